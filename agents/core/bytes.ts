@@ -1,0 +1,96 @@
+import { Undecodable } from './decoding.js';
+
+/** Reads big-endian fields in order. Reading past the end throws {@link Undecodable}. */
+export class ByteReader {
+  private offset = 0;
+
+  constructor(private readonly source: Uint8Array) {}
+
+  get remaining(): number {
+    return this.source.length - this.offset;
+  }
+
+  uint8(): number {
+    return this.source[this.advance(1)] ?? 0;
+  }
+
+  uint16(): number {
+    return readUint16(this.source, this.advance(2));
+  }
+
+  uint32(): number {
+    return readUint32(this.source, this.advance(4));
+  }
+
+  /** A view of the source, not a copy. */
+  bytes(length: number): Uint8Array {
+    const start = this.advance(length);
+    return this.source.subarray(start, start + length);
+  }
+
+  rest(): Uint8Array {
+    return this.bytes(this.remaining);
+  }
+
+  skip(length: number): void {
+    this.advance(length);
+  }
+
+  private advance(length: number): number {
+    if (length > this.remaining) {
+      const detail = `needs ${length} bytes at offset ${this.offset}, has ${this.remaining}`;
+      throw new Undecodable('truncated', detail);
+    }
+    this.offset += length;
+    return this.offset - length;
+  }
+}
+
+/** Appends big-endian fields. */
+export class ByteWriter {
+  private readonly written: number[] = [];
+
+  get length(): number {
+    return this.written.length;
+  }
+
+  uint8(value: number): this {
+    this.written.push(value & 255);
+    return this;
+  }
+
+  uint16(value: number): this {
+    return this.uint8(value >>> 8).uint8(value);
+  }
+
+  uint32(value: number): this {
+    return this.uint16(value >>> 16).uint16(value);
+  }
+
+  bytes(values: Uint8Array): this {
+    for (const value of values) this.written.push(value);
+    return this;
+  }
+
+  finish(): Uint8Array {
+    return Uint8Array.from(this.written);
+  }
+}
+
+export function readUint16(bytes: Uint8Array, offset: number): number {
+  return ((bytes[offset] ?? 0) << 8) | (bytes[offset + 1] ?? 0);
+}
+
+export function readUint32(bytes: Uint8Array, offset: number): number {
+  return readUint16(bytes, offset) * 0x10000 + readUint16(bytes, offset + 2);
+}
+
+export function writeUint16(bytes: Uint8Array, offset: number, value: number): void {
+  bytes[offset] = value >>> 8;
+  bytes[offset + 1] = value;
+}
+
+export function writeUint32(bytes: Uint8Array, offset: number, value: number): void {
+  writeUint16(bytes, offset, value >>> 16);
+  writeUint16(bytes, offset + 2, value);
+}

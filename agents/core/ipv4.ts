@@ -1,0 +1,137 @@
+import type { Address } from './address.js';
+import { ByteReader, readUint16, writeUint16, writeUint32 } from './bytes.js';
+import { internetChecksum, storeChecksum } from './checksum.js';
+import { type Decoded, decoding, Undecodable } from './decoding.js';
+
+export const IPV4_HEADER_BYTES = 20;
+export const ROUTER_ALERT_BYTES = 4;
+
+/** Where the fields lie in an IPv4 header, for paths too hot to decode it. */
+export const IPV4_OFFSET = {
+  totalLength: 2,
+  id: 4,
+  fragment: 6,
+  ttl: 8,
+  protocol: 9,
+  checksum: 10,
+  source: 12,
+  destination: 16,
+} as const;
+
+const DONT_FRAGMENT = 0x4000;
+const MORE_FRAGMENTS = 0x2000;
+const FRAGMENT_OFFSET = 0x1fff;
+const OPTION = { end: 0, noOperation: 1, routerAlert: 148 } as const;
+
+export interface Ipv4Packet {
+  readonly source: Address;
+  readonly destination: Address;
+  readonly protocol: number;
+  readonly ttl: number;
+  /** The whole type-of-service byte. */
+  readonly tos: number;
+  readonly id: number;
+  readonly dontFragment: boolean;
+  readonly moreFragments: boolean;
+  readonly fragmentOffsetBytes: number;
+  readonly routerAlert: boolean;
+  readonly payload: Uint8Array;
+}
+
+type Essentials = 'source' | 'destination' | 'protocol' | 'ttl' | 'payload';
+
+/** A packet to encode. What is left out is zero. */
+export type Ipv4Fields = Pick<Ipv4Packet, Essentials> & Partial<Ipv4Packet>;
+
+/** Bytes past the header's total length, such as Ethernet padding, are left out. */
+export function decodeIpv4(bytes: Uint8Array): Decoded<Ipv4Packet> {
+  return decoding(() => {
+    const reader = new ByteReader(bytes);
+    const version = reader.uint8() >> 4;
+    if (version !== 4) throw new Undecodable('unsupported', `IP version ${version}`);
+    const headerBytes = headerLength(bytes);
+    const tos = reader.uint8();
+    const totalBytes = reader.uint16();
+    if (headerBytes < IPV4_HEADER_BYTES || totalBytes < headerBytes) {
+      throw new Undecodable('bad-length', `IP header of ${headerBytes} bytes in ${totalBytes}`);
+    }
+    const id = reader.uint16();
+    const fragment = reader.uint16();
+    const ttl = reader.uint8();
+    const protocol = reader.uint8();
+    reader.skip(2);
+    const source = reader.uint32();
+    const destination = reader.uint32();
+    const options = reader.bytes(headerBytes - IPV4_HEADER_BYTES);
+    if (internetChecksum(bytes.subarray(0, headerBytes)) !== 0) {
+      throw new Undecodable('bad-checksum', 'IP header checksum');
+    }
+    return {
+      source,
+      destination,
+      protocol,
+      ttl,
+      tos,
+      id,
+      dontFragment: (fragment & DONT_FRAGMENT) !== 0,
+      moreFragments: (fragment & MORE_FRAGMENTS) !== 0,
+      fragmentOffsetBytes: (fragment & FRAGMENT_OFFSET) * 8,
+      routerAlert: hasRouterAlert(options),
+      payload: reader.bytes(totalBytes - headerBytes),
+    };
+  });
+}
+
+export function encodeIpv4(packet: Ipv4Fields): Uint8Array {
+  const headerBytes = IPV4_HEADER_BYTES + (packet.routerAlert ? ROUTER_ALERT_BYTES : 0);
+  const bytes = new Uint8Array(headerBytes + packet.payload.length);
+  const flags =
+    (packet.dontFragment ? DONT_FRAGMENT : 0) | (packet.moreFragments ? MORE_FRAGMENTS : 0);
+  bytes[0] = 0x40 | (headerBytes / 4);
+  bytes[1] = packet.tos ?? 0;
+  writeUint16(bytes, IPV4_OFFSET.totalLength, bytes.length);
+  writeUint16(bytes, IPV4_OFFSET.id, packet.id ?? 0);
+  writeUint16(bytes, IPV4_OFFSET.fragment, flags | ((packet.fragmentOffsetBytes ?? 0) / 8));
+  bytes[IPV4_OFFSET.ttl] = packet.ttl;
+  bytes[IPV4_OFFSET.protocol] = packet.protocol;
+  writeUint32(bytes, IPV4_OFFSET.source, packet.source);
+  writeUint32(bytes, IPV4_OFFSET.destination, packet.destination);
+  if (packet.routerAlert) bytes.set([OPTION.routerAlert, ROUTER_ALERT_BYTES], IPV4_HEADER_BYTES);
+  storeChecksum(bytes.subarray(0, headerBytes), IPV4_OFFSET.checksum);
+  bytes.set(packet.payload, headerBytes);
+  return bytes;
+}
+
+export function headerLength(packet: Uint8Array): number {
+  return ((packet[0] ?? 0) & 15) * 4;
+}
+
+export function isFragment(packet: Uint8Array): boolean {
+  return (readUint16(packet, IPV4_OFFSET.fragment) & (MORE_FRAGMENTS | FRAGMENT_OFFSET)) !== 0;
+}
+
+/** A copy of the packet as the next hop gets it, or nothing when its TTL runs out here. */
+export function withLowerTtl(packet: Uint8Array): Uint8Array | undefined {
+  const ttl = packet[IPV4_OFFSET.ttl] ?? 0;
+  if (ttl <= 1) return undefined;
+  const copy = new Uint8Array(packet);
+  copy[IPV4_OFFSET.ttl] = ttl - 1;
+  // The TTL is the high byte of its word: the sum falls by 0x100, so its complement rises.
+  const checksum = readUint16(copy, IPV4_OFFSET.checksum) + 0x100;
+  writeUint16(copy, IPV4_OFFSET.checksum, checksum >= 0xffff ? checksum - 0xffff : checksum);
+  return copy;
+}
+
+function hasRouterAlert(options: Uint8Array): boolean {
+  const reader = new ByteReader(options);
+  while (reader.remaining > 0) {
+    const type = reader.uint8();
+    if (type === OPTION.end) return false;
+    if (type === OPTION.routerAlert) return true;
+    if (type === OPTION.noOperation) continue;
+    const length = reader.uint8();
+    if (length < 2) throw new Undecodable('bad-length', `IP option of ${length} bytes`);
+    reader.skip(length - 2);
+  }
+  return false;
+}

@@ -1,0 +1,57 @@
+import type { z } from 'zod';
+import type { Address } from './address.js';
+import type { Decoded } from './decoding.js';
+import type { Ipv4Packet } from './ipv4.js';
+import type { JsonObject, NodeKind, NodePorts } from './ports.js';
+
+export type TimerSet = 'rfc' | 'fast';
+
+/** Everything the testbed knows of a protocol. Each has one line in `agents/registry.ts`. */
+export interface Protocol<Settings = unknown> {
+  /** Its key in a lab file, and the start of its message types. */
+  readonly key: string;
+  readonly runsOn: readonly NodeKind[];
+  /** Runs even when the lab does not list it. */
+  readonly alwaysOn: boolean;
+
+  /** Every default, spelt as a lab would write it. */
+  defaults(timers: TimerSet): JsonObject;
+  /**
+   * Parses one node's settings: the defaults, overlaid key by key with the lab's and the node's.
+   * The result is plain data. Descriptions reach users through the JSON Schema.
+   */
+  settings(names: LabNames): z.ZodType<Settings>;
+
+  readonly ipProtocol: number;
+  /** Every type that `describe` gives, such as `pim.hello`. */
+  readonly messageTypes: readonly string[];
+  /** Decodes a whole packet of `ipProtocol` for checks and for people. It never throws. */
+  describe(packet: Ipv4Packet): Decoded<MessageDescription>;
+
+  /** Registers listeners and sends nothing: no agent starts before all of them listen. */
+  createAgent(ports: NodePorts, settings: Settings): Agent;
+}
+
+/** Schemas for settings that name something else in the lab. */
+export interface LabNames {
+  /** A router's name, which parses to its address. */
+  readonly router: z.ZodType<Address, string>;
+}
+
+export interface MessageDescription {
+  readonly type: string;
+  /** Addresses are dotted. */
+  readonly fields: JsonObject;
+}
+
+export interface Agent {
+  start(): void;
+  /** What it still lacks before a lab's time zero, such as "an RP set". Nothing once ready. */
+  waitingFor?(): string | undefined;
+  /** For a protocol with neighbours: time zero waits until each has found the others. */
+  neighbours?(): readonly Address[];
+  /** Its state, as a router would show it: the rows of each table, by the table's name. */
+  tables(): Readonly<Record<string, readonly JsonObject[]>>;
+  /** The node's own IP stack reports memberships, so the engine must let it. */
+  readonly usesHostStack?: boolean;
+}

@@ -1,0 +1,31 @@
+import type { Address } from './address.js';
+import { writeUint16 } from './bytes.js';
+import { internetChecksum } from './checksum.js';
+
+export const UDP_PROTOCOL = 17;
+export const UDP_HEADER_BYTES = 8;
+export const UDP_OFFSET = { sourcePort: 0, destinationPort: 2, length: 4, checksum: 6 } as const;
+
+export interface Endpoints {
+  readonly source: Address;
+  readonly destination: Address;
+}
+
+/** A datagram from `port` to the same port. */
+export function encodeUdp(endpoints: Endpoints, port: number, payload: Uint8Array): Uint8Array {
+  const datagram = new Uint8Array(UDP_HEADER_BYTES + payload.length);
+  writeUint16(datagram, UDP_OFFSET.sourcePort, port);
+  writeUint16(datagram, UDP_OFFSET.destinationPort, port);
+  writeUint16(datagram, UDP_OFFSET.length, datagram.length);
+  datagram.set(payload, UDP_HEADER_BYTES);
+  // Zero would mean "no checksum", so it is sent as all ones.
+  writeUint16(datagram, UDP_OFFSET.checksum, udpChecksum(endpoints, datagram) || 0xffff);
+  return datagram;
+}
+
+/** Zero over a datagram that holds its correct checksum. */
+export function udpChecksum({ source, destination }: Endpoints, datagram: Uint8Array): number {
+  const addressWords =
+    (source >>> 16) + (source & 0xffff) + (destination >>> 16) + (destination & 0xffff);
+  return internetChecksum(datagram, addressWords + UDP_PROTOCOL + datagram.length);
+}

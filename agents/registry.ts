@@ -1,0 +1,4 @@
+import type { Protocol } from './core/protocol.js';
+
+/** The protocols that a lab can name. On each node, their agents start in this order. */
+export const PROTOCOLS: readonly Protocol[] = [];

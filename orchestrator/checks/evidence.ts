@@ -1,0 +1,37 @@
+/** What a run is judged from. None of it is an agent's own belief. */
+import type { Address } from '../../agents/core/address.js';
+import type { SourceFilter } from '../../agents/core/source-filter.js';
+import type { Stamp } from '../../agents/traffic/payload.js';
+
+/**
+ * Takes evidence as it streams by. Times are on the trace's clock.
+ *
+ * Frames come in time order, and so do one flow's `sent` records, one host's `received` records
+ * and the memberships. A packet's `sent` comes before its `received`, and a membership before any
+ * record of a later time. Frames may come with the rest or after all of it.
+ */
+export interface Evidence {
+  /** Called once, before any record of a later time. */
+  timeZero(timeMs: number): void;
+  /** An Ethernet frame, as its sender put it on the link. `bytes` is valid during the call only. */
+  frame(link: number, timeMs: number, bytes: Uint8Array): void;
+  /** A source's socket was given a packet. */
+  sent(stamp: Stamp): void;
+  /** A receiver's socket gave a packet. */
+  received(host: number, stamp: Stamp, timeMs: number): void;
+  /** What a host's application wants of a group from now on. */
+  membership(host: number, group: Address, filter: SourceFilter, timeMs: number): void;
+}
+
+/** What is known only when the run is over. */
+export interface ClosingFacts {
+  readonly endMs: number;
+  /** Frames that crossed a link and are missing from the trace. */
+  readonly captureDrops: number;
+  /** Packets that reached a node or a delay line, and that this machine was too slow to read. */
+  readonly socketDrops: number;
+  /** One line for each exception that an agent threw. */
+  readonly agentFaults: readonly string[];
+  /** One line for each forwarding entry that differs from what the agents asked for. */
+  readonly tableDifferences: readonly string[];
+}

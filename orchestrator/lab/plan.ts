@@ -1,0 +1,172 @@
+/**
+ * A lab with every name resolved and every default filled in. It is plain data, so it can cross to
+ * a thread or a process. Things refer to each other by their index in the plan's lists, and times
+ * count from the lab's time zero.
+ */
+import type { Address, Prefix } from '../../agents/core/address.js';
+import type { NodeKind } from '../../agents/core/ports.js';
+
+export interface Plan {
+  readonly name: string;
+  readonly description: string | undefined;
+  readonly tags: readonly string[];
+  readonly seed: number;
+  readonly durationMs: number;
+  readonly nodes: readonly PlannedNode[];
+  readonly links: readonly PlannedLink[];
+  /** In the order of the file. */
+  readonly flows: readonly PlannedFlow[];
+  /** By time, and in the order of the file at equal times. */
+  readonly timeline: readonly TimelineEntry[];
+  readonly checks: readonly PlannedCheck[];
+  /** The text of a run folder's `lab.yaml`, which loads to this same plan. */
+  readonly resolvedYaml: string;
+}
+
+export interface PlannedNode {
+  readonly index: number;
+  readonly name: string;
+  readonly kind: NodeKind;
+  /** A router's loopback address; the address of a host's first interface. */
+  readonly address: Address;
+  readonly interfaces: readonly PlannedInterface[];
+  /** In the registry's order, each with what its settings schema gave. */
+  readonly protocols: readonly { readonly key: string; readonly settings: unknown }[];
+}
+
+/** One end of a link. The node and the link hold the same object. */
+export interface PlannedInterface {
+  readonly node: number;
+  readonly link: number;
+  /** Its place among the node's interfaces. */
+  readonly index: number;
+  /** `eth0`, `eth1`, ... */
+  readonly name: string;
+  readonly address: Address;
+  readonly prefixLength: number;
+  /** 48 bits, locally administered and unique in the lab. */
+  readonly mac: number;
+  /** For packets that leave by this interface. */
+  readonly values: LinkValues;
+}
+
+export interface LinkValues {
+  readonly cost: number;
+  /** Counts whole IP packets. Absent when the link has no limit. */
+  readonly bitsPerSecond: number | undefined;
+  readonly queuePackets: number;
+  readonly delayMs: number;
+  /** Each packet's delay is uniform within this much of `delayMs`, and never below zero. */
+  readonly jitterMs: number;
+  /** From 0 to 1. */
+  readonly lossRatio: number;
+}
+
+export interface PlannedLink {
+  readonly index: number;
+  readonly name: string;
+  readonly subnet: Prefix;
+  readonly mtu: number;
+  /** In the order written. Three or more make a LAN. */
+  readonly ends: readonly PlannedInterface[];
+}
+
+export interface PlannedFlow {
+  /** The flow's number in its packets. */
+  readonly index: number;
+  readonly name: string;
+  readonly host: number;
+  readonly source: Address;
+  /** A group, or a host's address. */
+  readonly destination: Address;
+  readonly port: number;
+  readonly ttl: number;
+  /** Of the IP packet. */
+  readonly sizeBytes: number;
+  readonly startMs: number;
+  /** Packet n is due at `startMs + n * intervalMs`. */
+  readonly intervalMs: number;
+  readonly packetCount: number;
+}
+
+export interface TimelineEntry {
+  readonly atMs: number;
+  readonly action: Action;
+}
+
+export type Action =
+  | MembershipAction
+  | { readonly type: 'send'; readonly flow: number }
+  | { readonly type: 'link-down' | 'link-up'; readonly link: number }
+  | SetLinkAction
+  | { readonly type: 'crash' | 'restart'; readonly node: number };
+
+/** It applies to the host's first interface; `membership.ts` gives its effect. */
+export interface MembershipAction {
+  readonly type: 'join' | 'leave';
+  readonly host: number;
+  readonly group: Address;
+  /** Empty for the whole group. */
+  readonly sources: readonly Address[];
+  /** Sources that a join of the whole group does not want. */
+  readonly excluded: readonly Address[];
+}
+
+export interface SetLinkAction {
+  readonly type: 'set-link';
+  readonly link: number;
+  readonly mtu: number | undefined;
+  /** For each end of the link, only the values that change. */
+  readonly ends: readonly Partial<LinkValues>[];
+}
+
+/** Includes `fromMs` and excludes `untilMs`. */
+export interface Window {
+  readonly fromMs: number;
+  readonly untilMs: number;
+}
+
+export type PlannedCheck = DeliveryCheck | TreeCheck | PacketsCheck;
+
+interface CheckBase {
+  /** The lab's `name`, or a sentence such as "video reaches rx". */
+  readonly name: string;
+  /** Absent for the whole run, with the start-up before time zero. */
+  readonly during: Window | undefined;
+}
+
+/** Bounds that are absent are not tested. With none in the lab, the first two are zero. */
+export interface DeliveryCheck extends CheckBase {
+  readonly type: 'delivery';
+  readonly flow: number;
+  readonly host: number;
+  readonly maxLost: number | undefined;
+  readonly maxDuplicates: number | undefined;
+  readonly minReceived: number | undefined;
+  readonly maxReceived: number | undefined;
+  readonly maxDelayMs: number | undefined;
+}
+
+export interface TreeCheck extends CheckBase {
+  readonly type: 'tree';
+  readonly flow: number;
+  readonly links: readonly number[];
+}
+
+/** With no bound in the lab, `min` is 1. */
+export interface PacketsCheck extends CheckBase {
+  readonly type: 'packets';
+  readonly messageType: string;
+  readonly link: number | undefined;
+  /** The node that put the frame on the link. */
+  readonly from: number | undefined;
+  readonly min: number | undefined;
+  readonly max: number | undefined;
+}
+
+/** Follows one of the plan's indexes. A wrong one is a bug. */
+export function itemAt<Item>(items: readonly Item[], index: number): Item {
+  const item = items[index];
+  if (item === undefined) throw new RangeError(`no item ${index} in a list of ${items.length}`);
+  return item;
+}
