@@ -52,6 +52,9 @@ export interface Agent {
   neighbours?(): readonly Address[];
   /** Its state, as a router would show it: the rows of each table, by the table's name. */
   tables(): Readonly<Record<string, readonly JsonObject[]>>;
-  /** The node's own IP stack reports memberships, so the engine must let it. */
-  readonly usesHostStack?: boolean;
+  /**
+   * Asks that the node's own IP stack report memberships, in this version. An engine that has such
+   * a stack keeps the agent off the network. One that has none runs the agent in its place.
+   */
+  readonly hostStack?: { readonly igmpVersion: 1 | 2 | 3 };
 }
