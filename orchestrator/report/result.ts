@@ -1,0 +1,119 @@
+/**
+ * The shape of `result.json`. Users store it, so fields may be added but never changed.
+ * Times named `atMs` or `startMs` count from time zero. A record's keys are names from the lab,
+ * which may be any text: build one with `Object.fromEntries`, and read it with `Object.entries`.
+ */
+
+export interface RunResult {
+  readonly format: 1;
+  readonly lab: string;
+  readonly description?: string;
+  readonly engine: 'kernel' | 'sim';
+  readonly seed: number;
+  readonly verdict: Verdict | 'interrupted';
+  /** On the trace's clock, in seconds. */
+  readonly timeZero: number;
+  readonly durationMs: number;
+  readonly flows: Readonly<Record<string, FlowResult>>;
+  /** The lab's checks in its order, then the unasked ones. */
+  readonly checks: readonly CheckResult[];
+  /** Control messages by type, counted once for each link crossed. */
+  readonly messages: Readonly<Record<string, number>>;
+  readonly forwarded: readonly ForwardedCount[];
+  readonly addresses: Readonly<Record<string, NodeAddresses>>;
+  readonly backends: Readonly<Record<string, string>>;
+  readonly versions: Readonly<Record<string, string>>;
+  /** Milliseconds of real time. */
+  readonly timings: Readonly<Record<string, number>>;
+  readonly drops: { readonly capture: number; readonly sockets: number };
+  readonly warnings: readonly string[];
+}
+
+export type Verdict = 'pass' | 'fail' | 'inconclusive';
+
+export interface NodeAddresses {
+  readonly address: string;
+  /** By the link's name. */
+  readonly links: Readonly<Record<string, string>>;
+}
+
+/** One forwarding entry's counter, read from the data plane at the end. */
+export interface ForwardedCount {
+  readonly node: string;
+  readonly source: string;
+  readonly group: string;
+  readonly packets: number;
+}
+
+export interface FlowResult {
+  readonly sent: number;
+  readonly receivers: Readonly<Record<string, ReceiverResult>>;
+  /** Where the flow's last packets went, in the order of the lab's links. */
+  readonly tree: readonly TreeEdge[];
+}
+
+export interface TreeEdge {
+  /** The node that put the packets on the link. */
+  readonly from: string;
+  readonly link: string;
+}
+
+export interface ReceiverResult {
+  /** Distinct packets. */
+  readonly received: number;
+  readonly lost: number;
+  readonly duplicates: number;
+  /** Null when nothing arrived. */
+  readonly delay: DelaySummary | null;
+  readonly joins: readonly Latency[];
+  readonly leaves: readonly Latency[];
+  /** The earliest ones; `outageCount` counts them all. */
+  readonly outages: readonly Outage[];
+  readonly outageCount: number;
+  readonly longestOutageMs: number;
+}
+
+/** From the source's socket to the receiver's, for each packet's first copy. */
+export interface DelaySummary {
+  readonly minMs: number;
+  readonly meanMs: number;
+  readonly p50Ms: number;
+  readonly p90Ms: number;
+  readonly p99Ms: number;
+  readonly maxMs: number;
+}
+
+/** A join or a leave, and how long it took to have its effect. Null when none was seen. */
+export interface Latency {
+  readonly atMs: number;
+  readonly latencyMs: number | null;
+}
+
+/** A run of consecutive lost packets, timed by the flow's schedule. */
+export interface Outage {
+  readonly startMs: number;
+  readonly lengthMs: number;
+  readonly lost: number;
+}
+
+export interface CheckResult {
+  readonly name: string;
+  readonly passed: boolean;
+  /** The evidence has holes, so the check neither holds nor fails. */
+  readonly inconclusive?: true;
+  /** Every run makes this check, whatever its lab says. */
+  readonly unasked?: true;
+  readonly expected: string;
+  readonly observed: string;
+  /** Where to look in `trace.pcapng`, when the check did not pass. */
+  readonly frames?: readonly FrameReference[];
+  /** A Wireshark display filter for the packets in question. */
+  readonly filter?: string;
+}
+
+export interface FrameReference {
+  /** From 1, as Wireshark numbers them. */
+  readonly number: number;
+  readonly link: string;
+  readonly atMs: number;
+}

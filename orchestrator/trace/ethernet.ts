@@ -1,0 +1,34 @@
+/** Ethernet II framing. A MAC address is a 48-bit number. */
+import type { Address } from '../../agents/core/address.js';
+import { readUint16, readUint32, writeUint16, writeUint32 } from '../../agents/core/bytes.js';
+
+export const ETHERNET_HEADER_BYTES = 14;
+export const ETHERNET_OFFSET = { destination: 0, source: 6, type: 12 } as const;
+export const ETHERTYPE_IPV4 = 0x0800;
+
+export function encodeEthernet(
+  destinationMac: number,
+  sourceMac: number,
+  packet: Uint8Array,
+): Uint8Array {
+  const frame = new Uint8Array(ETHERNET_HEADER_BYTES + packet.length);
+  writeMac(frame, ETHERNET_OFFSET.destination, destinationMac);
+  writeMac(frame, ETHERNET_OFFSET.source, sourceMac);
+  writeUint16(frame, ETHERNET_OFFSET.type, ETHERTYPE_IPV4);
+  frame.set(packet, ETHERNET_HEADER_BYTES);
+  return frame;
+}
+
+/** RFC 1112 6.4: the group's low 23 bits go into 01-00-5E-00-00-00. */
+export function multicastMac(group: Address): number {
+  return 0x01005e000000 + (group & 0x7fffff);
+}
+
+export function readMac(frame: Uint8Array, offset: number): number {
+  return readUint16(frame, offset) * 2 ** 32 + readUint32(frame, offset + 2);
+}
+
+function writeMac(frame: Uint8Array, offset: number, mac: number): void {
+  writeUint16(frame, offset, Math.floor(mac / 2 ** 32));
+  writeUint32(frame, offset + 2, mac >>> 0);
+}
