@@ -1,4 +1,5 @@
 import type { Protocol } from './core/protocol.js';
+import { igmp } from './igmp/index.js';
 
 /** The protocols that a lab can name. On each node, their agents start in this order. */
-export const PROTOCOLS: readonly Protocol[] = [];
+export const PROTOCOLS: readonly Protocol[] = [igmp];
