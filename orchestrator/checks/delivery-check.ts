@@ -1,0 +1,152 @@
+import { formatTime } from '../../agents/core/units.js';
+import { type DeliveryCheck, itemAt, type Plan } from '../lab/plan.js';
+import { displayFilter } from '../trace/data-packets.js';
+import type { RecentCrossings } from '../trace/recent-crossings.js';
+import type { Sighting } from '../trace/senders.js';
+import type { DeliveryTally } from './delivery-tally.js';
+import type { ClosingFacts } from './evidence.js';
+import type { FlowRecord } from './flow-record.js';
+import {
+  bounds,
+  type Check,
+  counted,
+  MAX_EXAMPLES,
+  type Outcome,
+  socketDoubt,
+  windowPhrase,
+} from './outcome.js';
+import { dueMs } from './receiver-record.js';
+import { roundMs } from './run-clock.js';
+
+/** One bound that did not hold. */
+interface Breach {
+  /** A slow machine could be its cause. */
+  readonly isShortfall: boolean;
+  /** The packets that show it. */
+  readonly sequences: readonly number[];
+}
+
+/** Judges what a host's socket got of a flow. */
+export class DeliveryJudge implements Check {
+  private readonly tally: DeliveryTally;
+
+  constructor(
+    private readonly check: DeliveryCheck,
+    private readonly plan: Plan,
+    private readonly record: FlowRecord,
+    private readonly recent: RecentCrossings,
+  ) {
+    this.tally = record.receiver(check.host).tally(record.log.select(check.during));
+  }
+
+  conclude(facts: ClosingFacts): Outcome {
+    const { name, flow } = this.check;
+    const expected = this.expected();
+    const vacancy = this.nothingToJudge();
+    if (vacancy) return { name, passed: false, expected, observed: vacancy };
+
+    const breaches = this.breaches();
+    const sequences = [...new Set(breaches.flatMap((breach) => breach.sequences))];
+    const [first] = sequences;
+    const passed = breaches.length === 0;
+    const isShortfall = !passed && breaches.every((breach) => breach.isShortfall);
+    return {
+      name,
+      passed,
+      expected,
+      observed: this.observed(),
+      doubt: isShortfall ? socketDoubt(facts) : undefined,
+      frames: this.nearestSightings(sequences),
+      filter: displayFilter(flow, first),
+    };
+  }
+
+  /** A check that had no packet to test must not pass. */
+  private nothingToJudge(): string | undefined {
+    const { check, tally } = this;
+    const { name } = this.record.flow;
+    const when = windowPhrase(check.during);
+    if (tally.selection.count === 0) return `${name} sent nothing${when}`;
+    if (tally.received + tally.lost > 0 || check.maxReceived !== undefined) return undefined;
+    const host = itemAt(this.plan.nodes, check.host).name;
+    return `${host} got nothing, and was not a member when ${name} was sent${when}`;
+  }
+
+  private breaches(): Breach[] {
+    const { tally } = this;
+    const { maxLost = Infinity, maxDuplicates = Infinity, maxDelayMs } = this.check;
+    const { minReceived = 0, maxReceived = Infinity } = this.check;
+    const breaches: Breach[] = [];
+    const lacksDelay = maxDelayMs !== undefined && tally.received === 0 && tally.lost > 0;
+    if (tally.lost > maxLost || tally.received < minReceived || lacksDelay) {
+      const sequences = tally.losses.slice(0, MAX_EXAMPLES).map((run) => run.from);
+      breaches.push({ isShortfall: true, sequences });
+    }
+    if (tally.duplicates > maxDuplicates) {
+      breaches.push({ isShortfall: false, sequences: [tally.firstDuplicate] });
+    }
+    if (tally.received > maxReceived) {
+      breaches.push({ isShortfall: false, sequences: [tally.firstReceived] });
+    }
+    if (maxDelayMs !== undefined && roundMs(tally.maxDelayMs) > maxDelayMs) {
+      breaches.push({ isShortfall: false, sequences: [tally.slowest] });
+    }
+    return breaches;
+  }
+
+  private expected(): string {
+    const { check } = this;
+    const limits = [
+      [bounds(check.minReceived, check.maxReceived), 'received'],
+      [bounds(undefined, check.maxLost), 'lost'],
+      [bounds(undefined, check.maxDuplicates), 'duplicated'],
+    ];
+    const parts = limits.filter(([limit]) => limit).map((words) => words.join(' '));
+    if (check.maxDelayMs !== undefined) parts.push(`delay at most ${formatTime(check.maxDelayMs)}`);
+    const when = windowPhrase(check.during);
+    return parts.join(', ') + (when && `, of those sent${when}`);
+  }
+
+  private observed(): string {
+    const { tally } = this;
+    const [loss] = tally.losses;
+    const { flow } = this.record;
+    const firstLost = loss
+      ? ` (first: packet ${loss.from}, due at ${formatTime(dueMs(flow, loss.from))})`
+      : '';
+    const parts = [
+      `${tally.received} of ${tally.selection.count} received`,
+      `${tally.lost} lost${firstLost}`,
+      counted(tally.duplicates, 'duplicate'),
+    ];
+    if (this.check.maxDelayMs !== undefined && tally.received > 0) {
+      parts.push(`delay up to ${formatTime(roundMs(tally.maxDelayMs))}`);
+    }
+    return parts.join(', ');
+  }
+
+  /** For each packet, the frames on the link where it came nearest to the host. */
+  private nearestSightings(sequences: readonly number[]): Sighting[] {
+    if (sequences.length === 0) return [];
+    const distances = linkDistances(this.plan, this.check.host);
+    const distanceOf = ({ sender }: Sighting): number => distances.get(sender.link) ?? Infinity;
+    return sequences.flatMap((sequence) => {
+      const crossings = this.recent.of(this.check.flow, sequence).reverse();
+      const least = crossings.reduce((min, each) => Math.min(min, distanceOf(each)), Infinity);
+      return crossings.filter((crossing) => distanceOf(crossing) === least).slice(0, MAX_EXAMPLES);
+    });
+  }
+}
+
+/** How many nodes lie between each link and `host`. */
+function linkDistances(plan: Plan, host: number): Map<number, number> {
+  const distances = new Map(itemAt(plan.nodes, host).interfaces.map(({ link }) => [link, 0]));
+  for (const [link, distance] of distances) {
+    for (const { node } of itemAt(plan.links, link).ends) {
+      for (const next of itemAt(plan.nodes, node).interfaces) {
+        if (!distances.has(next.link)) distances.set(next.link, distance + 1);
+      }
+    }
+  }
+  return distances;
+}

@@ -1,0 +1,100 @@
+import { isMulticast } from '../../agents/core/address.js';
+import { isMember, type SourceFilter, wantsSource } from '../../agents/core/source-filter.js';
+import { itemAt, type Plan, type PlannedFlow } from '../lab/plan.js';
+import type { FlowResult } from '../report/result.js';
+import { FlowTrail } from '../trace/flow-trail.js';
+import type { Crossing, RecentCrossings } from '../trace/recent-crossings.js';
+import { senderName } from '../trace/senders.js';
+import { ReceiverRecord } from './receiver-record.js';
+import type { RunClock } from './run-clock.js';
+import { type Selection, SendLog } from './send-log.js';
+
+/** The settled tree is that of a flow's last tenth, and of at most this many packets. */
+const MAX_SETTLED_PACKETS = 10;
+
+/** Hears of each frame that carries the flow natively. It must not keep `crossing` itself. */
+export interface CrossingListener {
+  addCrossing(crossing: Crossing): void;
+}
+
+/** All the evidence about one flow: at its source, on the wire and at its receivers. */
+export class FlowRecord {
+  readonly log: SendLog;
+  readonly trail: FlowTrail;
+  readonly listeners: CrossingListener[] = [];
+  private readonly everything: Selection;
+  private readonly receivers = new Map<number, ReceiverRecord>();
+  /** Hosts that have left the flow, by their link. */
+  private readonly leavers = new Map<number, ReceiverRecord[]>();
+
+  constructor(
+    readonly flow: PlannedFlow,
+    private readonly plan: Plan,
+    private readonly clock: RunClock,
+    recent: RecentCrossings,
+  ) {
+    this.log = new SendLog(clock);
+    this.everything = this.log.select(undefined);
+    this.trail = new FlowTrail(plan, recent);
+    if (!isMulticast(flow.destination)) this.addUnicastReceiver();
+  }
+
+  receiver(host: number): ReceiverRecord {
+    let receiver = this.receivers.get(host);
+    if (!receiver) {
+      receiver = new ReceiverRecord(this.flow, this.log, this.everything);
+      this.receivers.set(host, receiver);
+    }
+    return receiver;
+  }
+
+  setMembership(host: number, filter: SourceFilter, timeMs: number): void {
+    const receiver = this.receiver(host);
+    const isWanted = wantsSource(filter, this.flow.source);
+    receiver.isListed ||= isMember(filter);
+    receiver.setWanted(isWanted, timeMs);
+
+    const link = itemAt(this.plan.nodes, host).interfaces[0]?.link;
+    if (isWanted || link === undefined) return;
+    const leavers = this.leavers.get(link) ?? [];
+    if (!leavers.includes(receiver)) this.leavers.set(link, [...leavers, receiver]);
+  }
+
+  addCrossing(crossing: Crossing): void {
+    this.trail.add(crossing);
+    if (crossing.isTunnelled) return;
+    for (const listener of this.listeners) listener.addCrossing(crossing);
+    const leavers = this.leavers.size > 0 ? this.leavers.get(crossing.sender.link) : undefined;
+    if (leavers) for (const receiver of leavers) receiver.addFrame(crossing.timeMs);
+  }
+
+  close(): void {
+    for (const receiver of this.receivers.values()) receiver.close();
+  }
+
+  result(): FlowResult {
+    const { plan, log } = this;
+    const receivers = [...this.receivers]
+      .filter(([, receiver]) => receiver.isListed)
+      .sort(([a], [b]) => a - b)
+      .map(([host, receiver]) => [itemAt(plan.nodes, host).name, receiver.result(this.clock)]);
+    const settledPackets = Math.min(Math.ceil(log.count / 10), MAX_SETTLED_PACKETS);
+    const spanMs = Math.max(0, settledPackets - 0.5) * this.flow.intervalMs;
+    const tree = this.trail.latestSenders(spanMs).map((sender) => ({
+      from: senderName(plan, sender),
+      link: itemAt(plan.links, sender.link).name,
+    }));
+    return { sent: log.count, receivers: Object.fromEntries(receivers), tree };
+  }
+
+  private addUnicastReceiver(): void {
+    const { destination } = this.flow;
+    const node = this.plan.nodes.find(({ address, interfaces }) => {
+      return address === destination || interfaces.some((end) => end.address === destination);
+    });
+    if (!node) return;
+    const receiver = this.receiver(node.index);
+    receiver.isListed = true;
+    receiver.setWanted(true, -Infinity);
+  }
+}

@@ -1,0 +1,180 @@
+import type { Address } from '../../agents/core/address.js';
+import { readUint16 } from '../../agents/core/bytes.js';
+import { IPV4_OFFSET } from '../../agents/core/ipv4.js';
+import type { SourceFilter } from '../../agents/core/source-filter.js';
+import { UDP_PROTOCOL } from '../../agents/core/udp.js';
+import { PROTOCOLS } from '../../agents/registry.js';
+import type { Stamp } from '../../agents/traffic/payload.js';
+import { itemAt, type Plan, type PlannedCheck } from '../lab/plan.js';
+import type { CheckResult, FrameReference, RunResult, Verdict } from '../report/result.js';
+import {
+  findStamp,
+  findTunnelled,
+  flowAt,
+  hasSoundHeader,
+  NOT_FOUND,
+  sequenceAt,
+} from '../trace/data-packets.js';
+import { ETHERNET_HEADER_BYTES, ETHERNET_OFFSET, ETHERTYPE_IPV4 } from '../trace/ethernet.js';
+import type { MessageDecoder } from '../trace/messages.js';
+import { type Crossing, RecentCrossings } from '../trace/recent-crossings.js';
+import { Senders, type Sighting } from '../trace/senders.js';
+import { DeliveryJudge } from './delivery-check.js';
+import type { ClosingFacts, Evidence } from './evidence.js';
+import { FlowRecord } from './flow-record.js';
+import { MessageRecord } from './message-record.js';
+import type { Check, Outcome } from './outcome.js';
+import { PacketsJudge } from './packets-check.js';
+import { RunClock } from './run-clock.js';
+import { TreeJudge } from './tree-check.js';
+import { noAgentFault, noLoop, noMalformed, tablesEqual } from './unasked-checks.js';
+
+export interface Judgement extends Pick<RunResult, 'flows' | 'checks' | 'messages'> {
+  readonly verdict: Verdict;
+}
+
+const IP_START = ETHERNET_HEADER_BYTES;
+
+/** Judges a run from its evidence, in memory that does not grow with the run's length. */
+export class Judge implements Evidence {
+  private readonly clock = new RunClock();
+  private readonly senders: Senders;
+  private readonly recent: RecentCrossings;
+  private readonly flows: readonly FlowRecord[];
+  private readonly messages: MessageRecord;
+  private readonly checks: readonly Check[];
+  private readonly controlProtocols: ReadonlySet<number>;
+  private frameCount = 0;
+  /** Filled anew for each data frame, so that the busiest path allocates nothing. */
+  private crossing: { -readonly [Key in keyof Crossing]: Crossing[Key] } | undefined;
+
+  constructor(
+    private readonly plan: Plan,
+    decoders: readonly MessageDecoder[] = PROTOCOLS,
+  ) {
+    this.senders = new Senders(plan);
+    this.recent = new RecentCrossings(this.senders);
+    this.flows = plan.flows.map((flow) => new FlowRecord(flow, plan, this.clock, this.recent));
+    this.messages = new MessageRecord(decoders);
+    this.checks = plan.checks.map((check) => this.prepare(check));
+    this.controlProtocols = new Set(decoders.map((decoder) => decoder.ipProtocol));
+  }
+
+  timeZero(timeMs: number): void {
+    this.clock.zeroMs = timeMs;
+  }
+
+  frame(link: number, timeMs: number, bytes: Uint8Array): void {
+    this.frameCount += 1;
+    if (readUint16(bytes, ETHERNET_OFFSET.type) !== ETHERTYPE_IPV4) return;
+    const protocol = bytes[IP_START + IPV4_OFFSET.protocol] ?? 0;
+    const isSound = hasSoundHeader(bytes, IP_START);
+    if (isSound && protocol === UDP_PROTOCOL) {
+      this.addData(link, timeMs, bytes, IP_START);
+    } else if (!isSound || this.controlProtocols.has(protocol)) {
+      const sender = this.senders.of(link, bytes);
+      this.messages.add(bytes.subarray(IP_START), { number: this.frameCount, timeMs, sender });
+      const inner = findTunnelled(bytes, IP_START);
+      if (inner !== NOT_FOUND) this.addData(link, timeMs, bytes, inner);
+    }
+  }
+
+  sent(stamp: Stamp): void {
+    this.flows[stamp.flow]?.log.add(stamp);
+  }
+
+  received(host: number, stamp: Stamp, timeMs: number): void {
+    this.flows[stamp.flow]?.receiver(host).addArrival(stamp, timeMs);
+  }
+
+  membership(host: number, group: Address, filter: SourceFilter, timeMs: number): void {
+    for (const record of this.flows) {
+      if (record.flow.destination === group) record.setMembership(host, filter, timeMs);
+    }
+  }
+
+  /** Called once, after all the evidence. */
+  conclude(facts: ClosingFacts): Judgement {
+    // A run that was stopped while it started has no time zero.
+    if (this.clock.zeroMs === Infinity) this.clock.zeroMs = facts.endMs;
+    for (const record of this.flows) record.close();
+    const unasked = [
+      noLoop(this.plan, this.flows, facts),
+      noMalformed(this.plan, this.messages, facts),
+      noAgentFault(facts),
+      tablesEqual(facts),
+    ];
+    const checks = [
+      ...this.checks.map((check) => this.resultOf(check.conclude(facts))),
+      ...unasked.map((outcome): CheckResult => ({ ...this.resultOf(outcome), unasked: true })),
+    ];
+    return {
+      verdict: verdictOf(checks),
+      flows: Object.fromEntries(this.flows.map((record) => [record.flow.name, record.result()])),
+      checks,
+      messages: this.messages.counts(),
+    };
+  }
+
+  private prepare(check: PlannedCheck): Check {
+    switch (check.type) {
+      case 'delivery':
+        return new DeliveryJudge(check, this.plan, itemAt(this.flows, check.flow), this.recent);
+      case 'tree':
+        return new TreeJudge(check, this.plan, this.clock, itemAt(this.flows, check.flow));
+      case 'packets':
+        return new PacketsJudge(check, this.plan, this.clock, this.messages);
+    }
+  }
+
+  /** Takes the IP packet at `start` of the frame, if it is one of a flow's. */
+  private addData(link: number, timeMs: number, bytes: Uint8Array, start: number): void {
+    const stamp = findStamp(bytes, start);
+    const record = stamp === NOT_FOUND ? undefined : this.flows[flowAt(bytes, stamp)];
+    if (!record) return;
+    const sender = this.senders.of(link, bytes);
+    this.crossing ??= {
+      sender,
+      timeMs,
+      number: 0,
+      flow: 0,
+      sequence: 0,
+      ttl: 0,
+      isTunnelled: false,
+    };
+    const { crossing } = this;
+    crossing.sender = sender;
+    crossing.timeMs = timeMs;
+    crossing.number = this.frameCount;
+    crossing.flow = record.flow.index;
+    crossing.sequence = sequenceAt(bytes, stamp);
+    crossing.ttl = bytes[start + IPV4_OFFSET.ttl] ?? 0;
+    crossing.isTunnelled = start !== IP_START;
+    record.addCrossing(crossing);
+  }
+
+  private resultOf(outcome: Outcome): CheckResult {
+    const { name, passed, expected, observed, doubt, frames = [], filter } = outcome;
+    if (passed && !doubt) return { name, passed, expected, observed };
+    return {
+      name,
+      passed: false,
+      ...(doubt ? { inconclusive: true } : {}),
+      expected,
+      observed: doubt ? `${observed}; but ${doubt}` : observed,
+      frames: passed ? [] : [...new Set(frames)].map((frame) => this.referenceTo(frame)),
+      ...(filter && !passed ? { filter } : {}),
+    };
+  }
+
+  private referenceTo({ number, timeMs, sender }: Sighting): FrameReference {
+    const link = itemAt(this.plan.links, sender.link).name;
+    return { number, link, atMs: this.clock.sinceZero(timeMs) };
+  }
+}
+
+function verdictOf(checks: readonly CheckResult[]): Verdict {
+  const unpassed = checks.filter((check) => !check.passed);
+  if (unpassed.length === 0) return 'pass';
+  return unpassed.every((check) => check.inconclusive) ? 'inconclusive' : 'fail';
+}

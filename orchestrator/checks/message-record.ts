@@ -1,0 +1,56 @@
+import type { DecodeFailure } from '../../agents/core/decoding.js';
+import { Reassembler } from '../../agents/core/fragments.js';
+import { decodeIpv4, type Ipv4Packet, isFragment } from '../../agents/core/ipv4.js';
+import { describeMessage, type MessageDecoder } from '../trace/messages.js';
+import type { Sender, Sighting } from '../trace/senders.js';
+import { Examples } from './outcome.js';
+
+export interface MessageListener {
+  addMessage(type: string, sighting: Sighting): void;
+}
+
+export interface MalformedFrame extends Sighting {
+  /** `IP`, or a protocol's key. */
+  readonly protocol: string;
+  readonly failure: DecodeFailure;
+}
+
+/** Decodes and counts the control messages of a trace. */
+export class MessageRecord {
+  readonly listeners: MessageListener[] = [];
+  readonly malformed = new Examples<MalformedFrame>();
+  private readonly countByType = new Map<string, number>();
+  /** One for each sender, because the same fragments cross link after link. */
+  private readonly reassemblers = new Map<Sender, Reassembler>();
+
+  constructor(private readonly decoders: readonly MessageDecoder[]) {}
+
+  add(bytes: Uint8Array, sighting: Sighting): void {
+    const piece = decodeIpv4(bytes);
+    if (!piece.ok) {
+      this.malformed.add({ ...sighting, protocol: 'IP', failure: piece });
+      return;
+    }
+    const packet = isFragment(bytes) ? this.reassemble(piece.value, sighting) : piece.value;
+    const message = packet && describeMessage(packet, this.decoders);
+    if (!message) return;
+    const { protocol, decoded } = message;
+    if (decoded.ok) {
+      const { type } = decoded.value;
+      this.countByType.set(type, (this.countByType.get(type) ?? 0) + 1);
+      for (const listener of this.listeners) listener.addMessage(type, sighting);
+    } else if (decoded.reason !== 'unsupported') {
+      this.malformed.add({ ...sighting, protocol, failure: decoded });
+    }
+  }
+
+  counts(): Record<string, number> {
+    return Object.fromEntries([...this.countByType].sort(([a], [b]) => (a < b ? -1 : 1)));
+  }
+
+  private reassemble(piece: Ipv4Packet, { sender, timeMs }: Sighting): Ipv4Packet | undefined {
+    const reassembler = this.reassemblers.get(sender) ?? new Reassembler();
+    this.reassemblers.set(sender, reassembler);
+    return reassembler.add(piece, timeMs);
+  }
+}

@@ -1,0 +1,69 @@
+/** What every check has in common: its findings, and the words for them. */
+import { formatTime } from '../../agents/core/units.js';
+import type { Window } from '../lab/plan.js';
+import type { Sighting } from '../trace/senders.js';
+import type { ClosingFacts } from './evidence.js';
+
+export interface Check {
+  conclude(facts: ClosingFacts): Outcome;
+}
+
+export interface Outcome {
+  readonly name: string;
+  readonly passed: boolean;
+  readonly expected: string;
+  readonly observed: string;
+  /** Why the evidence cannot settle the check, and the remedy. It overrides `passed`. */
+  readonly doubt?: string | undefined;
+  readonly frames?: readonly Sighting[];
+  readonly filter?: string | undefined;
+}
+
+export const MAX_EXAMPLES = 5;
+const MAX_LISTED_NAMES = 20;
+const REMEDY = "lower the flows' rates, free the machine, or use --engine sim";
+
+/** Counts everything and keeps the first few. */
+export class Examples<Item> {
+  readonly first: Item[] = [];
+  count = 0;
+
+  add(item: Item): void {
+    this.count += 1;
+    if (this.first.length < MAX_EXAMPLES) this.first.push(item);
+  }
+}
+
+/** For a check of the trace, unless it saw something wrong: missing frames cannot undo that. */
+export function captureDoubt({ captureDrops }: ClosingFacts): string | undefined {
+  if (captureDrops === 0) return undefined;
+  return `the capture missed ${counted(captureDrops, 'frame')}: ${REMEDY}`;
+}
+
+export function socketDoubt({ socketDrops }: ClosingFacts): string | undefined {
+  if (socketDrops === 0) return undefined;
+  return `this machine was too slow to read ${counted(socketDrops, 'packet')}: ${REMEDY}`;
+}
+
+export function counted(count: number, noun: string): string {
+  return `${count} ${noun}${count === 1 ? '' : 's'}`;
+}
+
+/** Such as "at least 1" or "2 to 4". Nothing when neither bound is given. */
+export function bounds(min: number | undefined, max: number | undefined): string | undefined {
+  if (max === 0) return 'none';
+  if (min === undefined) return max === undefined ? undefined : `at most ${max}`;
+  if (max === undefined) return `at least ${min}`;
+  return min === max ? `exactly ${min}` : `${min} to ${max}`;
+}
+
+/** Ends a phrase, so it starts with a space. */
+export function windowPhrase(window: Window | undefined): string {
+  return window ? ` between ${formatTime(window.fromMs)} and ${formatTime(window.untilMs)}` : '';
+}
+
+export function listed(names: readonly string[]): string {
+  const shown = names.slice(0, MAX_LISTED_NAMES).join(', ');
+  const hidden = names.length - MAX_LISTED_NAMES;
+  return hidden > 0 ? `${shown} and ${hidden} more` : shown;
+}

@@ -1,0 +1,182 @@
+import type { Stamp } from '../../agents/traffic/payload.js';
+import type { PlannedFlow } from '../lab/plan.js';
+import type { Latency, ReceiverResult } from '../report/result.js';
+import { DelayHistogram } from './delay-histogram.js';
+import { DeliveryTally } from './delivery-tally.js';
+import { type Range, RangeSet } from './range-set.js';
+import { type RunClock, roundMs } from './run-clock.js';
+import type { Selection, SendLog } from './send-log.js';
+
+/**
+ * A lossy link leaves ever more gaps. Once there are this many, those that are a minute behind the
+ * flow are counted as lost and forgotten.
+ */
+const MAX_OPEN_GAPS = 4096;
+const GIVE_UP_AFTER_MS = 60_000;
+
+/** After a leave, a flow has stopped once this many of its packets' turns go by without one. */
+const SILENT_INTERVALS = 2;
+
+/** A time in which the host wanted the flow, and the sequence numbers that were sent in it. */
+interface Spell extends Range {
+  readonly joinedMs: number;
+  leftMs: number;
+  rejoinedMs: number;
+  firstArrivalMs: number | undefined;
+  /** When the host's link last carried the flow between `leftMs` and `rejoinedMs`. */
+  lingeredUntilMs: number;
+}
+
+/** One flow at one host. */
+export class ReceiverRecord {
+  /** The host joined the flow's group, is its destination or got a packet. */
+  isListed = false;
+  private readonly arrived = new RangeSet();
+  private readonly delays = new DelayHistogram();
+  private readonly whole: DeliveryTally;
+  private readonly tallies: DeliveryTally[];
+  private readonly spells: Spell[] = [];
+  /** Arrivals and frames each come in time order, so each keeps its own place in `spells`. */
+  private spellOfArrivals = 0;
+  private spellOfFrames = 0;
+  private gapLimit = MAX_OPEN_GAPS;
+
+  constructor(
+    private readonly flow: PlannedFlow,
+    private readonly log: SendLog,
+    everything: Selection,
+  ) {
+    this.whole = new DeliveryTally(everything);
+    this.tallies = [this.whole];
+  }
+
+  /** Its losses are complete after {@link close}. */
+  tally(selection: Selection): DeliveryTally {
+    const tally = new DeliveryTally(selection);
+    this.tallies.push(tally);
+    return tally;
+  }
+
+  setWanted(isWanted: boolean, timeMs: number): void {
+    const latest = this.spells.at(-1);
+    const isOpen = latest?.leftMs === Infinity;
+    if (isOpen && !isWanted) {
+      latest.leftMs = timeMs;
+      this.log.markMoment(timeMs, (sequence) => {
+        latest.until = sequence;
+      });
+    } else if (!isOpen && isWanted) {
+      if (latest) latest.rejoinedMs = timeMs;
+      this.beginSpell(timeMs);
+    }
+  }
+
+  addArrival({ sequence, sentAtMs }: Stamp, timeMs: number): void {
+    this.isListed = true;
+    const delayMs = Math.max(0, timeMs - sentAtMs);
+    const isNew = this.arrived.add(sequence);
+    for (const tally of this.tallies) tally.addArrival(sequence, delayMs, isNew);
+    if (isNew) this.delays.add(delayMs);
+    if (this.arrived.rangeCount > this.gapLimit) this.forgetOldGaps(sequence);
+
+    while (this.spellOfArrivals < this.spells.length) {
+      const spell = this.spells[this.spellOfArrivals];
+      if (!spell || timeMs < spell.joinedMs) break;
+      if (timeMs <= spell.leftMs) spell.firstArrivalMs = timeMs;
+      this.spellOfArrivals += 1;
+    }
+  }
+
+  /** The host's link carried the flow. */
+  addFrame(timeMs: number): void {
+    let spell = this.spells[this.spellOfFrames];
+    while (spell && timeMs >= spell.rejoinedMs) {
+      this.spellOfFrames += 1;
+      spell = this.spells[this.spellOfFrames];
+    }
+    if (spell && timeMs > spell.leftMs) spell.lingeredUntilMs = timeMs;
+  }
+
+  /** What has not arrived by now is lost. */
+  close(): void {
+    this.countLossesBelow(Infinity);
+  }
+
+  result(clock: RunClock): ReceiverResult {
+    const { whole, flow } = this;
+    const joined = this.spells.filter((spell) => spell.joinedMs > -Infinity);
+    const left = this.spells.filter((spell) => spell.leftMs < Infinity);
+    return {
+      received: whole.received,
+      lost: whole.lost,
+      duplicates: whole.duplicates,
+      delay: this.delays.summary(),
+      joins: joined.map((spell) => this.joinLatency(spell, clock)),
+      leaves: left.map((spell) => this.leaveLatency(spell, clock)),
+      outages: whole.losses.map(({ from, until }) => ({
+        startMs: dueMs(flow, from),
+        lengthMs: roundMs((until - from) * flow.intervalMs),
+        lost: until - from,
+      })),
+      outageCount: whole.lossCount,
+      longestOutageMs: roundMs(whole.longestLoss * flow.intervalMs),
+    };
+  }
+
+  private beginSpell(joinedMs: number): void {
+    const spell: Spell = {
+      joinedMs,
+      leftMs: Infinity,
+      rejoinedMs: Infinity,
+      from: Infinity,
+      until: Infinity,
+      firstArrivalMs: undefined,
+      lingeredUntilMs: -Infinity,
+    };
+    this.spells.push(spell);
+    this.log.markMoment(joinedMs, (sequence) => {
+      spell.from = sequence;
+    });
+  }
+
+  private forgetOldGaps(sequence: number): void {
+    const limit = this.arrived.floor(sequence - Math.ceil(GIVE_UP_AFTER_MS / this.flow.intervalMs));
+    if (limit !== undefined) {
+      this.countLossesBelow(limit);
+      this.arrived.fillUpTo(limit);
+    }
+    this.gapLimit = Math.max(MAX_OPEN_GAPS, 2 * this.arrived.rangeCount);
+  }
+
+  private countLossesBelow(limit: number): void {
+    for (const { from, until } of this.spells) {
+      for (const gap of this.arrived.gapsWithin({ from, until: Math.min(until, limit) })) {
+        for (const run of this.log.sequences.within(gap)) {
+          for (const tally of this.tallies) tally.addLoss(run);
+        }
+      }
+    }
+  }
+
+  private joinLatency({ joinedMs, firstArrivalMs }: Spell, clock: RunClock): Latency {
+    const atMs = clock.sinceZero(joinedMs);
+    if (firstArrivalMs === undefined) return { atMs, latencyMs: null };
+    const waitedMs = firstArrivalMs - Math.max(joinedMs, this.log.firstMs);
+    return { atMs, latencyMs: roundMs(Math.max(0, waitedMs)) };
+  }
+
+  private leaveLatency(spell: Spell, clock: RunClock): Latency {
+    const { leftMs, firstArrivalMs } = spell;
+    const stoppedMs = Math.max(leftMs, spell.lingeredUntilMs);
+    const silentMs = Math.min(spell.rejoinedMs, this.log.lastMs) - stoppedMs;
+    const hasStopped =
+      firstArrivalMs !== undefined && silentMs >= SILENT_INTERVALS * this.flow.intervalMs;
+    const latencyMs = hasStopped ? roundMs(stoppedMs - leftMs) : null;
+    return { atMs: clock.sinceZero(leftMs), latencyMs };
+  }
+}
+
+/** When a packet was due to be sent, from time zero. */
+export function dueMs(flow: PlannedFlow, sequence: number): number {
+  return roundMs(flow.startMs + sequence * flow.intervalMs);
+}

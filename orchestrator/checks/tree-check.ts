@@ -1,0 +1,88 @@
+import { itemAt, type Plan, type TreeCheck } from '../lab/plan.js';
+import { displayFilter } from '../trace/data-packets.js';
+import type { Crossing } from '../trace/recent-crossings.js';
+import type { Sighting } from '../trace/senders.js';
+import type { ClosingFacts } from './evidence.js';
+import type { CrossingListener, FlowRecord } from './flow-record.js';
+import {
+  type Check,
+  captureDoubt,
+  listed,
+  MAX_EXAMPLES,
+  type Outcome,
+  windowPhrase,
+} from './outcome.js';
+import type { RunClock } from './run-clock.js';
+import type { Selection } from './send-log.js';
+
+/** Judges which links carried a flow natively. */
+export class TreeJudge implements Check, CrossingListener {
+  private readonly firstByLink = new Map<number, Sighting>();
+  private readonly sent: Selection;
+
+  constructor(
+    private readonly check: TreeCheck,
+    private readonly plan: Plan,
+    private readonly clock: RunClock,
+    record: FlowRecord,
+  ) {
+    this.sent = record.log.select(check.during);
+    record.listeners.push(this);
+  }
+
+  addCrossing({ number, timeMs, sender }: Crossing): void {
+    if (!this.clock.isWithin(this.check.during, timeMs) || this.firstByLink.has(sender.link))
+      return;
+    this.firstByLink.set(sender.link, { number, timeMs, sender });
+  }
+
+  conclude(facts: ClosingFacts): Outcome {
+    const { name, flow, links, during } = this.check;
+    const expected = this.phrase(links) + windowPhrase(during);
+    if (this.sent.count === 0 && this.firstByLink.size === 0) {
+      const observed = `${itemAt(this.plan.flows, flow).name} sent nothing${windowPhrase(during)}`;
+      return { name, passed: false, expected, observed };
+    }
+
+    const wanted = new Set(links);
+    const sightings = [...this.firstByLink.values()];
+    const extra = sightings.filter(({ sender }) => !wanted.has(sender.link));
+    const missing = links.filter((link) => !this.firstByLink.has(link));
+    const passed = extra.length === 0 && missing.length === 0;
+    const parts = [this.phrase(passed ? links : sightings.map(linkOf))];
+    if (extra.length > 0) parts.push(`unexpected: ${this.names(extra.map(linkOf))}`);
+    if (missing.length > 0) parts.push(`missing: ${this.names(missing)}`);
+    return {
+      name,
+      passed,
+      expected,
+      observed: parts.join('; '),
+      doubt: extra.length > 0 ? undefined : captureDoubt(facts),
+      frames: [...extra, ...this.beside(missing, sightings)].slice(0, MAX_EXAMPLES),
+      filter: displayFilter(flow),
+    };
+  }
+
+  /** The frames that brought the flow to a node of a missing link, where it should have gone on. */
+  private beside(missing: readonly number[], sightings: readonly Sighting[]): Sighting[] {
+    const endsOf = (link: number): number[] => {
+      return itemAt(this.plan.links, link).ends.map((end) => end.node);
+    };
+    const nodes = new Set(missing.flatMap(endsOf));
+    return sightings.filter(({ sender }) => {
+      return endsOf(sender.link).some((node) => node !== sender.node && nodes.has(node));
+    });
+  }
+
+  private phrase(links: readonly number[]): string {
+    return links.length === 0 ? 'on no link' : `on ${this.names(links)}`;
+  }
+
+  private names(links: readonly number[]): string {
+    return listed(links.map((link) => itemAt(this.plan.links, link).name));
+  }
+}
+
+function linkOf({ sender }: Sighting): number {
+  return sender.link;
+}

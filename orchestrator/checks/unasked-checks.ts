@@ -1,0 +1,73 @@
+/** The checks that every run makes. */
+import { itemAt, type Plan } from '../lab/plan.js';
+import { displayFilter } from '../trace/data-packets.js';
+import { senderName } from '../trace/senders.js';
+import type { ClosingFacts } from './evidence.js';
+import type { FlowRecord } from './flow-record.js';
+import type { MessageRecord } from './message-record.js';
+import { captureDoubt, counted, listed, MAX_EXAMPLES, type Outcome } from './outcome.js';
+
+export function noLoop(plan: Plan, flows: readonly FlowRecord[], facts: ClosingFacts): Outcome {
+  const name = 'no forwarding loop';
+  const expected = 'no data packet comes back to a link that it has crossed';
+  const loops = flows.flatMap(({ trail }) => (trail.loop ? [trail.loop] : []));
+  const [loop] = loops;
+  if (!loop) {
+    return { name, passed: true, expected, observed: 'none did', doubt: captureDoubt(facts) };
+  }
+  const { flow, sequence } = itemAt(loop, 0);
+  const route = listed(loop.map(({ sender }) => senderName(plan, sender)));
+  const others = loops.length > 1 ? `; ${counted(loops.length - 1, 'other flow')} looped too` : '';
+  return {
+    name,
+    passed: false,
+    expected,
+    observed: `packet ${sequence} of ${itemAt(plan.flows, flow).name} went round ${route}${others}`,
+    frames: loop,
+    filter: displayFilter(flow, sequence),
+  };
+}
+
+export function noMalformed(plan: Plan, messages: MessageRecord, facts: ClosingFacts): Outcome {
+  const name = 'no malformed message';
+  const expected = 'every IP header and control message is well formed';
+  const { count, first: frames } = messages.malformed;
+  const [first] = frames;
+  if (!first) {
+    return { name, passed: true, expected, observed: 'all were', doubt: captureDoubt(facts) };
+  }
+  const { protocol, failure, sender } = first;
+  const example = `${protocol} from ${senderName(plan, sender)}, ${failure.reason} (${failure.detail})`;
+  return {
+    name,
+    passed: false,
+    expected,
+    observed: `${count} malformed; first: ${example}`,
+    frames,
+  };
+}
+
+export function noAgentFault({ agentFaults }: ClosingFacts): Outcome {
+  return {
+    name: 'no agent fault',
+    passed: agentFaults.length === 0,
+    expected: 'no agent throws an exception',
+    observed: firstLines(agentFaults) || 'none did',
+  };
+}
+
+export function tablesEqual({ tableDifferences }: ClosingFacts): Outcome {
+  return {
+    name: 'kernel tables equal',
+    passed: tableDifferences.length === 0,
+    expected: 'the forwarding tables hold what the agents asked for',
+    observed: firstLines(tableDifferences) || 'they do',
+  };
+}
+
+function firstLines(lines: readonly string[]): string {
+  const hidden = lines.length - MAX_EXAMPLES;
+  return [...lines.slice(0, MAX_EXAMPLES), ...(hidden > 0 ? [`and ${hidden} more`] : [])].join(
+    '\n',
+  );
+}

@@ -1,0 +1,76 @@
+/** Finds the flows' packets in frames, in place: this runs for every frame of a run. */
+import { readUint16, readUint32 } from '../../agents/core/bytes.js';
+import { IPV4_HEADER_BYTES, IPV4_OFFSET } from '../../agents/core/ipv4.js';
+import { UDP_HEADER_BYTES, UDP_PROTOCOL } from '../../agents/core/udp.js';
+import { writeStamp } from '../../agents/traffic/payload.js';
+
+/** A stamp's mark, flow and sequence number, which together name a packet. */
+const IDENTITY_BYTES = 12;
+const STAMP_OFFSET = { flow: 4, sequence: 8 } as const;
+const MARK = readUint32(identityOf(0, 0), 0);
+const FRAGMENT_OFFSET_BITS = 0x1fff;
+
+/** A tunnel's own header, such as a PIM Register's, is no longer than this. */
+const MAX_TUNNEL_HEADER_BYTES = 32;
+
+export const NOT_FOUND = -1;
+
+/** Where the stamp is in the IP packet at `start`. Of fragments, only the first has one. */
+export function findStamp(frame: Uint8Array, start: number): number {
+  if (frame[start + IPV4_OFFSET.protocol] !== UDP_PROTOCOL || !isFirstPiece(frame, start)) {
+    return NOT_FOUND;
+  }
+  const stamp = start + headerBytes(frame, start) + UDP_HEADER_BYTES;
+  const isStamp = stamp + IDENTITY_BYTES <= frame.length && readUint32(frame, stamp) === MARK;
+  return isStamp ? stamp : NOT_FOUND;
+}
+
+/** Where a data packet starts that the IP packet at `start` carries inside it. */
+export function findTunnelled(frame: Uint8Array, start: number): number {
+  if (!isFirstPiece(frame, start)) return NOT_FOUND;
+  const payload = start + headerBytes(frame, start);
+  for (let inner = payload; inner <= payload + MAX_TUNNEL_HEADER_BYTES; inner += 4) {
+    if (findStamp(frame, inner) !== NOT_FOUND) return inner;
+  }
+  return NOT_FOUND;
+}
+
+export function flowAt(frame: Uint8Array, stamp: number): number {
+  return readUint32(frame, stamp + STAMP_OFFSET.flow);
+}
+
+export function sequenceAt(frame: Uint8Array, stamp: number): number {
+  return readUint32(frame, stamp + STAMP_OFFSET.sequence);
+}
+
+/** The IP header at `start` has the right checksum, and the frame holds what it promises. */
+export function hasSoundHeader(frame: Uint8Array, start: number): boolean {
+  const end = start + headerBytes(frame, start);
+  const packetEnd = start + readUint16(frame, start + IPV4_OFFSET.totalLength);
+  if (end < start + IPV4_HEADER_BYTES || packetEnd < end || packetEnd > frame.length) return false;
+  let sum = 0;
+  for (let offset = start; offset < end; offset += 2) sum += readUint16(frame, offset);
+  return sum % 0xffff === 0;
+}
+
+/** A Wireshark display filter for a flow or for one packet of it, tunnelled or not. */
+export function displayFilter(flow: number, sequence?: number): string {
+  const length = sequence === undefined ? STAMP_OFFSET.sequence : IDENTITY_BYTES;
+  const bytes = [...identityOf(flow, sequence ?? 0).subarray(0, length)];
+  return `frame contains ${bytes.map((byte) => byte.toString(16).padStart(2, '0')).join(':')}`;
+}
+
+function identityOf(flow: number, sequence: number): Uint8Array {
+  const bytes = new Uint8Array(IDENTITY_BYTES);
+  writeStamp(bytes, { flow, sequence, sentAtMs: 0 });
+  return bytes;
+}
+
+function isFirstPiece(frame: Uint8Array, start: number): boolean {
+  const isIpv4 = (frame[start] ?? 0) >> 4 === 4;
+  return isIpv4 && (readUint16(frame, start + IPV4_OFFSET.fragment) & FRAGMENT_OFFSET_BITS) === 0;
+}
+
+function headerBytes(frame: Uint8Array, start: number): number {
+  return ((frame[start] ?? 0) & 15) * 4;
+}
