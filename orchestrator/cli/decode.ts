@@ -1,0 +1,89 @@
+import { formatAddress } from '../../agents/core/address.js';
+import type { Json } from '../../agents/core/ports.js';
+import { PROTOCOLS } from '../../agents/registry.js';
+import { counted, listed } from '../checks/outcome.js';
+import { codeOf, MachineError } from '../errors.js';
+import { printable } from '../report/text.js';
+import { type CapturedFrame, readCapture } from '../trace/capture-reader.js';
+import { type DissectedMessage, Dissector } from '../trace/dissector.js';
+
+/** Prints a line for each control message of a capture, and then names what else it holds. */
+export async function decodeCommand(path: string, options: { json: boolean }): Promise<void> {
+  const dissector = new Dissector(PROTOCOLS);
+  const others = new Map<string, number>();
+  let frameCount = 0;
+  let firstMs: number | undefined;
+  for await (const frame of readCapture(path)) {
+    frameCount = frame.number;
+    firstMs ??= frame.timeMs;
+    const found = dissector.dissect(frame);
+    if (found.kind === 'other') {
+      others.set(found.name, (others.get(found.name) ?? 0) + 1);
+      continue;
+    }
+    const line = options.json ? jsonLine(frame, found) : textLine(frame, found, firstMs);
+    if (!(await print(process.stdout, line))) return;
+  }
+  if (!options.json) await print(process.stdout, closingLine(frameCount, others));
+  else if (others.size > 0) await print(process.stderr, closingLine(frameCount, others));
+}
+
+function jsonLine(frame: CapturedFrame, message: DissectedMessage): string {
+  const envelope = {
+    frame: frame.number,
+    type: message.type,
+    time: Math.round(frame.timeMs * 1000) / 1e6,
+    link: frame.interfaceName,
+    ipSource: formatAddress(message.source),
+    ipDestination: formatAddress(message.destination),
+  };
+  // The envelope's keys come first, and no field of a message can replace them.
+  return JSON.stringify({ ...envelope, ...message.fields, ...envelope });
+}
+
+function textLine(frame: CapturedFrame, message: DissectedMessage, firstMs: number): string {
+  const columns = [
+    String(frame.number).padStart(5),
+    ((frame.timeMs - firstMs) / 1000).toFixed(6).padStart(11),
+    frame.interfaceName,
+    `${formatAddress(message.source)} > ${formatAddress(message.destination)}`,
+    message.type,
+    pairs(Object.entries(message.fields)),
+  ];
+  return printable(columns.filter(Boolean).join('  '));
+}
+
+function pairs(entries: readonly (readonly [string, Json | undefined])[]): string {
+  return entries
+    .flatMap(([key, value]) => (value === undefined ? [] : [`${key}=${valueText(value)}`]))
+    .join(' ');
+}
+
+function valueText(value: Json): string {
+  if (typeof value === 'string') return /^[^\s"]+$/.test(value) ? value : JSON.stringify(value);
+  if (value === null || typeof value !== 'object') return String(value);
+  if (Array.isArray(value)) return `[${value.map(valueText).join(', ')}]`;
+  return `{${pairs(Object.entries(value))}}`;
+}
+
+function closingLine(frameCount: number, others: ReadonlyMap<string, number>): string {
+  const otherCount = [...others.values()].reduce((sum, count) => sum + count, 0);
+  const messages = counted(frameCount - otherCount, 'control message');
+  const totals = `${messages} in ${counted(frameCount, 'frame')}`;
+  if (others.size === 0) return totals;
+  const names = [...others].sort(([, a], [, b]) => b - a).map(([name, n]) => `${name} (${n})`);
+  return `${totals}; not decoded: ${listed(names)}`;
+}
+
+/** Waits until the line is taken. False once the reader has gone, as `head` does. */
+function print(stream: NodeJS.WriteStream, line: string): Promise<boolean> {
+  return new Promise((resolve, reject) => {
+    stream.write(`${line}\n`, (error) => {
+      if (!error) return resolve(true);
+      // The stream goes on to emit the same error, which would end the process if unheard.
+      stream.once('error', () => {});
+      if (codeOf(error) === 'EPIPE') resolve(false);
+      else reject(new MachineError(`cannot write the output: ${error.message}`, { cause: error }));
+    });
+  });
+}
