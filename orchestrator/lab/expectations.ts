@@ -1,0 +1,81 @@
+/** The `expect` section: what every check has, whatever its kind. */
+import type { Json } from '../../agents/core/ports.js';
+import { formatTime } from '../../agents/core/units.js';
+import { CHECKS, type CheckContext, COMMON_KEYS } from './checks.js';
+import { kindsIn } from './entry-kinds.js';
+import { Fields } from './fields.js';
+import { NOT_YET_SUPPORTED } from './not-yet-supported.js';
+import type { PlannedCheck, Window } from './plan.js';
+import type { RunEnd } from './timeline.js';
+import type { Value } from './values.js';
+
+export const CHECK_ENTRY_FORM = {
+  what: 'a check',
+  shape: COMMON_KEYS,
+  sections: [...CHECKS.keys()],
+  notYet: NOT_YET_SUPPORTED.check,
+};
+
+export interface Expectations {
+  readonly checks: readonly PlannedCheck[];
+  readonly written: readonly Json[];
+}
+
+type CommonFields = Fields<typeof COMMON_KEYS>;
+
+export function readExpectations(
+  items: readonly Value[],
+  runEnd: RunEnd | undefined,
+  context: CheckContext,
+): Expectations {
+  const checks: PlannedCheck[] = [];
+  const written: Json[] = [];
+  for (const item of items) {
+    const outer = new Fields(CHECK_ENTRY_FORM, item, context.problems);
+    for (const [type, kind] of kindsIn(outer, CHECKS, 'check')) {
+      const inner = new Fields(kind.form, outer.value(type) ?? item, context.problems);
+      const named = holderOf('name', outer, inner);
+      const windowed = holderOf('during', outer, inner);
+      const during = readWindow(windowed, runEnd);
+      const check = kind.read(
+        inner,
+        during && { ...during, place: windowed.placeOf('during') },
+        context,
+      );
+      if (check === undefined) continue;
+
+      const when = during && ` from ${formatTime(during.fromMs)} to ${formatTime(during.untilMs)}`;
+      const name = named.get('name') ?? check.name + (when ?? '');
+      checks.push({ ...check, name, during });
+      const own = [...inner.written].filter(([key]) => !Object.hasOwn(COMMON_KEYS, key));
+      written.push({
+        name,
+        [type]: Object.fromEntries(own),
+        during: windowed.written.get('during'),
+      });
+    }
+  }
+  return { checks, written };
+}
+
+function holderOf(key: string, outer: CommonFields, inner: CommonFields): CommonFields {
+  if (outer.has(key) && inner.has(key)) {
+    inner.reportKey(key, `"${key}" is given twice, beside this check and inside it`);
+  }
+  return outer.has(key) ? outer : inner;
+}
+
+function readWindow(fields: CommonFields, runEnd: RunEnd | undefined): Window | undefined {
+  const during = fields.get('during');
+  if (during === undefined) return undefined;
+  const [fromMs, untilMs] = during;
+  const until = formatTime(untilMs);
+  if (fromMs >= untilMs) {
+    fields.report('during', `this window is empty: ${until} is not after ${formatTime(fromMs)}`);
+  } else if (runEnd !== undefined && untilMs > runEnd.ms) {
+    fields.report('during', `this window ends at ${until}, after ${runEnd.description}`);
+  } else {
+    return { fromMs, untilMs };
+  }
+  return undefined;
+}

@@ -1,0 +1,148 @@
+/** The `send` action, and the flows that it defines. */
+import { z } from 'zod';
+import { type Address, parseAddress } from '../../agents/core/address.js';
+import { type FlowRate, flowRate, time } from '../../agents/core/units.js';
+import { MIN_PACKET_BYTES } from '../../agents/traffic/payload.js';
+import type { ActionContext, ReadAction } from './actions.js';
+import { faultInGroup } from './address-schemas.js';
+import { Fields } from './fields.js';
+import { formatCount, LIMITS } from './limits.js';
+import { Names, newName, reference } from './names.js';
+import type { DraftNode, Nodes } from './nodes.js';
+import { NOT_YET_SUPPORTED } from './not-yet-supported.js';
+import type { PlannedFlow } from './plan.js';
+import type { Value } from './values.js';
+import { quote } from './words.js';
+
+const SEND_KEYS = {
+  flow: newName.describe('A name for the flow, which checks refer to.'),
+  host: reference.describe('The host that sends.'),
+  to: reference.describe("A group's address, or a host's name."),
+  rate: flowRate.describe('Such as 100pps, or 2Mbit of whole IP packets.'),
+  for: time.refine((ms) => ms > 0, 'a flow lasts longer than 0s').describe('How long it sends.'),
+  size: z
+    .int()
+    .min(MIN_PACKET_BYTES)
+    .max(65_535)
+    .prefault(200)
+    .describe('Bytes in each IP packet.'),
+  port: z.int().min(1).max(65_535).prefault(5010).describe('The UDP destination port.'),
+  ttl: z.int().min(1).max(255).prefault(64).describe('The time to live of its packets.'),
+};
+
+export const SEND_FORM = { what: '"send"', shape: SEND_KEYS, notYet: NOT_YET_SUPPORTED.send };
+
+/** A flow while the lab is read. What is absent had a mistake in it. */
+export interface DraftFlow {
+  readonly index: number;
+  readonly name: string;
+  readonly fields: Fields<typeof SEND_KEYS>;
+  readonly endMs: number | undefined;
+  readonly planned: PlannedFlow | undefined;
+}
+
+export class Flows extends Names<DraftFlow> {
+  readonly all: DraftFlow[] = [];
+  packetCount = 0;
+}
+
+export function readSend(value: Value, context: ActionContext): ReadAction {
+  const { nodes, flows, problems, atMs } = context;
+  const fields = new Fields(SEND_FORM, value, problems);
+  const actor = nodes.findHost(fields.validValue('host'), 'send a flow');
+  const index = flows.all.length;
+  const name = fields.get('flow') ?? '';
+  const forMs = fields.get('for');
+  const endMs = atMs === undefined || forMs === undefined ? undefined : sumOfTimes(atMs, forMs);
+  const flow = { index, name, fields, endMs, planned: planFlow(fields, actor, context) };
+
+  const earlier = flows.get(name);
+  if (name === '') {
+    flows.excuse();
+  } else if (earlier === undefined) {
+    flows.add(name, flow);
+  } else {
+    const first = problems.mention(earlier.fields.place);
+    fields.report(
+      'flow',
+      `the flow ${first} is also called ${quote(name)}; give this one another name`,
+    );
+  }
+  flows.all.push(flow);
+  return {
+    action: { type: 'send', flow: index },
+    actor,
+    written: Object.fromEntries(fields.written),
+  };
+}
+
+/** Times are whole nanoseconds, so 0.1ms and 0.2ms end exactly at 0.3ms. */
+export function sumOfTimes(aMs: number, bMs: number): number {
+  return Number((aMs + bMs).toFixed(6));
+}
+
+function planFlow(
+  fields: DraftFlow['fields'],
+  host: DraftNode | undefined,
+  { nodes, flows, atMs }: ActionContext,
+): PlannedFlow | undefined {
+  const destination = readDestination(fields, host, nodes);
+  const [rate, forMs, sizeBytes] = [fields.get('rate'), fields.get('for'), fields.get('size')];
+  if (rate === undefined || forMs === undefined || sizeBytes === undefined) return undefined;
+  const intervalMs = intervalOf(rate, sizeBytes);
+  const packetCount = packetsDueWithin(forMs, intervalMs);
+  if (flows.packetCount + packetCount > LIMITS.packets) {
+    const limit = formatCount(LIMITS.packets);
+    fields.report('rate', `a lab sends at most ${limit} packets; lower "rate" or "for"`);
+    return undefined;
+  }
+  flows.packetCount += packetCount;
+
+  const [name, port, ttl] = [fields.get('flow'), fields.get('port'), fields.get('ttl')];
+  if (host?.address === undefined || destination === undefined || atMs === undefined)
+    return undefined;
+  if (name === undefined || port === undefined || ttl === undefined) return undefined;
+  return {
+    index: flows.all.length,
+    name,
+    host: host.index,
+    source: host.address,
+    destination,
+    port,
+    ttl,
+    sizeBytes,
+    startMs: atMs,
+    intervalMs,
+    packetCount,
+  };
+}
+
+function readDestination(
+  fields: DraftFlow['fields'],
+  sender: DraftNode | undefined,
+  nodes: Nodes,
+): Address | undefined {
+  const text = fields.get('to');
+  if (text === undefined) return undefined;
+  if (nodes.get(text) === undefined && /^\d+\.[\d.]+$/.test(text)) {
+    const group = parseAddress(text);
+    const fault = faultInGroup(group ?? 0, text);
+    if (fault === undefined) return group;
+    fields.report('to', `${fault}, or a host's name`);
+    return undefined;
+  }
+  const host = nodes.findHost(fields.value('to'), 'receive a flow');
+  if (host === undefined || host !== sender) return host?.address;
+  fields.report('to', `${quote(text)} is the sender; a flow goes to a group or to another host`);
+  return undefined;
+}
+
+function intervalOf(rate: FlowRate, sizeBytes: number): number {
+  if ('packetsPerSecond' in rate) return 1000 / rate.packetsPerSecond;
+  return (sizeBytes * 8000) / rate.bitsPerSecond;
+}
+
+/** A packet due exactly at the end is not sent, whichever way the division was rounded. */
+function packetsDueWithin(forMs: number, intervalMs: number): number {
+  return Math.max(1, Math.ceil(Number((forMs / intervalMs).toPrecision(14))));
+}

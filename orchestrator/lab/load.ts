@@ -1,0 +1,41 @@
+/**
+ * The way into this folder. A lab's text becomes a tree of values (`read-yaml.ts`), `--set` changes
+ * the tree (`overrides.ts`), and each section is checked and resolved into the plan (`plan-lab.ts`).
+ */
+import { parse as parsePath } from 'node:path';
+import { LIMITS } from './limits.js';
+import { applyOverrides, type Overrides } from './overrides.js';
+import type { Plan } from './plan.js';
+import { planLab } from './plan-lab.js';
+import { Problems } from './problems.js';
+import { readText, tooLarge, withPlainLineEnds } from './read-text.js';
+import { readYaml } from './read-yaml.js';
+import { describeValue } from './values.js';
+
+export type { Overrides };
+
+/** Throws a `LabError` with every mistake in the lab, or an `InputError` if it cannot be read. */
+export function loadLab(path: string, overrides: Overrides = {}): Plan {
+  return parseLab(readText(path), path, overrides);
+}
+
+/** `fileName` is for messages, and gives the lab its default name. */
+export function parseLab(text: string, fileName: string, overrides: Overrides = {}): Plan {
+  if (text.length > LIMITS.fileBytes) throw tooLarge(fileName);
+  const plainText = withPlainLineEnds(text);
+  const problems = new Problems(fileName, plainText);
+  const written = readYaml(plainText, problems);
+  const root = written.kind === 'map' ? applyOverrides(written, overrides, problems) : written;
+  if (root.kind === 'map') return planLab(root, defaultName(fileName), problems);
+  const found = describeValue(root);
+  return problems.stop(root.place, `expected a lab, with "nodes" and "links", found ${found}`);
+}
+
+function defaultName(fileName: string): string {
+  const characters = [
+    ...parsePath(fileName)
+      .name.replace(/[\p{Cc}\p{Cs}]/gu, ' ')
+      .trim(),
+  ];
+  return characters.slice(0, LIMITS.nameCharacters).join('') || 'lab';
+}

@@ -1,0 +1,88 @@
+import { z } from 'zod';
+import type { Address } from '../../agents/core/address.js';
+import type { NodeKind } from '../../agents/core/ports.js';
+import { PROTOCOLS } from '../../agents/registry.js';
+import { unicastAddress } from './address-schemas.js';
+import { Fields } from './fields.js';
+import { formatCount, LIMITS } from './limits.js';
+import { faultInName, Names } from './names.js';
+import { NOT_YET_SUPPORTED, notYetSupported } from './not-yet-supported.js';
+import type { Problems } from './problems.js';
+import { describeValue, type Place, type Value, wrapped } from './values.js';
+import { isNear, quote } from './words.js';
+
+const NODE_KEYS = {
+  kind: z
+    .enum(['host', 'router'], { error: ({ input }) => refusalOfKind(input) })
+    .describe('A host sends and receives; a router forwards.'),
+  address: unicastAddress.optional().describe("A router's loopback address."),
+};
+
+export const NODE_FORM = {
+  what: 'a node',
+  shape: NODE_KEYS,
+  sections: PROTOCOLS.map(({ key }) => key),
+  notYet: NOT_YET_SUPPORTED.node,
+};
+
+/** A node while the lab is read. What is absent after reading had a mistake in it. */
+export interface DraftNode {
+  readonly index: number;
+  readonly name: string;
+  readonly place: Place;
+  readonly kind: NodeKind | undefined;
+  readonly fields: Fields<typeof NODE_KEYS>;
+  /** Given, or else assigned once the links are read. */
+  address: Address | undefined;
+}
+
+export class Nodes extends Names<DraftNode> {
+  readonly all: DraftNode[] = [];
+
+  /** Reports a name that is unknown, or a router's. `role` is what only a host can do. */
+  findHost(value: Value | undefined, role: string): DraftNode | undefined {
+    const node = this.find(value, ({ kind }) => kind !== 'router');
+    if (value === undefined || node?.kind !== 'router') return node;
+    this.problems.add(value.place, `${quote(node.name)} is a router, and only a host can ${role}`);
+    return undefined;
+  }
+}
+
+export function readNodes(section: Value | undefined, problems: Problems): Nodes {
+  const nodes = new Nodes('node', problems);
+  if (section?.kind !== 'map' || section.entries.size === 0) {
+    const found = section?.kind === 'map' ? 'none' : section && describeValue(section);
+    const message = `expected nodes, each as "name: host" or "name: router", found ${found}`;
+    if (section !== undefined) problems.add(section.place, message);
+    nodes.excuse();
+    return nodes;
+  }
+
+  for (const [name, { place, value }] of section.entries) {
+    const index = nodes.all.length;
+    if (index === LIMITS.nodes) {
+      problems.stop(place, `a lab has at most ${formatCount(LIMITS.nodes)} nodes`);
+    }
+    const fault = faultInName(name);
+    if (fault !== undefined) {
+      problems.add(place, fault);
+      nodes.excuse((other) => isNear(other, name));
+    }
+    const longForm = value.kind === 'map' ? value : wrapped('kind', value);
+    const fields = new Fields(NODE_FORM, longForm, problems);
+    const kind = fields.get('kind');
+    if (kind === 'host' && fields.has('address')) {
+      fields.reportKey('address', `a host's address goes in the "addresses" of its link`);
+    }
+    const address = kind === 'router' ? fields.get('address') : undefined;
+    const node = { index, name, place, kind, fields, address };
+    nodes.all.push(node);
+    nodes.add(name, node);
+  }
+  return nodes;
+}
+
+function refusalOfKind(input: unknown): string | undefined {
+  const kind = NOT_YET_SUPPORTED.kind.find((later) => later === String(input).toLowerCase());
+  return kind && notYetSupported(kind);
+}

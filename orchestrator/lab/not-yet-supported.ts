@@ -1,0 +1,17 @@
+/** Words of the lab format that this release does not act on. They are refused, never ignored. */
+const PROTOCOLS = ['dvmrp', 'ospf', 'mospf', 'rsvp', 'multigrip', 'centre-tree', 'atm'] as const;
+
+export const NOT_YET_SUPPORTED = {
+  lab: ['plugins', 'isolation'],
+  protocol: PROTOCOLS,
+  kind: ['atm-switch'],
+  node: [...PROTOCOLS, 'run', 'image', 'command', 'isolation'],
+  action: ['reserve', 'release', 'exec'],
+  membership: ['qos'],
+  send: ['rsvp'],
+  check: ['reserved', 'exec'],
+} as const satisfies Record<string, readonly string[]>;
+
+export function notYetSupported(word: string): string {
+  return `"${word}" is not yet supported`;
+}

@@ -1,0 +1,105 @@
+/** From a lab's values to its plan. Each section is read to its end, whatever went wrong before. */
+import { z } from 'zod';
+import { formatTime, MAX_TIME_MS, time } from '../../agents/core/units.js';
+import { assignAddresses } from './addresses.js';
+import { readExpectations } from './expectations.js';
+import { Fields } from './fields.js';
+import { sumOfTimes } from './flows.js';
+import { readLinks } from './links.js';
+import { newName } from './names.js';
+import { known, planNetwork, writtenLink, writtenNode } from './network.js';
+import { readNodes } from './nodes.js';
+import { NOT_YET_SUPPORTED } from './not-yet-supported.js';
+import type { Plan } from './plan.js';
+import type { Problems } from './problems.js';
+import { readProtocols } from './protocols.js';
+import { type RunEnd, readTimeline } from './timeline.js';
+import type { Mapping } from './values.js';
+import { writeYaml } from './write-yaml.js';
+
+const LAB_KEYS = {
+  name: newName.optional().describe("Default: the file's name."),
+  description: z.string().nullish().describe('What the lab shows.'),
+  tags: z.array(newName).nullish().describe('Words of your own, for sorting labs.'),
+  seed: z.int().min(0).prefault(1).describe('Seeds every random choice.'),
+  duration: time
+    .refine((ms) => ms > 0, 'a run lasts longer than 0s')
+    .optional()
+    .describe("How long it runs from time zero. Default: one second past the timeline's end."),
+  timers: z
+    .enum(['rfc', 'fast'])
+    .prefault('rfc')
+    .describe("Each specification's default timers, or a short set."),
+};
+
+export const LAB_FORM = {
+  what: 'a lab',
+  shape: LAB_KEYS,
+  sections: ['nodes', 'links', 'protocols', 'timeline', 'expect'],
+  notYet: NOT_YET_SUPPORTED.lab,
+};
+
+/** Top-level keys that are left alone, as a home for anchors. */
+export const EXTENSION_KEY = /^x-/;
+
+export function planLab(root: Mapping, defaultName: string, problems: Problems): Plan {
+  const entries = new Map([...root.entries].filter(([key]) => !EXTENSION_KEY.test(key)));
+  const lab = new Fields(LAB_FORM, { ...root, entries }, problems);
+  const timers = lab.get('timers') ?? 'rfc';
+  const nodes = readNodes(lab.require('nodes'), problems);
+  const links = readLinks(lab.require('links') && lab.items('links'), nodes, problems);
+  assignAddresses(nodes.all, links.all, problems);
+  const protocols = readProtocols(lab.value('protocols'), timers, nodes, problems);
+  const givenEnd = explicitEnd(lab, problems);
+  const timeline = readTimeline(lab.items('timeline'), givenEnd, nodes, links, problems);
+  const runEnd = lab.has('duration') ? givenEnd : defaultEnd(timeline.endMs, lab);
+  const context = { nodes, links, timeline, runningProtocols: protocols.running, problems };
+  const { checks, written: expect } = readExpectations(lab.items('expect') ?? [], runEnd, context);
+  if (!problems.isEmpty) throw problems.toError();
+
+  const heading = {
+    name: lab.get('name') ?? defaultName,
+    description: lab.get('description') ?? undefined,
+    seed: known(lab.get('seed')),
+    tags: lab.get('tags') ?? [],
+  };
+  const durationMs = known(runEnd).ms;
+  return {
+    ...heading,
+    durationMs,
+    ...planNetwork(nodes.all, links.all, protocols),
+    flows: timeline.flows.all.map(({ planned }) => known(planned)),
+    timeline: timeline.entries,
+    checks,
+    resolvedYaml: writeYaml({
+      ...heading,
+      tags: heading.tags.length > 0 ? heading.tags : undefined,
+      duration: formatTime(durationMs),
+      timers,
+      nodes: new Map(nodes.all.map((node) => [node.name, writtenNode(node)])),
+      links: links.all.map(writtenLink),
+      protocols: protocols.written,
+      timeline: timeline.written,
+      expect,
+    }),
+  };
+}
+
+function explicitEnd(lab: Fields<typeof LAB_KEYS>, problems: Problems): RunEnd | undefined {
+  const ms = lab.get('duration');
+  if (ms === undefined) return undefined;
+  const where = problems.mention(lab.placeOf('duration'));
+  return { ms, description: `the run's end at ${formatTime(ms)} (the duration ${where})` };
+}
+
+function defaultEnd(timelineEndMs: number | undefined, lab: Fields): RunEnd | undefined {
+  if (timelineEndMs === undefined) return undefined;
+  const exactMs = sumOfTimes(timelineEndMs, 1000);
+  // Read back from its spelling, so that the resolved lab gives the very same number.
+  const ms = time.safeParse(formatTime(exactMs)).data;
+  if (ms === undefined) {
+    lab.reportKey('timeline', `a run lasts at most ${MAX_TIME_MS / 3_600_000}h`);
+    return undefined;
+  }
+  return { ms, description: `the run's end at ${formatTime(ms)}; set a longer "duration"` };
+}

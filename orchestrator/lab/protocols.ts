@@ -1,0 +1,189 @@
+/** Which protocols run on which nodes, and with what settings. */
+import { z } from 'zod';
+import type { Json } from '../../agents/core/ports.js';
+import type { LabNames, Protocol, TimerSet } from '../../agents/core/protocol.js';
+import { PROTOCOLS } from '../../agents/registry.js';
+import { Fields } from './fields.js';
+import { matchKeys } from './match-keys.js';
+import { reference } from './names.js';
+import type { DraftNode, Nodes } from './nodes.js';
+import { NOT_YET_SUPPORTED } from './not-yet-supported.js';
+import type { PlannedNode } from './plan.js';
+import type { Problems } from './problems.js';
+import { inputFor, unwrapped } from './schema-input.js';
+import { parseInput } from './schema-issues.js';
+import {
+  booleanOf,
+  describeValue,
+  emptyMapping,
+  isNull,
+  type Mapping,
+  type Place,
+  type Value,
+  valueFromJson,
+} from './values.js';
+import { quote } from './words.js';
+
+const PROTOCOLS_FORM = {
+  what: 'the protocols',
+  shape: {},
+  sections: PROTOCOLS.map(({ key }) => key),
+  notYet: NOT_YET_SUPPORTED.protocol,
+};
+
+export interface LabProtocols {
+  readonly byNode: ReadonlyMap<DraftNode, PlannedNode['protocols']>;
+  /** The keys of those that some node runs, or might once a mistake is mended. */
+  readonly running: ReadonlySet<string>;
+  /** The `protocols` section with every default. */
+  readonly written: ReadonlyMap<string, Json>;
+}
+
+/** Also adds each node's own settings to what its fields have as written. */
+export function readProtocols(
+  section: Value | undefined,
+  timers: TimerSet,
+  nodes: Nodes,
+  problems: Problems,
+): LabProtocols {
+  const isAbsent = section === undefined || isNull(section);
+  const listed = new Fields(PROTOCOLS_FORM, isAbsent ? emptyMapping(0) : section, problems);
+  const byNode = new Map(nodes.all.map((node) => [node, [] as PlannedNode['protocols'][0][]]));
+  const running = new Set<string>();
+  const written = new Map<string, Json>();
+  const names = labNames(nodes);
+  const isInDoubt = nodes.all.length === 0 || nodes.all.some(({ kind }) => kind === undefined);
+
+  for (const protocol of PROTOCOLS) {
+    const { key } = protocol;
+    const settings = new Settings(protocol, timers, names, problems);
+    let block = settings.readBlock(listed.value(key));
+    if (protocol.alwaysOn && block === false) {
+      listed.report(key, `${key} is always on; "${key}: false" on a node turns it off there`);
+    }
+    if (protocol.alwaysOn) block ||= emptyMapping(listed.place);
+    const shared = block || undefined;
+    if (shared) written.set(key, settings.written(settings.overlay(shared)));
+    if (shared && isInDoubt) running.add(key);
+
+    for (const [node, data] of settings.ofNodes(nodes.all, shared)) {
+      byNode.get(node)?.push({ key, settings: data });
+      running.add(key);
+    }
+  }
+  if (isAbsent || section.kind === 'map') return { byNode, running, written };
+  return { byNode, running: new Set(PROTOCOLS_FORM.sections), written };
+}
+
+function labNames(nodes: Nodes): LabNames {
+  const router = reference.transform((name, context) => {
+    const node = nodes.get(name);
+    let message: string | undefined;
+    if (node === undefined) message = nodes.unknown(name, ({ kind }) => kind === 'router');
+    if (node?.kind === 'host') message = `${quote(name)} is a host, and this needs a router`;
+    if (message !== undefined) context.addIssue({ code: 'custom', message });
+    return node?.address ?? 0;
+  });
+  return { router };
+}
+
+/** Reads one protocol's blocks of settings. */
+class Settings {
+  private readonly schema: z.ZodType;
+  private readonly shape: z.ZodRawShape | undefined;
+
+  constructor(
+    private readonly protocol: Protocol,
+    private readonly timers: TimerSet,
+    names: LabNames,
+    private readonly problems: Problems,
+  ) {
+    this.schema = protocol.settings(names);
+    const bare = unwrapped(this.schema);
+    this.shape = bare instanceof z.ZodObject ? bare.shape : undefined;
+  }
+
+  /** `false` turns the protocol off. Unknown keys are reported and left out. */
+  readBlock(value: Value | undefined): Mapping | false | undefined {
+    if (value === undefined) return undefined;
+    if (booleanOf(value) === false) return false;
+    const { key } = this.protocol;
+    if (value.kind === 'map') {
+      if (this.shape === undefined) return value;
+      const rules = { what: `the settings of ${key}` };
+      const { entries } = matchKeys(value, Object.keys(this.shape), rules, this.problems);
+      return { ...value, entries };
+    }
+    if (!isNull(value) && booleanOf(value) === undefined) {
+      const found = describeValue(value);
+      this.problems.add(value.place, `expected settings of ${key}, true or false, found ${found}`);
+    }
+    return emptyMapping(value.place);
+  }
+
+  /** The settings of each node that runs the protocol. Those with none of their own share one. */
+  ofNodes(nodes: readonly DraftNode[], shared: Mapping | undefined): Map<DraftNode, unknown> {
+    const blocks = new Map<DraftNode, Mapping | undefined>();
+    for (const node of nodes) {
+      const own = this.ownBlock(node, shared);
+      const runs = node.kind !== undefined && this.protocol.runsOn.includes(node.kind);
+      if (runs && own !== false && (own ?? shared)) blocks.set(node, own);
+    }
+
+    const isSharedUsed = [...blocks.values()].includes(undefined);
+    const common = shared && isSharedUsed ? this.parse(this.overlay(shared)) : undefined;
+    const isSharedSound = isSharedUsed ? common !== undefined : this.checkEach(shared);
+    const result = new Map<DraftNode, unknown>();
+    for (const [node, own] of blocks) {
+      // Parsing a node's whole settings would report the lab's mistake again, at the node.
+      if (!isSharedSound) this.checkEach(own);
+      result.set(
+        node,
+        (own && isSharedSound ? this.parse(this.overlay(own, shared)) : common)?.data,
+      );
+    }
+    return result;
+  }
+
+  /** `top` over `below` over the defaults, key by key. */
+  overlay(top: Mapping, below?: Mapping): Mapping {
+    const entries = [...this.defaults(top.place), ...(below?.entries ?? []), ...top.entries];
+    return { ...top, entries: new Map(entries) };
+  }
+
+  written(block: Mapping): Json {
+    return inputFor(this.schema, block, this.problems);
+  }
+
+  private ownBlock(node: DraftNode, shared: Mapping | undefined): Mapping | false | undefined {
+    const { key, runsOn } = this.protocol;
+    const own = this.readBlock(node.fields.value(key));
+    if (own === undefined) return undefined;
+    if (own && node.kind !== undefined && !runsOn.includes(node.kind)) {
+      node.fields.reportKey(key, `${key} does not run on a ${node.kind}`);
+    }
+    node.fields.written.set(key, own && this.written(shared ? own : this.overlay(own)));
+    return own;
+  }
+
+  private defaults(place: Place): Mapping['entries'] {
+    const defaults = valueFromJson(this.protocol.defaults(this.timers), place);
+    return defaults.kind === 'map' ? defaults.entries : new Map();
+  }
+
+  private parse(block: Mapping): { readonly data: unknown } | undefined {
+    return parseInput(this.schema, this.written(block), block, this.problems);
+  }
+
+  /** Checks each value on its own, for a block that is not parsed as a whole. */
+  private checkEach(block: Mapping | undefined): boolean {
+    let isSound = true;
+    for (const [key, { value }] of block?.entries ?? []) {
+      const schema = this.shape?.[key];
+      if (schema === undefined) continue;
+      const input = inputFor(schema, value, this.problems);
+      if (!parseInput(schema, input, value, this.problems)) isSound = false;
+    }
+    return isSound;
+  }
+}

@@ -1,0 +1,135 @@
+import type { Json } from '../../agents/core/ports.js';
+import { formatTime, time } from '../../agents/core/units.js';
+import { ACTIONS, type ReadAction } from './actions.js';
+import { kindsIn } from './entry-kinds.js';
+import { Fields } from './fields.js';
+import { Flows } from './flows.js';
+import type { Links } from './links.js';
+import type { DraftNode, Nodes } from './nodes.js';
+import { NOT_YET_SUPPORTED } from './not-yet-supported.js';
+import type { MembershipAction, TimelineEntry } from './plan.js';
+import type { Problems } from './problems.js';
+import type { Place, Value } from './values.js';
+import { quote } from './words.js';
+
+export const TIMELINE_ENTRY_FORM = {
+  what: 'a timeline entry',
+  shape: { at: time.describe('When it happens, from time zero.') },
+  sections: [...ACTIONS.keys()],
+  notYet: NOT_YET_SUPPORTED.action,
+};
+
+export interface Timeline {
+  /** Those with no mistake, by time. */
+  readonly entries: readonly TimelineEntry[];
+  readonly flows: Flows;
+  /** The last action or the last flow's end. Absent when a mistake hides it. */
+  readonly endMs: number | undefined;
+  readonly written: readonly Json[];
+  /** Whether every action of this type is among `entries`. */
+  isWhole(type: string): boolean;
+  /** A host's joins and leaves, by time. */
+  membershipsOf(host: number): readonly MembershipAction[];
+}
+
+/** An explicit `duration`, and how a message names it. */
+export interface RunEnd {
+  readonly ms: number;
+  readonly description: string;
+}
+
+interface DraftEntry extends ReadAction {
+  readonly type: string;
+  readonly atMs: number;
+  readonly place: Place;
+}
+
+/** `items` is absent when the section could not be read. */
+export function readTimeline(
+  items: readonly Value[] | undefined,
+  runEnd: RunEnd | undefined,
+  nodes: Nodes,
+  links: Links,
+  problems: Problems,
+): Timeline {
+  const flows = new Flows('flow', problems);
+  const drafts: DraftEntry[] = [];
+  const written: Json[] = [];
+  const brokenTypes = new Set<string>();
+  let hasUnreadEntry = items === undefined;
+  let endMs = 0;
+
+  for (const item of items ?? []) {
+    const fields = new Fields(TIMELINE_ENTRY_FORM, item, problems);
+    const atMs = fields.get('at');
+    const kinds = kindsIn(fields, ACTIONS, 'action');
+    hasUnreadEntry ||= kinds.length === 0;
+    endMs = Math.max(endMs, atMs ?? Number.NaN);
+    if (runEnd !== undefined && atMs !== undefined && atMs > runEnd.ms) {
+      fields.report('at', `${formatTime(atMs)} is after ${runEnd.description}`);
+    }
+    for (const [type, kind] of kinds) {
+      const value = fields.value(type) ?? item;
+      const read = kind.read(value, { nodes, links, flows, problems, atMs });
+      written.push({ at: fields.written.get('at'), [type]: read.written });
+      if (atMs === undefined || read.action === undefined) brokenTypes.add(type);
+      if (atMs !== undefined) drafts.push({ ...read, type, atMs, place: value.place });
+    }
+  }
+  if (hasUnreadEntry) flows.excuse();
+  for (const flow of flows.all) endMs = Math.max(endMs, flow.endMs ?? Number.NaN);
+  if (runEnd !== undefined) reportLateFlows(flows, runEnd);
+
+  const isWhole = (type: string): boolean => !hasUnreadEntry && !brokenTypes.has(type);
+  drafts.sort((a, b) => a.atMs - b.atMs);
+  if (isWhole('crash') && isWhole('restart')) reportActionsOfCrashedNodes(drafts, problems);
+  const memberships = membershipsByHost(drafts);
+  return {
+    entries: drafts.flatMap(({ atMs, action }) => (action ? [{ atMs, action }] : [])),
+    flows,
+    endMs: hasUnreadEntry || Number.isNaN(endMs) ? undefined : endMs,
+    written,
+    isWhole,
+    membershipsOf: (host) => memberships.get(host) ?? [],
+  };
+}
+
+function membershipsByHost(byTime: readonly DraftEntry[]): Map<number, MembershipAction[]> {
+  const byHost = new Map<number, MembershipAction[]>();
+  for (const { action } of byTime) {
+    if (action?.type !== 'join' && action?.type !== 'leave') continue;
+    const actions = byHost.get(action.host) ?? [];
+    actions.push(action);
+    byHost.set(action.host, actions);
+  }
+  return byHost;
+}
+
+/** A flow that also starts too late has been reported for that. */
+function reportLateFlows(flows: Flows, runEnd: RunEnd): void {
+  for (const { endMs, fields } of flows.all) {
+    if (endMs === undefined || endMs <= runEnd.ms) continue;
+    if (endMs - (fields.get('for') ?? 0) > runEnd.ms) continue;
+    fields.report('for', `this flow ends at ${formatTime(endMs)}, after ${runEnd.description}`);
+  }
+}
+
+function reportActionsOfCrashedNodes(byTime: readonly DraftEntry[], problems: Problems): void {
+  const crashedAtMs = new Map<DraftNode, number>();
+  for (const { type, actor, atMs, place } of byTime) {
+    if (actor === undefined) continue;
+    const sinceMs = crashedAtMs.get(actor);
+    const name = quote(actor.name);
+    if (type === 'restart') {
+      if (crashedAtMs.delete(actor)) continue;
+      problems.add(
+        place,
+        `${name} has not crashed at ${formatTime(atMs)}; put a "crash" before this`,
+      );
+    } else if (sinceMs !== undefined) {
+      problems.add(place, `${name} crashed at ${formatTime(sinceMs)}; put a "restart" before this`);
+    } else if (type === 'crash') {
+      crashedAtMs.set(actor, atMs);
+    }
+  }
+}
