@@ -1,5 +1,6 @@
 import type { Protocol } from './core/protocol.js';
 import { igmp } from './igmp/index.js';
+import { pim } from './pim/index.js';
 
 /** The protocols that a lab can name. On each node, their agents start in this order. */
-export const PROTOCOLS: readonly Protocol[] = [igmp];
+export const PROTOCOLS: readonly Protocol[] = [igmp, pim];
