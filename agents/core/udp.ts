@@ -11,11 +11,15 @@ export interface Endpoints {
   readonly destination: Address;
 }
 
-/** A datagram from `port` to the same port. */
-export function encodeUdp(endpoints: Endpoints, port: number, payload: Uint8Array): Uint8Array {
+export interface UdpEndpoints extends Endpoints {
+  readonly sourcePort: number;
+  readonly destinationPort: number;
+}
+
+export function encodeUdp(endpoints: UdpEndpoints, payload: Uint8Array): Uint8Array {
   const datagram = new Uint8Array(UDP_HEADER_BYTES + payload.length);
-  writeUint16(datagram, UDP_OFFSET.sourcePort, port);
-  writeUint16(datagram, UDP_OFFSET.destinationPort, port);
+  writeUint16(datagram, UDP_OFFSET.sourcePort, endpoints.sourcePort);
+  writeUint16(datagram, UDP_OFFSET.destinationPort, endpoints.destinationPort);
   writeUint16(datagram, UDP_OFFSET.length, datagram.length);
   datagram.set(payload, UDP_HEADER_BYTES);
   // Zero would mean "no checksum", so it is sent as all ones.

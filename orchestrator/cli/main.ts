@@ -1,0 +1,122 @@
+#!/usr/bin/env node
+import { join } from 'node:path';
+import { Command, CommanderError, InvalidArgumentError, Option } from 'commander';
+import { ENGINE_NAMES } from '../engines/engine.js';
+import { codeOf, messageOf } from '../errors.js';
+import type { Overrides } from '../lab/load.js';
+import { PACKAGE_ROOT, VERSION } from '../package-info.js';
+import { EXIT, statusOfError } from './exit-status.js';
+import type { RunFlags } from './run.js';
+
+const FIRST_TREE = join(PACKAGE_ROOT, 'topologies', 'first-tree.yaml');
+const FLAGS_WITH_VALUES = ['--engine', '--seed', '--set', '--out'];
+
+const HELP_FOOTER = `
+With no command, testbed runs its first lab, topologies/first-tree.yaml.
+
+Exit status: 0 every check held, 1 a check failed, 2 a mistake in the input,
+3 this machine cannot run the lab, 4 a fault in the testbed.`;
+
+// A reader that has gone, as after `| head`, must not cost a run its folder or its status.
+process.stdout.on('error', (error) => {
+  if (codeOf(error) !== 'EPIPE') fail(error);
+});
+process.on('uncaughtException', (error) => {
+  fail(error);
+  process.exit();
+});
+
+await createProgram()
+  .parseAsync(withFirstTree(process.argv.slice(2)), { from: 'user' })
+  .catch(fail);
+
+// Each command loads only when it is asked for, which keeps the others' start short.
+function createProgram(): Command {
+  const program = new Command('testbed')
+    .description('Test IP multicast on the real Linux kernel or in virtual time.')
+    .version(VERSION)
+    .addHelpText('after', HELP_FOOTER)
+    .exitOverride();
+
+  labCommand(program, 'run')
+    .description('run labs, and judge each from its trace')
+    .addOption(
+      new Option('--engine <name>', 'network namespaces, or virtual time')
+        .choices(ENGINE_NAMES)
+        .default('kernel'),
+    )
+    .option('--out <dir>', 'the run folder; with several labs, the folder that holds theirs')
+    .option('--json', "print each lab's result.json, on one line, in place of the summary")
+    .action(async (paths: string[], flags: RunFlags) => {
+      const { runCommand } = await import('./run.js');
+      process.exitCode = await runCommand(paths, flags);
+    });
+
+  labCommand(program, 'validate')
+    .description('report every mistake in labs, and run nothing')
+    .action(async (paths: string[], overrides: Overrides) => {
+      const { validateCommand } = await import('./validate.js');
+      validateCommand(paths, overrides);
+    });
+
+  program
+    .command('doctor')
+    .description('say what this machine can run, and the remedy for what it cannot')
+    .action(async () => {
+      const { doctorCommand } = await import('./doctor.js');
+      process.exitCode = await doctorCommand();
+    });
+
+  program
+    .command('decode')
+    .description('decode the control messages of a capture')
+    .argument('<capture>', 'a pcap or pcapng file, which may be gzipped')
+    .option('--json', 'print a line of JSON for each message', false)
+    .action(async (path: string, flags: { json: boolean }) => {
+      const { decodeCommand } = await import('./decode.js');
+      await decodeCommand(path, flags);
+    });
+
+  return program;
+}
+
+function labCommand(program: Command, name: string): Command {
+  return program
+    .command(name)
+    .argument('<lab...>', 'lab files, or folders of them')
+    .option('--seed <n>', "replace the lab's seed", parseSeed)
+    .option('--set <key.path=value>', 'replace one value of the lab; may be repeated', collect);
+}
+
+/** `testbed` and `testbed --engine sim` are `testbed run` on the first lab. */
+function withFirstTree(words: string[]): string[] {
+  const isFlag = (word: string): boolean => word.startsWith('--');
+  const isValue = (index: number): boolean => FLAGS_WITH_VALUES.includes(words[index - 1] ?? '');
+  const isBare = words.every((word, index) => isFlag(word) || isValue(index));
+  return isBare && !words.includes('--help') && !words.includes('--version')
+    ? ['run', FIRST_TREE, ...words]
+    : words;
+}
+
+function parseSeed(text: string): number {
+  if (/^\d{1,15}$/.test(text)) return Number(text);
+  throw new InvalidArgumentError('Expected a whole number, such as 7.');
+}
+
+function collect(value: string, earlier: string[] = []): string[] {
+  return [...earlier, value];
+}
+
+function fail(error: unknown): void {
+  if (error instanceof CommanderError) {
+    process.exitCode = error.exitCode === 0 ? EXIT.pass : EXIT.input;
+    return;
+  }
+  process.exitCode = statusOfError(error);
+  if (process.exitCode === EXIT.fault) {
+    console.error('A fault in the testbed. Please report it, with the lab and these lines:');
+    console.error(error);
+  } else {
+    console.error(messageOf(error));
+  }
+}

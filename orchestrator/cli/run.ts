@@ -1,0 +1,80 @@
+import type { EngineName } from '../engines/engine.js';
+import type { Overrides } from '../lab/load.js';
+import type { Plan } from '../lab/plan.js';
+import type { RunResult } from '../report/result.js';
+import { formatSummary } from '../report/summary.js';
+import { launch } from '../run/launch.js';
+import {
+  claimFolder,
+  createNewFolder,
+  releaseIfUnused,
+  timeForFolderName,
+} from '../run/run-folder.js';
+import { EXIT, statusOfVerdicts } from './exit-status.js';
+import { loadLabs } from './load-labs.js';
+import { ProgressLine, styleOf } from './terminal.js';
+
+export interface RunFlags extends Overrides {
+  readonly engine: EngineName;
+  readonly out?: string;
+  readonly json?: boolean;
+}
+
+/** Gives the exit status. */
+export async function runCommand(paths: readonly string[], flags: RunFlags): Promise<number> {
+  const labs = loadLabs(paths, flags);
+  const signal = abortOnInterrupt();
+  const results: RunResult[] = [];
+  for (const { plan } of labs) {
+    if (signal.aborted) return EXIT.interrupted;
+    const folder = folderFor(plan, flags.out, labs.length);
+    const result = await runWithProgress(plan, flags.engine, folder, signal);
+    results.push(result);
+    if (flags.json) {
+      console.log(JSON.stringify(result));
+    } else {
+      if (results.length > 1) console.log();
+      console.log(formatSummary(result, plan, styleOf(process.stdout)).trimEnd());
+      console.log(`Run folder: ${folder}`);
+    }
+  }
+  if (labs.length > 1 && !flags.json) console.log(`\n${tally(results, labs.length)}`);
+  return statusOfVerdicts(results.map((result) => result.verdict));
+}
+
+function folderFor(plan: Plan, out: string | undefined, labCount: number): string {
+  if (out === undefined) {
+    return createNewFolder('runs', `${plan.name}-${timeForFolderName(new Date())}`);
+  }
+  return labCount === 1 ? claimFolder(out) : createNewFolder(out, plan.name);
+}
+
+async function runWithProgress(
+  plan: Plan,
+  engine: EngineName,
+  folder: string,
+  signal: AbortSignal,
+): Promise<RunResult> {
+  const line = new ProgressLine(plan);
+  try {
+    return await launch(plan, { engine, folder, signal, onProgress: (step) => line.show(step) });
+  } catch (error) {
+    releaseIfUnused(folder);
+    throw error;
+  } finally {
+    line.clear();
+  }
+}
+
+/** npm passes on the terminal's Ctrl-C, so one press may arrive twice: all of them only abort. */
+function abortOnInterrupt(): AbortSignal {
+  const interruption = new AbortController();
+  for (const name of ['SIGINT', 'SIGTERM', 'SIGHUP']) process.on(name, () => interruption.abort());
+  return interruption.signal;
+}
+
+function tally(results: readonly RunResult[], labCount: number): string {
+  const others = results.filter((result) => result.verdict !== 'pass');
+  const lines = others.map((result) => `  ${result.verdict}: ${result.lab}`);
+  return [`${results.length - others.length} of ${labCount} labs passed`, ...lines].join('\n');
+}

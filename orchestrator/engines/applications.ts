@@ -1,0 +1,96 @@
+import type { Address } from '../../agents/core/address.js';
+import { Memberships } from '../../agents/core/memberships.js';
+import { NOT_A_MEMBER, type SourceFilter } from '../../agents/core/source-filter.js';
+import { readStamp } from '../../agents/traffic/payload.js';
+import { Source } from '../../agents/traffic/source.js';
+import type { Evidence } from '../checks/evidence.js';
+import { filterAfter } from '../lab/membership.js';
+import { type Action, itemAt, type Plan, type PlannedFlow } from '../lab/plan.js';
+import type { TimerQueue } from './timer-queue.js';
+
+const FIRST_DYNAMIC_PORT = 49152;
+
+/** The hosts' UDP sockets. The engine passes what they receive to `Applications.receive`. */
+export interface HostSockets {
+  send(flow: PlannedFlow, payload: Uint8Array): void;
+  subscribe(host: number, group: Address, filter: SourceFilter): void;
+}
+
+export type SocketEvidence = Pick<Evidence, 'sent' | 'received' | 'membership'>;
+
+/**
+ * The senders and receivers on every host. They follow the timeline on their own clock, so that a
+ * busy agent cannot delay them, and so that a join or a leave falls cleanly between two packets.
+ */
+export class Applications {
+  private readonly sources = new Map<PlannedFlow, Source>();
+  private readonly memberships = new Map<number, Memberships>();
+
+  constructor(
+    private readonly plan: Plan,
+    private readonly timers: TimerQueue,
+    private readonly sockets: HostSockets,
+    private readonly evidence: SocketEvidence,
+  ) {}
+
+  start(timeZeroMs: number): void {
+    for (const { atMs, action } of this.plan.timeline) {
+      this.timers.at(timeZeroMs + atMs, () => this.apply(action, timeZeroMs));
+    }
+  }
+
+  receive(host: number, payload: Uint8Array, timeMs: number): void {
+    const stamp = readStamp(payload);
+    if (stamp && stamp.flow < this.plan.flows.length) this.evidence.received(host, stamp, timeMs);
+  }
+
+  private apply(action: Action, timeZeroMs: number): void {
+    if (action.type === 'send') {
+      this.startFlow(itemAt(this.plan.flows, action.flow), timeZeroMs);
+    } else if (action.type === 'join' || action.type === 'leave') {
+      const memberships = this.membershipsOf(action.host);
+      memberships.set(0, action.group, filterAfter(memberships.get(0, action.group), action));
+    } else if (action.type === 'crash') {
+      this.endAll(action.node);
+    }
+  }
+
+  private startFlow(flow: PlannedFlow, timeZeroMs: number): void {
+    const source = new Source(flow, this.timers, (payload) => {
+      // Read back, so that the judge sees the same rounded time as it will from a receiver.
+      const stamp = readStamp(payload);
+      if (stamp) this.evidence.sent(stamp);
+      this.sockets.send(flow, payload);
+    });
+    this.sources.set(flow, source);
+    source.start(timeZeroMs + flow.startMs);
+  }
+
+  private endAll(host: number): void {
+    for (const [flow, source] of this.sources) if (flow.host === host) source.stop();
+    const memberships = this.membershipsOf(host);
+    for (const { group } of memberships.all()) memberships.set(0, group, NOT_A_MEMBER);
+  }
+
+  private membershipsOf(host: number): Memberships {
+    const known = this.memberships.get(host);
+    if (known) return known;
+    const memberships = new Memberships();
+    memberships.onChange(({ group, filter }) => {
+      this.sockets.subscribe(host, group, filter);
+      this.evidence.membership(host, group, filter, this.timers.nowMs());
+    });
+    this.memberships.set(host, memberships);
+    return memberships;
+  }
+}
+
+/**
+ * The UDP port that all flows are sent from. It is fixed, because Wireshark takes some ephemeral
+ * ports for other protocols and then calls the packets malformed.
+ */
+export function sourcePortOf(plan: Plan): number {
+  let port = FIRST_DYNAMIC_PORT;
+  while (plan.flows.some((flow) => flow.port === port)) port++;
+  return port;
+}

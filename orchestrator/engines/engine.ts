@@ -1,0 +1,73 @@
+/** What a run needs from whatever carries its packets. The agents' ports are built on this. */
+import type { Address } from '../../agents/core/address.js';
+import type { ForwardingEntry, Upcall } from '../../agents/core/ports.js';
+import type { Agent } from '../../agents/core/protocol.js';
+import type { ClosingFacts, Evidence } from '../checks/evidence.js';
+import type { Plan } from '../lab/plan.js';
+import type { NetworkState } from './network-state.js';
+import type { TimerQueue } from './timer-queue.js';
+
+export const ENGINE_NAMES = ['kernel', 'sim'] as const;
+export type EngineName = (typeof ENGINE_NAMES)[number];
+
+export interface EngineSetup {
+  readonly plan: Plan;
+  readonly network: NetworkState;
+  readonly evidence: Evidence;
+  readonly tracePath: string;
+}
+
+export interface Engine {
+  /** The back end that does each job, for `result.json`. */
+  readonly backends: Readonly<Record<string, string>>;
+  /** On the trace's clock. */
+  readonly timers: TimerQueue;
+  /** One for each node of the plan. */
+  readonly devices: readonly NodeDevice[];
+
+  /** Runs packets and timers until that time has come, or until `signal` aborts. */
+  runUntil(timeMs: number, signal: AbortSignal): Promise<void>;
+  /** Starts the hosts' applications, which follow the plan's timeline by themselves. */
+  startApplications(timeZeroMs: number): void;
+  /** The network state has changed, for this link or for the routes. */
+  updateLink(link: number): void;
+  updateRoutes(): void;
+
+  /** Stops the traffic, closes the trace and gives the judge all that it has not had yet. */
+  finish(): Promise<Drops>;
+  /** Releases everything, whether or not the run finished. */
+  close(): Promise<void>;
+}
+
+export type Drops = Pick<ClosingFacts, 'captureDrops' | 'socketDrops'>;
+export type HostStack = NonNullable<Agent['hostStack']>;
+
+export interface NodeDevice {
+  /** Whether the node has an IP stack of its own that can report memberships. */
+  readonly hasHostStack: boolean;
+  readonly forwarding: ForwardingTable;
+  /** Connects the node, with an empty forwarding table. */
+  powerOn(software: NodeSoftware): void;
+  /** From now on the node sends, receives and forwards nothing. */
+  powerOff(): void;
+  /** Sends an IP packet that fits the interface's MTU. For multicast, `nextHop` is the group. */
+  send(packet: Uint8Array, interfaceIndex: number, nextHop: Address): void;
+}
+
+/** What runs on a node, as its device sees it. It may keep the bytes that it is given. */
+export interface NodeSoftware {
+  /** Packets of these IP protocols go to `receive` and no further. */
+  readonly ipProtocols: readonly number[];
+  readonly hostStack: HostStack | undefined;
+  receive(packet: Uint8Array, interfaceIndex: number): void;
+  upcall(upcall: Upcall): void;
+}
+
+/** One back end of the multicast forwarding port. */
+export interface ForwardingTable {
+  set(entry: ForwardingEntry): void;
+  remove(source: Address, group: Address): void;
+  packetCount(source: Address, group: Address): number;
+  /** What the data plane holds, read from it and not from a copy. */
+  readBack(): ForwardingEntry[];
+}

@@ -1,0 +1,169 @@
+import { MachineError } from '../../errors.js';
+import { itemAt, type Plan, type PlannedInterface, type PlannedLink } from '../../lab/plan.js';
+import { sleep } from '../../linux/clock.js';
+import {
+  addHub,
+  addVethPair,
+  attachToBridge,
+  type Device,
+  disableChecksumOffload,
+  isRunning,
+  setForwarding,
+  setMtu,
+  setUp,
+} from '../../linux/links.js';
+import type { Request } from '../../linux/netlink.js';
+import { addAddress, addPermanentNeighbour } from '../../linux/routing.js';
+import { addShaper, limitRate, removeShaper } from '../../linux/traffic-control.js';
+import type { NetworkState } from '../network-state.js';
+import { ifindexOf } from './ifindexes.js';
+import type { Site } from './site.js';
+
+const CARRIER_PATIENCE_MS = 10_000;
+
+/** On a LAN larger than this, hosts find each other by ARP, since the pairs grow too many. */
+const MAX_ENDS_WITHOUT_ARP = 32;
+
+/** Where a link's ends meet when they are not the two ends of one veth pair. */
+export interface Junction {
+  readonly site: Site;
+  /** For each end, the ifindex of its peer. */
+  readonly ports: readonly number[];
+  /** Absent when the delay line carries frames between the ports. */
+  readonly bridge: number | undefined;
+}
+
+export interface LinkSetup {
+  readonly plan: Plan;
+  readonly network: NetworkState;
+  /** By the node's index. */
+  readonly sites: readonly Site[];
+}
+
+/** One link's interfaces, kept in step with the network state. */
+export class KernelLink {
+  private readonly shaped = new Set<PlannedInterface>();
+  private isUp = false;
+  private mtu: number;
+
+  constructor(
+    private readonly link: PlannedLink,
+    private readonly junction: Junction | undefined,
+    private readonly setup: LinkSetup,
+  ) {
+    this.mtu = link.mtu;
+    if (junction) this.wireThrough(junction);
+    else this.wireDirectly();
+    for (const end of link.ends) this.prepare(end);
+    this.update();
+  }
+
+  update(): void {
+    const { up, mtu } = this.setup.network.link(this.link.index);
+    if (mtu !== this.mtu) {
+      this.junction?.site.configure(this.junctionDevices().map((device) => setMtu(device, mtu)));
+    }
+    for (const end of this.link.ends) {
+      const ifindex = ifindexOf(end.index);
+      this.siteOf(end).configure([
+        ...(mtu === this.mtu ? [] : [setMtu(ifindex, mtu)]),
+        ...this.shaping(end),
+        ...(up === this.isUp ? [] : [setUp(ifindex, up)]),
+        ...(up && !this.isUp ? this.neighbours(end) : []),
+      ]);
+    }
+    this.isUp = up;
+    this.mtu = mtu;
+  }
+
+  awaitCarrier(): void {
+    if (!this.isUp) return;
+    for (const end of this.link.ends) this.awaitRunning(this.siteOf(end), ifindexOf(end.index));
+    const { junction } = this;
+    if (junction) for (const port of junction.ports) this.awaitRunning(junction.site, port);
+  }
+
+  discardQueue(end: PlannedInterface): void {
+    if (!this.shaped.delete(end)) return;
+    this.siteOf(end).configure([removeShaper(ifindexOf(end.index)), ...this.shaping(end)]);
+  }
+
+  private wireDirectly(): void {
+    const [one, other] = [itemAt(this.link.ends, 0), itemAt(this.link.ends, 1)];
+    this.siteOf(one).configure([addVethPair(this.deviceOf(one), this.deviceOf(other), this.mtu)]);
+  }
+
+  private wireThrough({ site, ports, bridge }: Junction): void {
+    const device = (ifindex: number): Device => {
+      return { namespace: site.namespace, ifindex, name: `wire${ifindex}` };
+    };
+    const pairs = this.link.ends.map((end, position) =>
+      addVethPair(device(itemAt(ports, position)), this.deviceOf(end), this.mtu),
+    );
+    const bridging =
+      bridge === undefined
+        ? []
+        : [addHub(device(bridge), this.mtu), ...ports.map((port) => attachToBridge(port, bridge))];
+    const starting = this.junctionDevices().flatMap((ifindex) => [
+      ...site.silence(ifindex),
+      setUp(ifindex, true),
+    ]);
+    site.configure([...pairs, ...bridging, ...starting]);
+  }
+
+  private prepare(end: PlannedInterface): void {
+    const site = this.siteOf(end);
+    const ifindex = ifindexOf(end.index);
+    site.configure([
+      ...site.silence(ifindex),
+      setForwarding(ifindex, this.isRouter(end)),
+      addAddress(ifindex, end.address, end.prefixLength),
+    ]);
+    disableChecksumOffload(site.netlink.fd, end.name);
+  }
+
+  private shaping(end: PlannedInterface): Request[] {
+    const { bitsPerSecond, queuePackets } = this.setup.network.valuesOf(end);
+    const ifindex = ifindexOf(end.index);
+    if (bitsPerSecond === undefined) return this.shaped.delete(end) ? [removeShaper(ifindex)] : [];
+    const shaper = this.shaped.has(end) ? [] : [addShaper(ifindex)];
+    this.shaped.add(end);
+    return [...shaper, ...limitRate(ifindex, bitsPerSecond, queuePackets)];
+  }
+
+  /** Fixed entries keep ARP out of the trace, and out of the first packet's delay. */
+  private neighbours(end: PlannedInterface): Request[] {
+    const knowsAll = this.isRouter(end) || this.link.ends.length <= MAX_ENDS_WITHOUT_ARP;
+    return this.link.ends
+      .filter((other) => other !== end && (knowsAll || this.isRouter(other)))
+      .map((other) => addPermanentNeighbour(ifindexOf(end.index), other.address, other.mac));
+  }
+
+  private awaitRunning(site: Site, ifindex: number): void {
+    const deadlineMs = performance.now() + CARRIER_PATIENCE_MS;
+    while (!isRunning(site.netlink, ifindex)) {
+      if (performance.now() > deadlineMs) {
+        throw new MachineError(`The kernel did not bring link ${this.link.name} up in time.`);
+      }
+      sleep(0.5);
+    }
+  }
+
+  private junctionDevices(): number[] {
+    const { ports = [], bridge } = this.junction ?? {};
+    return bridge === undefined ? [...ports] : [...ports, bridge];
+  }
+
+  private deviceOf(end: PlannedInterface): Device {
+    const { namespace } = this.siteOf(end);
+    return { namespace, ifindex: ifindexOf(end.index), name: end.name, mac: end.mac };
+  }
+
+  private siteOf(end: PlannedInterface): Site {
+    return itemAt(this.setup.sites, end.node);
+  }
+
+  private isRouter(end: PlannedInterface): boolean {
+    return itemAt(this.setup.plan.nodes, end.node).kind === 'router';
+  }
+}

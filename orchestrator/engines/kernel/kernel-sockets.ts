@@ -1,0 +1,126 @@
+import { writeFileSync } from 'node:fs';
+import { type Address, isMulticast } from '../../../agents/core/address.js';
+import { isMember, type SourceFilter } from '../../../agents/core/source-filter.js';
+import { itemAt, type Plan, type PlannedFlow } from '../../lab/plan.js';
+import {
+  openMembership,
+  openUdpReceiver,
+  openUdpSender,
+  sendTo,
+  setSourceFilter,
+  socketAddress,
+} from '../../linux/inet-socket.js';
+import { libc } from '../../linux/libc.js';
+import { inNamespace } from '../../linux/namespace.js';
+import { totalDroppedBy } from '../../linux/socket.js';
+import { SocketSet } from '../../linux/socket-set.js';
+import { type HostSockets, sourcePortOf } from '../applications.js';
+
+const SOURCES_PER_FILTER = { setting: '/proc/sys/net/ipv4/igmp_max_msf', byDefault: 10 } as const;
+const MAX_SOCKETS_PER_FLOW = 64;
+
+interface Sender {
+  readonly destination: Uint8Array;
+  readonly fds: number[];
+}
+
+/** The hosts' ordinary UDP sockets, each in its host's namespace. */
+export class KernelSockets implements HostSockets {
+  readonly readable = new SocketSet();
+  private readonly receivers: number[] = [];
+  private readonly senders = new Map<PlannedFlow, Sender>();
+  private readonly memberships = new Map<string, number>();
+  private readonly sourcePort: number;
+  private unsent = 0;
+
+  constructor(
+    private readonly plan: Plan,
+    private readonly namespaces: readonly number[],
+  ) {
+    this.sourcePort = sourcePortOf(plan);
+  }
+
+  /** Opens a socket for each port on which a host could get one of the flows. */
+  listen(onDatagram: (host: number, payload: Uint8Array, timeMs: number) => void): void {
+    for (const [host, ports] of portsByHost(this.plan)) {
+      for (const port of ports) {
+        const fd = this.inHost(host, () => openUdpReceiver(port));
+        this.receivers.push(fd);
+        this.readable.add(fd, (payload, timeMs) => onDatagram(host, payload, timeMs));
+      }
+    }
+  }
+
+  /**
+   * Packets in the first link's queue count against their socket's buffer. More sockets are opened
+   * as they fill, so that it is the link's `queue` that decides what is lost.
+   */
+  send(flow: PlannedFlow, payload: Uint8Array): void {
+    const { destination, fds } = this.senderOf(flow);
+    if (fds.some((fd) => sendTo(fd, payload, destination))) return;
+    if (fds.length >= MAX_SOCKETS_PER_FLOW) {
+      this.unsent++;
+      return;
+    }
+    fds.push(this.inHost(flow.host, () => openUdpSender(flow.source, this.sourcePort, flow.ttl)));
+    this.send(flow, payload);
+  }
+
+  subscribe(host: number, group: Address, filter: SourceFilter): void {
+    const key = `${host} ${group}`;
+    const local = itemAt(this.plan.nodes, host).address;
+    const fd = this.memberships.get(key);
+    if (filter.sources.size > SOURCES_PER_FILTER.byDefault) {
+      this.inHost(host, () => writeFileSync(SOURCES_PER_FILTER.setting, `${filter.sources.size}`));
+    }
+    if (fd === undefined) {
+      this.memberships.set(
+        key,
+        this.inHost(host, () => openMembership(local, group, filter)),
+      );
+    } else if (isMember(filter)) {
+      setSourceFilter(fd, local, group, filter);
+    } else {
+      this.memberships.delete(key);
+      libc.close(fd);
+    }
+  }
+
+  drops(): number {
+    return totalDroppedBy(this.receivers) + this.unsent;
+  }
+
+  /** The caller closes these. */
+  descriptors(): number[] {
+    const senders = [...this.senders.values()].flatMap(({ fds }) => fds);
+    return [this.readable.fd, ...this.receivers, ...senders, ...this.memberships.values()];
+  }
+
+  private senderOf(flow: PlannedFlow): Sender {
+    const known = this.senders.get(flow);
+    if (known) return known;
+    const sender = { destination: socketAddress(flow.destination, flow.port), fds: [] };
+    this.senders.set(flow, sender);
+    return sender;
+  }
+
+  private inHost<Result>(host: number, work: () => Result): Result {
+    return inNamespace(itemAt(this.namespaces, host), work);
+  }
+}
+
+function portsByHost(plan: Plan): Map<number, Set<number>> {
+  const ports = new Map<number, Set<number>>();
+  const listen = (host: number, destination: Address): void => {
+    for (const flow of plan.flows.filter((candidate) => candidate.destination === destination)) {
+      ports.set(host, (ports.get(host) ?? new Set<number>()).add(flow.port));
+    }
+  };
+  for (const { action } of plan.timeline) {
+    if (action.type === 'join') listen(action.host, action.group);
+  }
+  if (plan.flows.some((flow) => !isMulticast(flow.destination))) {
+    for (const node of plan.nodes) listen(node.index, node.address);
+  }
+  return ports;
+}

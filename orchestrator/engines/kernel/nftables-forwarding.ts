@@ -1,0 +1,102 @@
+import { type Address, formatAddress } from '../../../agents/core/address.js';
+import type { ForwardingEntry } from '../../../agents/core/ports.js';
+import type { Netlink } from '../../linux/netlink.js';
+import {
+  type AddressPair,
+  addChain,
+  addCounter,
+  addDispatch,
+  commit,
+  deleteChain,
+  deleteCounter,
+  deleteDispatch,
+  readDispatches,
+  readPacketCount,
+  readRules,
+  replaceRules,
+} from '../../linux/nftables.js';
+import { compare, type Rule } from '../../linux/nftables-rules.js';
+import type { ForwardingTable } from '../engine.js';
+import { ifindexOf, interfaceIndexOf } from './ifindexes.js';
+import { DROP, ENTRY_MAP, log } from './node-rules.js';
+
+/** Multicast forwarding for a kernel without `mroute`: a chain and a counter for each entry. */
+export class NftablesForwarding implements ForwardingTable {
+  private readonly names = new Set<string>();
+
+  constructor(private readonly netlink: Netlink) {}
+
+  set(entry: ForwardingEntry): void {
+    const name = nameOf(entry);
+    const rules = replaceRules(name, rulesFor(entry, name));
+    commit(
+      this.netlink,
+      this.names.has(name)
+        ? rules
+        : [addChain(name), addCounter(name), ...rules, addDispatch(ENTRY_MAP, entry, name)],
+    );
+    this.names.add(name);
+  }
+
+  remove(source: Address, group: Address): void {
+    const name = nameOf({ source, group });
+    if (!this.names.delete(name)) return;
+    commit(this.netlink, [
+      deleteDispatch(ENTRY_MAP, { source, group }),
+      deleteChain(name),
+      deleteCounter(name),
+    ]);
+  }
+
+  packetCount(source: Address, group: Address): number {
+    const name = nameOf({ source, group });
+    return this.names.has(name) ? readPacketCount(this.netlink, name) : 0;
+  }
+
+  readBack(): ForwardingEntry[] {
+    const dispatches = readDispatches(this.netlink, ENTRY_MAP);
+    if (dispatches.length === 0) return [];
+    const chains = readRules(this.netlink);
+    return dispatches.map(({ chain, ...pair }) => entryFrom(pair, chains.get(chain) ?? []));
+  }
+
+  /** The table has been replaced by an empty one. */
+  forgetAll(): void {
+    this.names.clear();
+  }
+}
+
+function nameOf({ source, group }: AddressPair): string {
+  return `from_${formatAddress(source)}_to_${formatAddress(group)}`;
+}
+
+function rulesFor(entry: ForwardingEntry, counter: string): Rule[] {
+  const watching = entry.watched.map((index) => [
+    compare('incoming', '==', ifindexOf(index)),
+    log('wrong-interface'),
+  ]);
+  if (entry.incoming === undefined) return [...watching, [DROP]];
+  return [
+    ...watching,
+    [compare('incoming', '!=', ifindexOf(entry.incoming)), DROP],
+    ...entry.outgoing.map((index): Rule => [{ do: 'duplicate', ifindex: ifindexOf(index) }]),
+    [{ do: 'count', counter }, ...(entry.copyToAgent ? [log('copy')] : []), DROP],
+  ];
+}
+
+function entryFrom(pair: AddressPair, rules: readonly Rule[]): ForwardingEntry {
+  const steps = rules.flat();
+  const comparedWith = (relation: string): number[] =>
+    steps.flatMap((step) =>
+      step.do === 'compare' && step.is === relation ? [interfaceIndexOf(step.to)] : [],
+    );
+  return {
+    ...pair,
+    incoming: comparedWith('!=')[0],
+    outgoing: steps.flatMap((step) =>
+      step.do === 'duplicate' ? [interfaceIndexOf(step.ifindex)] : [],
+    ),
+    copyToAgent: steps.some((step) => step.do === 'log' && step.prefix === 'copy'),
+    watched: comparedWith('=='),
+  };
+}

@@ -1,0 +1,55 @@
+import { node as libuv } from 'koffi';
+import { nowMs } from '../../linux/clock.js';
+import type { SocketSet } from '../../linux/socket-set.js';
+import { TimerQueue } from '../timer-queue.js';
+
+/** Under a flood of packets, timers and signals still get a turn this often. */
+const MAX_BUSY_MS = 250;
+const MAX_SLEEP_MS = 100;
+
+/**
+ * Drives the agents' timers and sockets from the event loop. A timer fires only once the packets
+ * that came before it have been read, so that a busy machine does not look like a silent neighbour.
+ */
+export class RealTime {
+  readonly timers = new TimerQueue(nowMs);
+  private readonly poll: libuv.PollHandle;
+  private wake: (() => void) | undefined;
+
+  constructor(private readonly sockets: SocketSet) {
+    this.poll = libuv.poll(sockets.fd, { readable: true }, () => this.wake?.());
+  }
+
+  async runUntil(timeMs: number, shouldStop: () => boolean): Promise<void> {
+    while (!shouldStop()) {
+      const hasArrived = nowMs() >= timeMs;
+      this.runDue(timeMs);
+      const nextDueMs = this.timers.nextDueMs();
+      if (hasArrived && nextDueMs > timeMs) return;
+      await this.sleepUntil(Math.min(nextDueMs, timeMs));
+    }
+  }
+
+  close(): void {
+    this.poll.close();
+  }
+
+  private runDue(limitMs: number): void {
+    const deadlineMs = nowMs() + MAX_BUSY_MS;
+    do {
+      this.sockets.drain(MAX_BUSY_MS);
+      if (this.timers.nextDueMs() > Math.min(nowMs(), limitMs)) return;
+      this.timers.runNext();
+    } while (nowMs() < deadlineMs);
+  }
+
+  /** Ends early when a packet comes. */
+  private async sleepUntil(timeMs: number): Promise<void> {
+    let timeout: NodeJS.Timeout | undefined;
+    await new Promise<void>((resolve) => {
+      this.wake = resolve;
+      timeout = setTimeout(resolve, Math.min(Math.max(0, timeMs - nowMs()), MAX_SLEEP_MS));
+    });
+    clearTimeout(timeout);
+  }
+}

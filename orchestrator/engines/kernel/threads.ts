@@ -1,0 +1,101 @@
+import { itemAt } from '../../lab/plan.js';
+import type { Descriptors } from '../../linux/descriptors.js';
+import { openPacketSocket } from '../../linux/packet-socket.js';
+import type { Drops, EngineSetup } from '../engine.js';
+import type { CaptureOrder } from './capture-thread.js';
+import type { DelayedPort, DelayOrder } from './delay-thread.js';
+import type { Junction } from './kernel-link.js';
+import type { Site } from './site.js';
+import { replay } from './socket-records.js';
+import { Thread } from './thread.js';
+import type { TrafficOrder, TrafficReport } from './traffic-thread.js';
+import type { Wiring } from './wiring.js';
+
+interface DelayLine {
+  readonly thread: Thread<DelayOrder>;
+  readonly fd: number;
+  readonly junctions: ReadonlyMap<number, Junction>;
+}
+
+/** The work that stays off the agents' thread: capture, and if needed traffic and the delay line. */
+export class Threads {
+  private readonly capture = new Thread<CaptureOrder>('./capture-thread.js');
+  private readonly traffic: Thread<TrafficOrder, TrafficReport> | undefined;
+  private delayLine: DelayLine | undefined;
+
+  constructor(
+    private readonly setup: EngineSetup,
+    private readonly descriptors: Descriptors,
+  ) {
+    if (setup.plan.timeline.some(({ action }) => ['join', 'send'].includes(action.type))) {
+      this.traffic = new Thread('./traffic-thread.js', (report) => this.accept(report));
+    }
+  }
+
+  get failure(): Error | undefined {
+    return this.all().find((thread) => thread.failure)?.failure;
+  }
+
+  /** Returns when every thread is at its sockets. */
+  async attach({ sites, delaySite, impaired }: Wiring): Promise<void> {
+    const { plan, tracePath } = this.setup;
+    const taps = plan.nodes.map((node) => ({
+      fd: this.openTap(itemAt(sites, node.index), 'outgoing'),
+      links: node.interfaces.map((end) => end.link),
+    }));
+    this.capture.order({ tracePath, linkNames: plan.links.map((link) => link.name), taps });
+    this.traffic?.order({ type: 'prepare', plan, namespaces: sites.map((site) => site.namespace) });
+    if (delaySite) {
+      const fd = this.openTap(delaySite, 'incoming');
+      this.delayLine = { thread: new Thread('./delay-thread.js'), fd, junctions: impaired };
+      this.orderDelays([...impaired.keys()]);
+    }
+    await Promise.all(this.all().map((thread) => thread.untilReady()));
+  }
+
+  startTraffic(timeZeroMs: number): void {
+    this.traffic?.order({ type: 'start', timeZeroMs });
+  }
+
+  updateImpairment(link: number): void {
+    this.orderDelays([link]);
+  }
+
+  /** Capture ends last, so that it has everything that the others sent. */
+  async finish(): Promise<Drops> {
+    const trafficDrops = (await this.traffic?.finish()) ?? 0;
+    const delayDrops = (await this.delayLine?.thread.finish()) ?? 0;
+    return { captureDrops: await this.capture.finish(), socketDrops: trafficDrops + delayDrops };
+  }
+
+  async terminate(): Promise<void> {
+    await Promise.all(this.all().map((thread) => thread.terminate()));
+  }
+
+  private accept(report: TrafficReport): void {
+    if (report.type === 'descriptors') for (const fd of report.fds) this.descriptors.own(fd);
+    else replay(report, this.setup.evidence);
+  }
+
+  private orderDelays(links: readonly number[]): void {
+    if (!this.delayLine) return;
+    const { thread, fd, junctions } = this.delayLine;
+    const ports = links.flatMap((link): DelayedPort[] => {
+      const ifindexes = junctions.get(link)?.ports ?? [];
+      return ifindexes.map((ifindex, position) => ({
+        ...itemAt(this.setup.network.link(link).values, position),
+        ifindex,
+        others: ifindexes.filter((other) => other !== ifindex),
+      }));
+    });
+    thread.order({ fd, seed: this.setup.plan.seed, ports });
+  }
+
+  private openTap(site: Site, direction: 'outgoing' | 'incoming'): number {
+    return this.descriptors.ownSlowToClose(site.enter(() => openPacketSocket(direction)));
+  }
+
+  private all(): Pick<Thread<unknown>, 'failure' | 'untilReady' | 'terminate'>[] {
+    return [this.capture, this.traffic, this.delayLine?.thread].filter((thread) => !!thread);
+  }
+}

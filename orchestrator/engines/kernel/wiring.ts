@@ -1,0 +1,81 @@
+import { itemAt, type Plan, type PlannedLink } from '../../lab/plan.js';
+import type { Descriptors } from '../../linux/descriptors.js';
+import { LOOPBACK_IFINDEX, setUp } from '../../linux/links.js';
+import { addAddress } from '../../linux/routing.js';
+import { isImpaired } from '../impairment.js';
+import type { NetworkState } from '../network-state.js';
+import { FIRST_WIRING_IFINDEX } from './ifindexes.js';
+import { type Junction, KernelLink } from './kernel-link.js';
+import { Site, SiteSettings } from './site.js';
+
+/** The namespaces of a lab, and the links between them. */
+export class Wiring {
+  /** By the node's index. */
+  readonly sites: readonly Site[];
+  /** The junctions of links that are ever delayed or lossy, by the link's index. */
+  readonly impaired = new Map<number, Junction>();
+  /** Holds the ports of those junctions, and nothing else. */
+  delaySite: Site | undefined;
+  private bridgeSite: Site | undefined;
+  private readonly junctions: readonly (Junction | undefined)[];
+  private readonly settings: SiteSettings;
+  private nextIfindex = FIRST_WIRING_IFINDEX;
+
+  constructor(
+    private readonly plan: Plan,
+    private readonly descriptors: Descriptors,
+  ) {
+    this.settings = new SiteSettings(smallestMtu(plan));
+    this.sites = plan.nodes.map(() => this.createSite());
+    const impairedLinks = linksEverImpaired(plan);
+    this.junctions = plan.links.map((link) => this.junctionFor(link, impairedLinks));
+  }
+
+  /** Makes every interface, and returns when all of them carry packets. */
+  connect(network: NetworkState): KernelLink[] {
+    const { plan, sites } = this;
+    for (const { index, kind, address } of plan.nodes) {
+      const loopback = kind === 'router' ? [addAddress(LOOPBACK_IFINDEX, address, 32)] : [];
+      itemAt(sites, index).configure([setUp(LOOPBACK_IFINDEX, true), ...loopback]);
+    }
+    const links = plan.links.map(
+      (link) => new KernelLink(link, this.junctions[link.index], { plan, network, sites }),
+    );
+    for (const link of links) link.awaitCarrier();
+    return links;
+  }
+
+  private junctionFor(link: PlannedLink, impairedLinks: ReadonlySet<number>): Junction | undefined {
+    if (!impairedLinks.has(link.index) && link.ends.length === 2) return undefined;
+    const ports = link.ends.map(() => this.nextIfindex++);
+    if (!impairedLinks.has(link.index)) {
+      // No node's firewall, and not the machine's, can see the frames of a bridge in here.
+      this.bridgeSite ??= this.createSite();
+      return { site: this.bridgeSite, ports, bridge: this.nextIfindex++ };
+    }
+    this.delaySite ??= this.createSite();
+    const junction = { site: this.delaySite, ports, bridge: undefined };
+    this.impaired.set(link.index, junction);
+    return junction;
+  }
+
+  private createSite(): Site {
+    return new Site(this.descriptors, this.settings);
+  }
+}
+
+function linksEverImpaired(plan: Plan): Set<number> {
+  const fromTheStart = plan.links.filter((link) => link.ends.some((end) => isImpaired(end.values)));
+  const later = plan.timeline.flatMap(({ action }) =>
+    action.type === 'set-link' && action.ends.some(isImpaired) ? [action.link] : [],
+  );
+  return new Set([...fromTheStart.map((link) => link.index), ...later]);
+}
+
+function smallestMtu(plan: Plan): number {
+  const later = plan.timeline.flatMap(({ action }) =>
+    action.type === 'set-link' && action.mtu !== undefined ? [action.mtu] : [],
+  );
+  const all = [...plan.links.map((link) => link.mtu), ...later];
+  return all.reduce((smallest, mtu) => Math.min(smallest, mtu), Number.POSITIVE_INFINITY);
+}

@@ -1,0 +1,90 @@
+import { type Address, isLinkLocalGroup, isMulticast } from '../../../agents/core/address.js';
+import { readUint32 } from '../../../agents/core/bytes.js';
+import { fragment } from '../../../agents/core/fragments.js';
+import { IPV4_OFFSET, withLowerTtl } from '../../../agents/core/ipv4.js';
+import type { Upcall } from '../../../agents/core/ports.js';
+import { itemAt, type PlannedNode } from '../../lab/plan.js';
+import type { StaticRoutes } from '../../lab/static-routes.js';
+import type { NodeDevice, NodeSoftware } from '../engine.js';
+import { SimForwarding } from './sim-forwarding.js';
+import type { SimPort } from './sim-port.js';
+
+/** A node's IP layer. Packets are shared between receivers, so none is changed in place. */
+export class SimNode implements NodeDevice {
+  readonly hasHostStack = false;
+  readonly forwarding = new SimForwarding();
+  private readonly addresses: ReadonlySet<Address>;
+  private software: NodeSoftware | undefined;
+
+  constructor(
+    private readonly node: PlannedNode,
+    readonly ports: readonly SimPort[],
+    private readonly routes: StaticRoutes,
+    private readonly deliverToSockets: (packet: Uint8Array, interfaceIndex: number) => void,
+  ) {
+    this.addresses = new Set([node.address, ...node.interfaces.map(({ address }) => address)]);
+  }
+
+  powerOn(software: NodeSoftware): void {
+    this.software = software;
+  }
+
+  powerOff(): void {
+    this.software = undefined;
+    this.forwarding.entries.clear();
+    for (const port of this.ports) port.discardQueue();
+  }
+
+  send(packet: Uint8Array, interfaceIndex: number, nextHop: Address): void {
+    const port = itemAt(this.ports, interfaceIndex);
+    for (const piece of fragment(packet, port.link.mtu)) port.send(piece, nextHop);
+  }
+
+  /** Sends a packet from one of this host's sockets. Its own members of a group get it too. */
+  originate(packet: Uint8Array, destination: Address): void {
+    const isForGroup = isMulticast(destination);
+    if (isForGroup) this.send(packet, 0, destination);
+    if (isForGroup || this.addresses.has(destination)) this.deliverToSockets(packet, 0);
+    else this.route(packet, destination);
+  }
+
+  receive(packet: Uint8Array, interfaceIndex: number): void {
+    if (!this.software) return;
+    const destination = readUint32(packet, IPV4_OFFSET.destination);
+    const isForGroup = isMulticast(destination);
+    const isRouter = this.node.kind === 'router';
+    if (!isForGroup && !this.addresses.has(destination)) {
+      const forwarded = isRouter && withLowerTtl(packet);
+      if (forwarded) this.route(forwarded, destination);
+    } else if (this.software.ipProtocols.includes(packet[IPV4_OFFSET.protocol] ?? 0)) {
+      this.software.receive(packet, interfaceIndex);
+    } else if (!isRouter) {
+      this.deliverToSockets(packet, interfaceIndex);
+    } else if (isForGroup && !isLinkLocalGroup(destination)) {
+      this.forwardToGroup(packet, interfaceIndex, destination);
+    }
+  }
+
+  private route(packet: Uint8Array, destination: Address): void {
+    const route = this.routes.lookup(this.node.index, destination);
+    if (route) this.send(packet, route.interfaceIndex, route.nextHop ?? destination);
+  }
+
+  private forwardToGroup(packet: Uint8Array, interfaceIndex: number, group: Address): void {
+    const forwarded = withLowerTtl(packet);
+    if (!forwarded) return;
+    const source = readUint32(packet, IPV4_OFFSET.source);
+    const counted = this.forwarding.entries.get(source, group);
+    let reason: Upcall['reason'] | undefined;
+    if (!counted) {
+      reason = 'no-entry';
+    } else if (counted.entry.incoming === interfaceIndex) {
+      counted.packets++;
+      for (const outgoing of counted.entry.outgoing) this.send(forwarded, outgoing, group);
+      if (counted.entry.copyToAgent) reason = 'copy';
+    } else if (counted.entry.watched.includes(interfaceIndex)) {
+      reason = 'wrong-interface';
+    }
+    if (reason) this.software?.upcall({ reason, source, group, interfaceIndex, packet });
+  }
+}

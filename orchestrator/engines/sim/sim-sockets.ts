@@ -1,0 +1,64 @@
+import { type Address, isMulticast } from '../../../agents/core/address.js';
+import { Reassembler } from '../../../agents/core/fragments.js';
+import { decodeIpv4, encodeIpv4 } from '../../../agents/core/ipv4.js';
+import { Memberships } from '../../../agents/core/memberships.js';
+import { type SourceFilter, wantsSource } from '../../../agents/core/source-filter.js';
+import { encodeUdp, UDP_HEADER_BYTES, UDP_PROTOCOL } from '../../../agents/core/udp.js';
+import { itemAt, type Plan, type PlannedFlow } from '../../lab/plan.js';
+import { type HostSockets, sourcePortOf } from '../applications.js';
+
+interface UdpLayer {
+  readonly memberships: Memberships;
+  readonly reassembler: Reassembler;
+  nextId: number;
+}
+
+/** The UDP layer of every host. */
+export class SimSockets implements HostSockets {
+  private readonly layers: readonly UdpLayer[];
+  private readonly sourcePort: number;
+
+  constructor(
+    plan: Plan,
+    private readonly originate: (host: number, packet: Uint8Array, destination: Address) => void,
+  ) {
+    this.sourcePort = sourcePortOf(plan);
+    this.layers = plan.nodes.map(() => ({
+      memberships: new Memberships(),
+      reassembler: new Reassembler(),
+      nextId: 1,
+    }));
+  }
+
+  send(flow: PlannedFlow, data: Uint8Array): void {
+    const { host, source, destination, ttl } = flow;
+    const { sourcePort } = this;
+    const id = itemAt(this.layers, host).nextId++;
+    const payload = encodeUdp(
+      { source, destination, sourcePort, destinationPort: flow.port },
+      data,
+    );
+    const packet = encodeIpv4({ source, destination, protocol: UDP_PROTOCOL, ttl, id, payload });
+    this.originate(host, packet, destination);
+  }
+
+  subscribe(host: number, group: Address, filter: SourceFilter): void {
+    itemAt(this.layers, host).memberships.set(0, group, filter);
+  }
+
+  /** The UDP payload, when this packet gives one to a socket of the host. */
+  accept(
+    host: number,
+    bytes: Uint8Array,
+    interfaceIndex: number,
+    nowMs: number,
+  ): Uint8Array | undefined {
+    const decoded = decodeIpv4(bytes);
+    if (!decoded.ok || decoded.value.protocol !== UDP_PROTOCOL) return undefined;
+    const { source, destination } = decoded.value;
+    const { memberships, reassembler } = itemAt(this.layers, host);
+    const filter = memberships.get(interfaceIndex, destination);
+    if (isMulticast(destination) && !wantsSource(filter, source)) return undefined;
+    return reassembler.add(decoded.value, nowMs)?.payload.subarray(UDP_HEADER_BYTES);
+  }
+}

@@ -1,0 +1,93 @@
+import { Attributes, aligned } from './attributes.js';
+import { checked, libc, SystemError } from './libc.js';
+import { enlargeBuffers, FAMILY, openSocket, SOCKET_TYPE, setOption } from './socket.js';
+
+export const FLAG = { replace: 0x100, dump: 0x300, create: 0x400, append: 0x800 } as const;
+
+const PROTOCOL = { route: 0, netfilter: 12 } as const;
+const SOL_NETLINK = 270;
+const OPTION = { noOverrunError: 5, shortErrors: 10, explainedErrors: 11 } as const;
+const TYPE = { error: 2, done: 3 } as const;
+const REQUEST = 1;
+const HEADER_BYTES = 16;
+const ERROR_EXPLANATION = 1;
+
+const receiveBuffer = Buffer.alloc(64 * 1024);
+
+export interface Request {
+  /** Completes "cannot ..." when the kernel refuses. */
+  readonly attempt: string;
+  readonly type: number;
+  readonly flags?: number;
+  readonly parts: readonly Uint8Array[];
+}
+
+export interface Message {
+  readonly type: number;
+  readonly sequence: number;
+  readonly body: Buffer;
+}
+
+/**
+ * A netlink socket in the namespace where it was made. The kernel handles a request inside the
+ * call that sends it, so its answers are waiting when the call returns.
+ */
+export class Netlink {
+  readonly fd: number;
+
+  constructor(protocol: keyof typeof PROTOCOL) {
+    this.fd = openSocket(FAMILY.netlink, SOCKET_TYPE.raw, PROTOCOL[protocol]);
+    for (const option of Object.values(OPTION)) setOption(this.fd, SOL_NETLINK, option, 1);
+    enlargeBuffers(this.fd);
+  }
+
+  /** Sends the requests in one write, and gives the bodies of the answers. */
+  exchange(requests: readonly Request[]): Buffer[] {
+    if (requests.length === 0) return [];
+    const bytes = Buffer.concat(requests.flatMap(encode));
+    checked(libc.sendto(this.fd, bytes, bytes.length, 0, null, 0), 'write to netlink');
+    const messages = this.readAll();
+    for (const message of messages) throwIfRefused(message, requests);
+    return messages.filter(({ type }) => type > TYPE.done).map(({ body }) => body);
+  }
+
+  private readAll(): Message[] {
+    const messages: Message[] = [];
+    for (;;) {
+      const length = libc.recv(this.fd, receiveBuffer, receiveBuffer.length, 0);
+      if (length <= 0) return messages;
+      messages.push(...splitMessages(Buffer.from(receiveBuffer.subarray(0, length))));
+    }
+  }
+}
+
+export function splitMessages(datagram: Buffer): Message[] {
+  const messages: Message[] = [];
+  for (let offset = 0; offset + HEADER_BYTES <= datagram.length; ) {
+    const length = Math.max(datagram.readUInt32LE(offset), HEADER_BYTES);
+    messages.push({
+      type: datagram.readUInt16LE(offset + 4),
+      sequence: datagram.readUInt32LE(offset + 8),
+      body: datagram.subarray(offset + HEADER_BYTES, offset + length),
+    });
+    offset += aligned(length);
+  }
+  return messages;
+}
+
+/** A request's place in its batch is its sequence number, by which an error names it. */
+function encode({ type, flags = 0, parts }: Request, sequence: number): Uint8Array[] {
+  const header = Buffer.allocUnsafe(HEADER_BYTES).fill(0);
+  header.writeUInt32LE(parts.reduce((length, part) => length + part.length, HEADER_BYTES));
+  header.writeUInt16LE(type, 4);
+  header.writeUInt16LE(REQUEST | flags, 6);
+  header.writeUInt32LE(sequence, 8);
+  return [header, ...parts];
+}
+
+function throwIfRefused({ type, sequence, body }: Message, requests: readonly Request[]): void {
+  const errno = type === TYPE.error || type === TYPE.done ? -body.readInt32LE() : 0;
+  if (errno <= 0) return;
+  const explanation = new Attributes(body.subarray(4 + HEADER_BYTES)).text(ERROR_EXPLANATION);
+  throw new SystemError(requests[sequence]?.attempt ?? 'use netlink', errno, explanation);
+}

@@ -1,0 +1,143 @@
+/** The few kinds of nftables rule that the testbed needs, as data, to and from netlink. */
+import { IPV4_OFFSET } from '../../agents/core/ipv4.js';
+import {
+  type Attributes,
+  attribute,
+  bigEndian32,
+  hostOrder,
+  nested,
+  networkOrder,
+  text,
+} from './attributes.js';
+
+/** A rule is steps in order. It ends at the first comparison that does not hold. */
+export type Rule = readonly Step[];
+
+export type Step =
+  | { readonly do: 'compare'; readonly field: Field; readonly is: Relation; readonly to: number }
+  | { readonly do: 'accept' | 'drop' }
+  | { readonly do: 'log'; readonly prefix: string }
+  | { readonly do: 'count'; readonly counter: string }
+  /** Sends a copy, with its TTL lowered, towards its own destination. */
+  | { readonly do: 'duplicate'; readonly ifindex: number }
+  /** Goes to the chain that a map holds for the source and destination, if it has one. */
+  | { readonly do: 'dispatch'; readonly map: string };
+
+/** The nflog group that `log` sends whole packets to. */
+export const LOG_GROUP = 1;
+
+const VERDICT = { drop: 0, accept: 1, goto: -4 } as const;
+const RELATION = { '==': 0, '!=': 1, '<': 2, '<=': 3, '>': 4, '>=': 5 } as const;
+const REGISTER = { verdict: 0, first: 1, second: 2 } as const;
+const DATA = { value: 1, verdict: 2 } as const;
+const LIST_MEMBER = 1;
+const EXPRESSION = { name: 1, data: 2 } as const;
+const META = { mark: 3, incoming: 4, outgoing: 5 } as const;
+const NETWORK_HEADER = 1;
+const COUNTER_OBJECT = 1;
+
+const FIELDS = {
+  incoming: { load: meta(META.incoming), encode: hostOrder },
+  outgoing: { load: meta(META.outgoing), encode: hostOrder },
+  mark: { load: meta(META.mark), encode: hostOrder },
+  destination: { load: header(IPV4_OFFSET.destination, 4), encode: networkOrder },
+  protocol: { load: header(IPV4_OFFSET.protocol, 1), encode: oneByte },
+  ttl: { load: header(IPV4_OFFSET.ttl, 1), encode: oneByte },
+  length: { load: header(IPV4_OFFSET.totalLength, 2), encode: twoBytes },
+} as const;
+
+export type Field = keyof typeof FIELDS;
+export type Relation = keyof typeof RELATION;
+
+export function compare(field: Field, is: Relation, to: number): Step {
+  return { do: 'compare', field, is, to };
+}
+
+export function encodeRule(rule: Rule): Buffer[] {
+  return rule.flatMap(encodeStep);
+}
+
+export function gotoChain(chain: string): Buffer {
+  return nested(DATA.verdict, bigEndian32(1, VERDICT.goto), text(2, chain));
+}
+
+export function chainOfVerdict(data: Attributes): string {
+  return data.nested(DATA.verdict).text(2);
+}
+
+// An expression's attribute numbers are those of its enum in linux/netfilter/nf_tables.h.
+function encodeStep(step: Step): Buffer[] {
+  switch (step.do) {
+    case 'compare': {
+      const { load, encode } = FIELDS[step.field];
+      const operand = nested(3, attribute(DATA.value, encode(step.to)));
+      return [load, expression('cmp', words(REGISTER.first, RELATION[step.is]), operand)];
+    }
+    case 'accept':
+    case 'drop':
+      return [immediate(REGISTER.verdict, nested(DATA.verdict, words(VERDICT[step.do])))];
+    case 'log':
+      return [expression('log', attribute(1, twoBytes(LOG_GROUP)), text(2, step.prefix))];
+    case 'count':
+      return [expression('objref', words(COUNTER_OBJECT), text(2, step.counter))];
+    case 'duplicate':
+      return [
+        FIELDS.destination.load,
+        immediate(REGISTER.second, attribute(DATA.value, hostOrder(step.ifindex))),
+        expression('dup', words(REGISTER.first, REGISTER.second)),
+      ];
+    case 'dispatch': {
+      const registers = [bigEndian32(2, REGISTER.first), bigEndian32(3, REGISTER.verdict)];
+      return [header(IPV4_OFFSET.source, 8), expression('lookup', text(1, step.map), ...registers)];
+    }
+  }
+}
+
+/** Reads back the steps that a forwarding entry's chain is made of, and passes over any other. */
+export function decodeRule(expressions: readonly Attributes[]): Rule {
+  const named = expressions.map((member) => ({
+    name: member.text(EXPRESSION.name),
+    data: member.nested(EXPRESSION.data),
+  }));
+  return named.flatMap(({ name, data }, index): Step[] => {
+    const before = named[index - 1];
+    if (name === 'log') return [{ do: 'log', prefix: data.text(2) }];
+    if (name === 'dup' && before?.name === 'immediate') {
+      return [{ do: 'duplicate', ifindex: before.data.nested(2).bytes(DATA.value).readUInt32LE() }];
+    }
+    if (name === 'cmp' && before?.name === 'meta' && before.data.bigEndian32(2) === META.incoming) {
+      const is = data.bigEndian32(2) === RELATION['=='] ? '==' : '!=';
+      return [compare('incoming', is, data.nested(3).bytes(DATA.value).readUInt32LE())];
+    }
+    return [];
+  });
+}
+
+function meta(key: number): Buffer {
+  return expression('meta', words(REGISTER.first, key));
+}
+
+function header(offset: number, length: number): Buffer {
+  return expression('payload', words(REGISTER.first, NETWORK_HEADER, offset, length));
+}
+
+function immediate(register: number, data: Buffer): Buffer {
+  return expression('immediate', words(register), nested(2, data));
+}
+
+function expression(name: string, ...data: readonly Buffer[]): Buffer {
+  return nested(LIST_MEMBER, text(EXPRESSION.name, name), nested(EXPRESSION.data, ...data));
+}
+
+/** Attributes 1, 2, 3 and so on, each a big-endian word. */
+function words(...values: readonly number[]): Buffer {
+  return Buffer.concat(values.map((value, index) => bigEndian32(index + 1, value)));
+}
+
+function oneByte(value: number): Uint8Array {
+  return Uint8Array.of(value);
+}
+
+function twoBytes(value: number): Uint8Array {
+  return Uint8Array.of(value >> 8, value);
+}

@@ -1,0 +1,72 @@
+/** Requests for IPv4 addresses, neighbours and routes. */
+import type { Address, Prefix } from '../../agents/core/address.js';
+import { attribute, bigEndian32, hostOrder, uint32 } from './attributes.js';
+import { macBytes } from './links.js';
+import { FLAG, type Request } from './netlink.js';
+import { FAMILY } from './socket.js';
+
+const RTM = { newAddress: 20, newRoute: 24, deleteRoute: 25, newNeighbour: 28 } as const;
+const IFA_LOCAL = 2;
+const NDA = { address: 1, mac: 2 } as const;
+const PERMANENT = 0x80;
+const RTA = { destination: 1, interface: 4, gateway: 5, priority: 6 } as const;
+const ROUTE_TYPE = { any: 0, unicast: 1, unreachable: 7 } as const;
+const MAIN_TABLE = 254;
+const STATIC = 4;
+
+/** Behind the kernel's own route to an attached subnet, which is thus never replaced. */
+const PRIORITY = 10;
+
+export interface Gateway {
+  readonly ifindex: number;
+  readonly address: Address;
+}
+
+export function addAddress(ifindex: number, address: Address, prefixLength: number): Request {
+  const header = [Uint8Array.of(FAMILY.inet, prefixLength, 0, 0), hostOrder(ifindex)];
+  return {
+    attempt: 'add an address',
+    type: RTM.newAddress,
+    flags: FLAG.create,
+    parts: [...header, bigEndian32(IFA_LOCAL, address)],
+  };
+}
+
+export function addPermanentNeighbour(ifindex: number, address: Address, mac: number): Request {
+  return {
+    attempt: 'add a neighbour',
+    type: RTM.newNeighbour,
+    flags: FLAG.create | FLAG.replace,
+    parts: [
+      hostOrder(FAMILY.inet, ifindex, PERMANENT),
+      bigEndian32(NDA.address, address),
+      attribute(NDA.mac, macBytes(mac)),
+    ],
+  };
+}
+
+/** With no gateway, the prefix is unreachable. */
+export function replaceRoute(prefix: Prefix, gateway: Gateway | undefined): Request {
+  const via = gateway
+    ? [uint32(RTA.interface, gateway.ifindex), bigEndian32(RTA.gateway, gateway.address)]
+    : [];
+  return {
+    attempt: 'add a route',
+    type: RTM.newRoute,
+    flags: FLAG.create | FLAG.replace,
+    parts: [...routeKey(prefix, gateway ? ROUTE_TYPE.unicast : ROUTE_TYPE.unreachable), ...via],
+  };
+}
+
+export function deleteRoute(prefix: Prefix): Request {
+  const parts = routeKey(prefix, ROUTE_TYPE.any);
+  return { attempt: 'delete a route', type: RTM.deleteRoute, parts };
+}
+
+function routeKey(prefix: Prefix, type: number): Uint8Array[] {
+  return [
+    Uint8Array.of(FAMILY.inet, prefix.length, 0, 0, MAIN_TABLE, STATIC, 0, type, 0, 0, 0, 0),
+    bigEndian32(RTA.destination, prefix.address),
+    uint32(RTA.priority, PRIORITY),
+  ];
+}

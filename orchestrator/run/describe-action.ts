@@ -1,0 +1,38 @@
+import { formatAddress } from '../../agents/core/address.js';
+import type { AgentEvent } from '../../agents/core/ports.js';
+import { type Action, itemAt, type Plan } from '../lab/plan.js';
+
+/** An action as a line of `events.jsonl`, with names for indexes. */
+export function describeAction(action: Action, plan: Plan): AgentEvent {
+  const { type } = action;
+  const nodeName = (index: number): string => itemAt(plan.nodes, index).name;
+  switch (type) {
+    case 'join':
+    case 'leave':
+      return {
+        node: nodeName(action.host),
+        type,
+        group: formatAddress(action.group),
+        sources: action.sources.map(formatAddress),
+        excluded: action.excluded.map(formatAddress),
+      };
+    case 'send': {
+      const flow = itemAt(plan.flows, action.flow);
+      const to = formatAddress(flow.destination);
+      return { node: nodeName(flow.host), type, flow: flow.name, to };
+    }
+    case 'link-down':
+    case 'link-up':
+      return { type, link: itemAt(plan.links, action.link).name };
+    case 'set-link':
+      return {
+        type,
+        link: itemAt(plan.links, action.link).name,
+        mtu: action.mtu,
+        ends: action.ends,
+      };
+    case 'crash':
+    case 'restart':
+      return { node: nodeName(action.node), type };
+  }
+}

@@ -1,0 +1,80 @@
+import { type Address, isMulticast } from '../../agents/core/address.js';
+import { readUint32 } from '../../agents/core/bytes.js';
+import { fragment, Reassembler } from '../../agents/core/fragments.js';
+import {
+  decodeIpv4,
+  encodeIpv4,
+  IPV4_OFFSET,
+  type Ipv4Packet,
+  withLowerTtl,
+} from '../../agents/core/ipv4.js';
+import type { NetworkInterface, OutgoingPacket, UnicastRoute } from '../../agents/core/ports.js';
+import type { NodeDevice } from '../engines/engine.js';
+import type { NetworkState } from '../engines/network-state.js';
+import { itemAt, type PlannedInterface, type PlannedNode } from '../lab/plan.js';
+
+/** The part of IP that lies between a node's agents and its device, on either engine. */
+export class NodeStack {
+  readonly interfaces: readonly NetworkInterface[];
+  private readonly reassembler = new Reassembler();
+  private lastId = 0;
+
+  constructor(
+    private readonly node: PlannedNode,
+    private readonly network: NetworkState,
+    private readonly device: NodeDevice,
+  ) {
+    this.interfaces = node.interfaces.map((end) => liveInterface(end, network));
+  }
+
+  route(destination: Address): UnicastRoute | undefined {
+    return this.network.routes.lookup(this.node.index, destination);
+  }
+
+  send(packet: OutgoingPacket): void {
+    const route = isMulticast(packet.destination) ? undefined : this.route(packet.destination);
+    const interfaceIndex = packet.interfaceIndex ?? route?.interfaceIndex;
+    if (interfaceIndex === undefined) return;
+    const source = packet.source ?? itemAt(this.interfaces, interfaceIndex).address;
+    // Linux replaces an identification of zero, which would part the fragments of one packet.
+    this.lastId = (this.lastId % 0xffff) + 1;
+    const nextHop = route?.interfaceIndex === interfaceIndex ? route.nextHop : undefined;
+    const bytes = encodeIpv4({ ...packet, source, id: this.lastId });
+    this.output(bytes, interfaceIndex, nextHop ?? packet.destination);
+  }
+
+  transmit(packet: Uint8Array, outgoing: readonly number[]): void {
+    const forwarded = withLowerTtl(packet);
+    if (!forwarded) return;
+    const group = readUint32(packet, IPV4_OFFSET.destination);
+    for (const interfaceIndex of outgoing) this.output(forwarded, interfaceIndex, group);
+  }
+
+  /** The whole packet, once these bytes complete one. */
+  accept(bytes: Uint8Array, nowMs: number): Ipv4Packet | undefined {
+    const decoded = decodeIpv4(bytes);
+    return decoded.ok ? this.reassembler.add(decoded.value, nowMs) : undefined;
+  }
+
+  private output(packet: Uint8Array, interfaceIndex: number, nextHop: Address): void {
+    const { up, mtu } = itemAt(this.interfaces, interfaceIndex);
+    if (!up) return;
+    for (const piece of fragment(packet, mtu)) this.device.send(piece, interfaceIndex, nextHop);
+  }
+}
+
+function liveInterface(end: PlannedInterface, network: NetworkState): NetworkInterface {
+  const link = network.link(end.link);
+  return {
+    index: end.index,
+    name: end.name,
+    address: end.address,
+    prefixLength: end.prefixLength,
+    get mtu(): number {
+      return link.mtu;
+    },
+    get up(): boolean {
+      return link.up;
+    },
+  };
+}

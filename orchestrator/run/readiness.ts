@@ -1,0 +1,68 @@
+import { formatTime } from '../../agents/core/units.js';
+import type { Engine } from '../engines/engine.js';
+import { itemAt, type Plan, type PlannedInterface } from '../lab/plan.js';
+import type { AgentHost } from './agent-host.js';
+import type { RunningNode } from './running-node.js';
+
+/** Room for four Hellos, or a bootstrap election, on the RFCs' timers. */
+const PATIENCE_MS = 120_000;
+const MAX_POLL_INTERVAL_MS = 100;
+
+/**
+ * Runs the network until every agent is ready. If some never are, the lab starts all the same,
+ * since that may be what it is about, and the warnings say who was not.
+ */
+export async function runUntilReady(
+  plan: Plan,
+  nodes: ReadonlyMap<number, RunningNode>,
+  engine: Engine,
+  signal: AbortSignal,
+): Promise<string[]> {
+  const startMs = engine.timers.nowMs();
+  // The first messages of agents that have no neighbours to find must arrive too.
+  let pauseMs = 1 + longestDelayMs(plan);
+  for (;;) {
+    await engine.runUntil(engine.timers.nowMs() + pauseMs, signal);
+    const unready = [...nodes.values()].flatMap((node) => whatIsMissing(plan, node));
+    const waitedMs = engine.timers.nowMs() - startMs;
+    if (unready.length === 0 || signal.aborted) return [];
+    if (waitedMs >= PATIENCE_MS) {
+      return unready.map(
+        (line) => `the lab began after ${formatTime(PATIENCE_MS)}, though ${line}`,
+      );
+    }
+    pauseMs = Math.min(Math.ceil(waitedMs / 10), MAX_POLL_INTERVAL_MS);
+  }
+}
+
+function longestDelayMs(plan: Plan): number {
+  const values = plan.links.flatMap((link) => link.ends.map((end) => end.values));
+  return values.reduce((longest, end) => Math.max(longest, end.delayMs + end.jitterMs), 0);
+}
+
+function whatIsMissing(plan: Plan, { node, hosts }: RunningNode): string[] {
+  return hosts.flatMap((host) => {
+    const unheard = unheardNeighbours(plan, node.interfaces, host).map(
+      (end) => `its neighbour ${itemAt(plan.nodes, end.node).name}`,
+    );
+    const missing = host.agent.waitingFor?.();
+    return (missing === undefined ? unheard : [...unheard, missing]).map(
+      (what) => `${host.protocol.key} on ${node.name} still waited for ${what}`,
+    );
+  });
+}
+
+function unheardNeighbours(
+  plan: Plan,
+  interfaces: readonly PlannedInterface[],
+  { agent, protocol }: AgentHost,
+): PlannedInterface[] {
+  if (!agent.neighbours) return [];
+  const found = new Set(agent.neighbours());
+  const canBeHeard = (end: PlannedInterface): boolean =>
+    end.values.lossRatio < 1 &&
+    itemAt(plan.nodes, end.node).protocols.some(({ key }) => key === protocol.key);
+  return interfaces
+    .flatMap((own) => itemAt(plan.links, own.link).ends.filter((end) => end !== own))
+    .filter((end) => !found.has(end.address) && canBeHeard(end));
+}

@@ -1,0 +1,81 @@
+import {
+  existsSync,
+  mkdirSync,
+  readdirSync,
+  renameSync,
+  rmdirSync,
+  rmSync,
+  writeFileSync,
+} from 'node:fs';
+import { dirname, join, resolve } from 'node:path';
+import { codeOf, InputError, messageOf } from '../errors.js';
+
+/** Makes `parent/NAME`, or `parent/NAME-2` and so on when that is taken. */
+export function createNewFolder(parent: string, name: string): string {
+  const base = join(parent, name.replace(/[^\p{L}\p{N}_-]+/gu, '_').replace(/^-/, '_'));
+  return creating(base, () => {
+    mkdirSync(dirname(base), { recursive: true });
+    for (let attempt = 1; ; attempt++) {
+      const path = attempt === 1 ? base : `${base}-${attempt}`;
+      try {
+        mkdirSync(path);
+        return path;
+      } catch (error) {
+        if (codeOf(error) !== 'EEXIST') throw error;
+      }
+    }
+  });
+}
+
+/** Takes the folder that `--out` names, which may exist so long as it holds no earlier run. */
+export function claimFolder(path: string): string {
+  const isTaken = creating(path, () => {
+    mkdirSync(path, { recursive: true });
+    if (readdirSync(path).some((name) => RUN_FILE_NAMES.includes(name))) return true;
+    // Of two runs that start at once, only one can make this file.
+    writeFileSync(join(path, RUN_FILES.lab), '', { flag: 'wx' });
+    return false;
+  });
+  if (!isTaken) return path;
+  throw new InputError(
+    `${path} already holds files of a run, which are never overwritten. Choose another --out.`,
+  );
+}
+
+/** After a run that could not even start, frees its folder for the next try. */
+export function releaseIfUnused(folder: string): void {
+  if (existsSync(join(folder, RUN_FILES.events))) return;
+  for (const name of RUN_FILE_NAMES) rmSync(join(folder, name), { force: true });
+  if (readdirSync(folder).length === 0 && resolve(folder) !== process.cwd()) rmdirSync(folder);
+}
+
+export const RUN_FILES = {
+  lab: 'lab.yaml',
+  trace: 'trace.pcapng',
+  events: 'events.jsonl',
+  state: 'state.json',
+  junit: 'junit.xml',
+  result: 'result.json',
+} as const;
+
+const RUN_FILE_NAMES: readonly string[] = Object.values(RUN_FILES);
+
+/** A reader finds the whole file or none, even if the run is killed. */
+export function writeJson(path: string, value: unknown): void {
+  writeFileSync(`${path}.partial`, `${JSON.stringify(value, undefined, 2)}\n`);
+  renameSync(`${path}.partial`, path);
+}
+
+/** Such as `20261221T113722Z`, which sorts by time and is a valid name on any system. */
+export function timeForFolderName(date: Date): string {
+  return date.toISOString().replace(/[-:]|\.\d+/g, '');
+}
+
+function creating<Result>(path: string, create: () => Result): Result {
+  try {
+    return create();
+  } catch (error) {
+    const message = `Cannot make the run folder ${path} (${messageOf(error)}). Choose one with --out.`;
+    throw new InputError(message, { cause: error });
+  }
+}

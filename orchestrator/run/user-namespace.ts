@@ -1,0 +1,59 @@
+import { fileURLToPath } from 'node:url';
+import { execa } from 'execa';
+import { MachineError } from '../errors.js';
+import type { Plan } from '../lab/plan.js';
+import type { RunResult } from '../report/result.js';
+import { USE_VIRTUAL_TIME, userNamespaceRefused } from './remedies.js';
+import type { Progress, RunOptions } from './run-lab.js';
+
+export type ToRunner =
+  | { readonly type: 'run'; readonly plan: Plan; readonly folder: string }
+  | { readonly type: 'abort' };
+
+export type FromRunner =
+  | { readonly type: 'listening' }
+  | { readonly type: 'progress'; readonly progress: Progress }
+  | { readonly type: 'result'; readonly result: RunResult }
+  | { readonly type: 'machine-error' | 'fault'; readonly text: string };
+
+const RUNNER = fileURLToPath(new URL('./user-namespace-runner.js', import.meta.url));
+
+/** A thread can return only to a network namespace that its user namespace owns, hence `--net`. */
+const UNSHARE_FLAGS = ['--user', '--map-root-user', '--net'];
+
+/** A process with threads cannot enter a user namespace, so a child is started inside one. */
+export async function runInUserNamespace(plan: Plan, options: RunOptions): Promise<RunResult> {
+  const { folder, signal, onProgress } = options;
+  // In a session of its own, it misses the terminal's Ctrl-C and hears of it from us alone.
+  const runner = execa('unshare', [...UNSHARE_FLAGS, process.execPath, RUNNER], {
+    ipc: true,
+    detached: true,
+    reject: false,
+    stdin: 'ignore',
+    buffer: { ipc: false },
+  });
+  const tell = (message: ToRunner): void => void runner.send(message, () => {});
+  const abort = (): void => tell({ type: 'abort' });
+  let last: FromRunner | undefined;
+  runner.on('message', (message: FromRunner) => {
+    last = message;
+    if (message.type === 'progress') onProgress?.(message.progress);
+    if (message.type !== 'listening') return;
+    tell({ type: 'run', plan, folder });
+    if (signal?.aborted) abort();
+    signal?.addEventListener('abort', abort);
+  });
+  const { code, stderr, shortMessage } = await runner;
+  signal?.removeEventListener('abort', abort);
+
+  if (last?.type === 'result') return last.result;
+  if (last?.type === 'machine-error') throw new MachineError(last.text);
+  if (last?.type === 'fault') throw new Error(last.text);
+  if (code === 'ENOENT') {
+    const problem =
+      'Without root, the kernel engine needs `unshare`: install util-linux, or use sudo.';
+    throw new MachineError(`${problem}\n${USE_VIRTUAL_TIME}`);
+  }
+  if (stderr.startsWith('unshare:')) throw userNamespaceRefused(stderr);
+  throw new Error(`the run's process ended early: ${stderr || shortMessage}`);
+}
