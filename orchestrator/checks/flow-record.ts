@@ -24,8 +24,8 @@ export class FlowRecord {
   readonly listeners: CrossingListener[] = [];
   private readonly everything: Selection;
   private readonly receivers = new Map<number, ReceiverRecord>();
-  /** Hosts that have left the flow, by their link. */
-  private readonly leavers = new Map<number, ReceiverRecord[]>();
+  /** Hosts that have joined or left the flow's group. */
+  private readonly membersByLink = new Map<number, ReceiverRecord[]>();
 
   constructor(
     readonly flow: PlannedFlow,
@@ -50,22 +50,24 @@ export class FlowRecord {
 
   setMembership(host: number, filter: SourceFilter, timeMs: number): void {
     const receiver = this.receiver(host);
-    const isWanted = wantsSource(filter, this.flow.source);
     receiver.isListed ||= isMember(filter);
-    receiver.setWanted(isWanted, timeMs);
+    receiver.setWanted(wantsSource(filter, this.flow.source), timeMs);
 
     const link = itemAt(this.plan.nodes, host).interfaces[0]?.link;
-    if (isWanted || link === undefined) return;
-    const leavers = this.leavers.get(link) ?? [];
-    if (!leavers.includes(receiver)) this.leavers.set(link, [...leavers, receiver]);
+    if (link === undefined) return;
+    const members = this.membersByLink.get(link) ?? [];
+    this.membersByLink.set(link, members);
+    if (!members.includes(receiver)) members.push(receiver);
+    if (!members.some((member) => member.isWanted)) return;
+    for (const member of members) member.endLeaveWatch(timeMs);
   }
 
   addCrossing(crossing: Crossing): void {
     this.trail.add(crossing);
     if (crossing.isTunnelled) return;
     for (const listener of this.listeners) listener.addCrossing(crossing);
-    const leavers = this.leavers.size > 0 ? this.leavers.get(crossing.sender.link) : undefined;
-    if (leavers) for (const receiver of leavers) receiver.addFrame(crossing.timeMs);
+    const members = this.membersByLink.get(crossing.sender.link);
+    if (members) for (const member of members) member.addFrame(crossing.timeMs);
   }
 
   close(): void {

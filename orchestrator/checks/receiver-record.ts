@@ -1,5 +1,5 @@
 import type { Stamp } from '../../agents/traffic/payload.js';
-import type { PlannedFlow } from '../lab/plan.js';
+import { itemAt, type PlannedFlow } from '../lab/plan.js';
 import type { Latency, ReceiverResult } from '../report/result.js';
 import { DelayHistogram } from './delay-histogram.js';
 import { DeliveryTally } from './delivery-tally.js';
@@ -21,6 +21,7 @@ const SILENT_INTERVALS = 2;
 interface Spell extends Range {
   readonly joinedMs: number;
   leftMs: number;
+  /** From when, after `leftMs`, this or another host on its link wanted the flow. */
   rejoinedMs: number;
   firstArrivalMs: number | undefined;
   /** When the host's link last carried the flow between `leftMs` and `rejoinedMs`. */
@@ -57,18 +58,27 @@ export class ReceiverRecord {
     return tally;
   }
 
+  get isWanted(): boolean {
+    return this.spells.at(-1)?.leftMs === Infinity;
+  }
+
   setWanted(isWanted: boolean, timeMs: number): void {
-    const latest = this.spells.at(-1);
-    const isOpen = latest?.leftMs === Infinity;
-    if (isOpen && !isWanted) {
-      latest.leftMs = timeMs;
-      this.log.markMoment(timeMs, (sequence) => {
-        latest.until = sequence;
-      });
-    } else if (!isOpen && isWanted) {
-      if (latest) latest.rejoinedMs = timeMs;
+    if (isWanted === this.isWanted) return;
+    if (isWanted) {
       this.beginSpell(timeMs);
+      return;
     }
+    const spell = itemAt(this.spells, this.spells.length - 1);
+    spell.leftMs = timeMs;
+    this.log.markMoment(timeMs, (sequence) => {
+      spell.until = sequence;
+    });
+  }
+
+  /** Some host on the link wants the flow, so later frames say nothing about this one's leave. */
+  endLeaveWatch(timeMs: number): void {
+    const spell = this.spells.findLast(({ leftMs }) => leftMs < Infinity);
+    if (spell) spell.rejoinedMs = Math.min(spell.rejoinedMs, timeMs);
   }
 
   addArrival({ sequence, sentAtMs }: Stamp, timeMs: number): void {
@@ -79,22 +89,21 @@ export class ReceiverRecord {
     if (isNew) this.delays.add(delayMs);
     if (this.arrived.rangeCount > this.gapLimit) this.forgetOldGaps(sequence);
 
-    while (this.spellOfArrivals < this.spells.length) {
-      const spell = this.spells[this.spellOfArrivals];
-      if (!spell || timeMs < spell.joinedMs) break;
+    for (; this.spellOfArrivals < this.spells.length; this.spellOfArrivals += 1) {
+      const spell = itemAt(this.spells, this.spellOfArrivals);
+      if (timeMs < spell.joinedMs) return;
       if (timeMs <= spell.leftMs) spell.firstArrivalMs = timeMs;
-      this.spellOfArrivals += 1;
     }
   }
 
   /** The host's link carried the flow. */
   addFrame(timeMs: number): void {
-    let spell = this.spells[this.spellOfFrames];
-    while (spell && timeMs >= spell.rejoinedMs) {
-      this.spellOfFrames += 1;
-      spell = this.spells[this.spellOfFrames];
+    for (; this.spellOfFrames < this.spells.length; this.spellOfFrames += 1) {
+      const spell = itemAt(this.spells, this.spellOfFrames);
+      if (timeMs >= spell.rejoinedMs) continue;
+      if (timeMs > spell.leftMs) spell.lingeredUntilMs = timeMs;
+      return;
     }
-    if (spell && timeMs > spell.leftMs) spell.lingeredUntilMs = timeMs;
   }
 
   /** What has not arrived by now is lost. */

@@ -55,6 +55,23 @@ describe("a flow's measures", () => {
     expect(receiverOf(run).leaves).toEqual([{ atMs: 1045, latencyMs: null }]);
   });
 
+  it('give a leave latency to the last member on a LAN alone', () => {
+    const lan = { path: ['src>src-r1', 'r1>r1-rx-last'], to: ['rx', 'last'] };
+    const run = new StagedRun({ links: ['src-r1', 'r1-rx-last'] }).join('rx').join('last');
+    run
+      .stream(0, 5, lan)
+      .leave('rx', 1045)
+      .stream(5, 10, { ...lan, to: ['last'] });
+    run
+      .leave('last', 1095)
+      .stream(10, 15, { ...lan, to: [] })
+      .stream(15, 20, PRUNED);
+    expect(run.conclude().flows.video.receivers).toMatchObject({
+      rx: { leaves: [{ atMs: 1045, latencyMs: null }] },
+      last: { leaves: [{ atMs: 1095, latencyMs: 46 }] },
+    });
+  });
+
   it('are the same when the frames come after all the rest', () => {
     const play = (run) => {
       run.join('rx').stream(0, 5).leave('rx', 1045).stream(5, 9, UNHEARD).stream(9, 20, PRUNED);
