@@ -6,7 +6,7 @@ export interface Range {
   until: number;
 }
 
-/** A set of whole numbers that takes room for its gaps alone, and is quickest to grow at the top. */
+/** A set of whole numbers that takes room for its gaps alone, and grows quickest at the top. */
 export class RangeSet {
   /** Rising, with a gap between each and the next. */
   private readonly ranges: Range[] = [];

@@ -37,7 +37,8 @@ export function noMalformed(plan: Plan, messages: MessageRecord, facts: ClosingF
     return { name, passed: true, expected, observed: 'all were', doubt: captureDoubt(facts) };
   }
   const { protocol, failure, sender } = first;
-  const example = `${protocol} from ${senderName(plan, sender)}, ${failure.reason} (${failure.detail})`;
+  const cause = `${failure.reason} (${failure.detail})`;
+  const example = `${protocol} from ${senderName(plan, sender)}, ${cause}`;
   return {
     name,
     passed: false,

@@ -98,7 +98,7 @@ function bad(protocol: string, { reason, detail }: DecodeFailure): MessageDescri
   return { type: `${protocol}.${kind}`, fields: { reason, detail } };
 }
 
-/** The IP packet goes on past the frame: the capture's doing if it says so, or else the sender's. */
+/** The IP packet goes on past the frame: the sender's doing, unless the capture cut it. */
 function cut(protocol: string, { bytes, originalLength }: CapturedFrame): MessageDescription {
   const reason = 'truncated';
   if (bytes.length >= originalLength) {

@@ -28,7 +28,7 @@ export async function* fileChunks(path: string): AsyncGenerator<Buffer> {
   }
 }
 
-/** Gives all that came before a fault. A stream read in the usual way drops what it has buffered. */
+/** Gives all that came before a fault. Iterating a stream would drop what it has buffered. */
 class Unpacker {
   private readonly output: Buffer[] = [];
   private readonly gunzip = createGunzip().on('data', (chunk: Buffer) => this.output.push(chunk));
