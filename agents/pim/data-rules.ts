@@ -23,6 +23,23 @@ export function setsSptBit(tree: SourceTree, iif: PimInterface): boolean {
     iif !== tree.shared.rpfInterface ||
     tree.rptOlist().length === 0 ||
     (neighbour !== undefined && neighbour === tree.shared.rpfNeighbour()) ||
-    tree.asserts.lostTo(iif) !== undefined
+    tree.asserts.lostTo(iif) !== undefined ||
+    (neighbour !== undefined && starvesSourceJoins(tree))
   );
+}
+
+/** The RPF check has failed. If we forward to that link too, so does some other router. */
+export function callsForAssert(tree: SourceTree, iif: PimInterface): boolean {
+  if (tree.asserts.lostTo(iif)) return false;
+  if (tree.sptBit) return tree.couldAssert(iif);
+  return tree.inRptOlist(iif) && tree.shared.couldAssert(iif);
+}
+
+/**
+ * A departure. With both trees on one LAN, the RFC waits for an Assert. None comes if the shared
+ * tree's router takes this source from the LAN too, and interfaces that joined only the source
+ * would wait for ever. The Prune(S,G,rpt) that follows the bit is held back by the LAN prune delay.
+ */
+function starvesSourceJoins(tree: SourceTree): boolean {
+  return tree.inheritedOlist().some((iface) => !tree.inRptOlist(iface));
 }

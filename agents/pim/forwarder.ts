@@ -1,7 +1,7 @@
 /** One (S,G)'s dealings with the data plane: its entry, and the packets that reach the agent. */
 import { IPV4_OFFSET } from '../core/ipv4.js';
 import type { Upcall } from '../core/ports.js';
-import { restartsKeepalive, setsSptBit, switchesToSpt } from './data-rules.js';
+import { callsForAssert, restartsKeepalive, setsSptBit, switchesToSpt } from './data-rules.js';
 import { forwardingEntry } from './forwarding-entry.js';
 import type { PimInterface } from './interface.js';
 import type { SourceTree } from './source-tree.js';
@@ -29,10 +29,7 @@ export class Forwarder {
     tree.keepalive.packetSeen();
     if (restartsKeepalive(tree, iif)) this.restartKeepalive();
 
-    if (setsSptBit(tree, iif)) {
-      if (tree.handover.isActive) tree.handover.sourceTreeDelivers();
-      else tree.setSptBit(true);
-    }
+    if (setsSptBit(tree, iif)) tree.sourceTreeArrived();
 
     const isForwarded = upcall.reason === 'copy';
     if (iif === tree.rpfInterface && (tree.sptBit || tree.handover.isActive)) {
@@ -41,9 +38,9 @@ export class Forwarder {
       tree.register.encapsulate(upcall.packet);
     } else if (iif === tree.shared.rpfInterface && !tree.sptBit) {
       if (switchesToSpt(tree, iif)) this.restartKeepalive();
-      const olist = tree.rptOlist().filter((iface) => iface !== iif);
+      const olist = this.sharedTreeExits().filter((iface) => iface !== iif);
       this.forward('shared-tree', upcall.packet, olist, isForwarded);
-    } else {
+    } else if (callsForAssert(tree, iif)) {
       this.assertOn(iif);
     }
   }
@@ -52,7 +49,7 @@ export class Forwarder {
   receiveDecapsulated(packet: Uint8Array): void {
     this.tree.update();
     const isAlive = (packet[IPV4_OFFSET.ttl] ?? 0) > 1;
-    if (isAlive) this.forward('shared-tree', packet, this.tree.rptOlist(), false);
+    if (isAlive) this.forward('shared-tree', packet, this.sharedTreeExits(), false);
   }
 
   /** The entry has counted packets that the agent did not see. They only keep state alive. */
@@ -93,6 +90,11 @@ export class Forwarder {
     if (!wasRunning) this.tree.update();
   }
 
+  /** In a handover the olist keeps RPF_interface(S) after a lost assert, but only to stay joined. */
+  private sharedTreeExits(): PimInterface[] {
+    return this.tree.rptOlist().filter((iface) => !this.tree.asserts.lostTo(iface));
+  }
+
   private forward(way: Way, packet: Uint8Array, olist: PimInterface[], isForwarded: boolean): void {
     const outgoing = this.tree.handover.admit(way, packet, olist);
     if (isForwarded || outgoing.length === 0) return;
@@ -100,11 +102,8 @@ export class Forwarder {
     this.tree.router.ports.forwarding.transmit(packet, indexes);
   }
 
-  /** The RPF check failed. If we forward to that link too, so does some other router. */
   private assertOn(iif: PimInterface): void {
     const { tree } = this;
-    const olist = tree.sptBit ? tree.inheritedOlist() : tree.rptOlist();
-    if (!olist.includes(iif)) return;
     const { asserts } = tree.sptBit ? tree : tree.shared;
     const nowMs = tree.router.ports.clock.nowMs();
     const sinceMs = nowMs - (this.lastAssertMs.get(iif) ?? Number.NEGATIVE_INFINITY);

@@ -3,14 +3,14 @@
  * rules would, and makes an upcall only for a packet that would change some state.
  */
 import type { ForwardingEntry } from '../core/ports.js';
-import { restartsKeepalive, setsSptBit, switchesToSpt } from './data-rules.js';
+import { callsForAssert, restartsKeepalive, setsSptBit, switchesToSpt } from './data-rules.js';
 import type { PimInterface } from './interface.js';
 import type { SourceTree } from './source-tree.js';
 
 interface Paths {
   readonly incoming: PimInterface | undefined;
   readonly outgoing: readonly PimInterface[];
-  /** Besides the outgoing interfaces, where a packet calls for an Assert. */
+  /** Besides those where a packet would call for an Assert. */
   readonly watched: readonly (PimInterface | undefined)[];
 }
 
@@ -19,28 +19,27 @@ export function forwardingEntry(
   lastArrival: PimInterface | undefined,
 ): ForwardingEntry {
   const { incoming, outgoing, watched } = choosePaths(tree, lastArrival);
-  const indexes = (chosen: Paths['watched']): number[] =>
-    tree.router.interfaces
-      .filter((iface) => iface !== incoming && chosen.includes(iface))
-      .map(({ link }) => link.index);
+  const others = tree.router.interfaces.filter((iface) => iface !== incoming);
+  const indexesWhere = (holds: (iface: PimInterface) => boolean): number[] =>
+    others.filter(holds).map(({ link }) => link.index);
   return {
     source: tree.source,
     group: tree.group,
     incoming: incoming?.link.index,
-    outgoing: incoming ? indexes(outgoing) : [],
+    outgoing: incoming ? indexesWhere((iface) => outgoing.includes(iface)) : [],
     copyToAgent: incoming !== undefined && needsCopy(tree, incoming),
-    watched: indexes([...outgoing, ...watched]),
+    watched: indexesWhere((iface) => watched.includes(iface) || callsForAssert(tree, iface)),
   };
 }
 
 function choosePaths(tree: SourceTree, lastArrival: PimInterface | undefined): Paths {
   const towardsSource = tree.rpfInterface;
   const towardsRp = tree.shared.rpfInterface;
-  const rptOlist = tree.rptOlist();
   if (tree.handover.forwardsByHand) {
-    return { incoming: undefined, outgoing: rptOlist, watched: [towardsSource, towardsRp] };
+    return { incoming: undefined, outgoing: [], watched: [towardsSource, towardsRp] };
   }
 
+  const rptOlist = towardsRp || tree.shared.iAmRp ? tree.rptOlist() : [];
   // The next packet from the source may set the bit, and be forwarded as though it had.
   const isSourceTreeDue = towardsSource !== undefined && setsSptBit(tree, towardsSource);
   const needsSharedTree = rptOlist.length > 0 && towardsRp !== towardsSource;

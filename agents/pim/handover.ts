@@ -66,11 +66,11 @@ export class Handover {
     this.enter('waiting', 'join-desired');
   }
 
-  /** A packet came that would set the SPT bit under the RFC. */
-  sourceTreeDelivers(): void {
+  /** A packet or an Assert came that would set the SPT bit under the RFC. */
+  sourceTreeArrived(): void {
     const { sptOverlapMs } = this.tree.router.settings;
-    if (this.state === 'waiting') this.enter('overlap', 'source-tree-packet', sptOverlapMs);
-    else if (this.state === 'parked') this.enter('resuming', 'source-tree-packet', 0);
+    if (this.state === 'waiting') this.enter('overlap', 'source-tree-arrived', sptOverlapMs);
+    else if (this.state === 'parked') this.enter('resuming', 'source-tree-arrived', 0);
   }
 
   /** The interfaces of `olist` that have not had this packet by the other way. */

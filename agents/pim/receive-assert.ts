@@ -20,11 +20,9 @@ export function receiveAssert(
     const before = tree.asserts.stateOf(iface);
     tree.asserts.receive(iface, theirs);
     const after = tree.asserts.stateOf(iface);
-    // Actions A6. During a handover, the bit is set when that ends.
+    // Actions A6.
     const isOnSourceTree = iface === tree.rpfInterface && tree.upstream.isJoined;
-    if (before === 'no-info' && after === 'loser' && isOnSourceTree && !tree.handover.isActive) {
-      tree.setSptBit(true);
-    }
+    if (before === 'no-info' && after === 'loser' && isOnSourceTree) tree.sourceTreeArrived();
     if (before !== 'no-info' || after !== 'no-info') return undefined;
   }
   shared.asserts.receive(iface, theirs);

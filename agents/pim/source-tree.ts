@@ -49,6 +49,12 @@ export class SourceTree extends Tree {
     this.router.review(this);
   }
 
+  /** The source's tree delivers: sets the SPT bit now, or at the end of a handover. */
+  sourceTreeArrived(): void {
+    if (this.handover.isActive) this.handover.sourceTreeArrived();
+    else this.setSptBit(true);
+  }
+
   reroute(): void {
     this.setPath(this.router.reversePath(this.source));
   }
@@ -91,6 +97,10 @@ export class SourceTree extends Tree {
   /** inherited_olist(S,G,rpt). */
   rptOlist(): PimInterface[] {
     return this.router.interfaces.filter((iface) => this.inRptOlist(iface));
+  }
+
+  inRptOlist(iface: PimInterface): boolean {
+    return this.sharedTreeWants(iface) && !this.lostRptAssert(iface);
   }
 
   /** inherited_olist(S,G). */
@@ -143,10 +153,6 @@ export class SourceTree extends Tree {
     return (this.downstream.isJoined(iface) || this.pimInclude(iface)) && !this.lostAssert(iface);
   }
 
-  private inRptOlist(iface: PimInterface): boolean {
-    return this.sharedTreeWants(iface) && !this.lostRptAssert(iface);
-  }
-
   /** inherited_olist(S,G,rpt), were there no (S,G) asserts. */
   private sharedTreeWants(iface: PimInterface): boolean {
     const isJoined = this.shared.downstream.isJoined(iface) && !this.downstreamRpt.isPruned(iface);
@@ -179,10 +185,10 @@ export class SourceTree extends Tree {
     return !this.path || isBetter(winner, routeMetric('spt', this.path, iface));
   }
 
-  /** lost_assert(S,G,rpt,I) of RFC 7761 4.6.5. */
+  /** lost_assert(S,G,rpt,I) of RFC 7761 4.6.5. A handover only puts off the bit that A6 sets. */
   private lostRptAssert(iface: PimInterface): boolean {
     if (iface === this.shared.rpfInterface) return false;
-    if (iface === this.rpfInterface && this.sptBit) return false;
+    if (iface === this.rpfInterface && (this.sptBit || this.handover.isActive)) return false;
     return this.asserts.lostTo(iface) !== undefined;
   }
 

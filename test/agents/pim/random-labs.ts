@@ -1,0 +1,212 @@
+import { Random } from '../../../agents/core/random.js';
+
+const ANY_SOURCE_GROUPS = ['239.1.1.1', '239.1.1.2'];
+const SOURCE_SPECIFIC_GROUP = '232.1.1.1';
+
+/** In units of a second with fast timers, and of 30 seconds with the RFC's. */
+const PHASE = { churnEnds: 12, quietEnds: 32, flowsEnd: 44, allLeave: 45, end: 75 };
+
+export function dice(seed) {
+  const random = new Random(seed, 'lab');
+  const integer = (low, high) => Math.floor(random.between(low, high + 1));
+  const pick = (items) => items[integer(0, items.length - 1)];
+  return {
+    integer,
+    pick,
+    chance: (probability) => random.between(0, 1) < probability,
+    some(items, count) {
+      const chosen = new Set();
+      while (chosen.size < Math.min(count, items.length)) chosen.add(pick(items));
+      return [...chosen];
+    },
+  };
+}
+
+export const names = (prefix, count) => Array.from({ length: count }, (_, n) => `${prefix}${n}`);
+
+/** A connected graph of point-to-point links, with a different cost each way. */
+export function randomMesh(roll, routers, extraLinks) {
+  const pairs = routers.slice(1).map((router, n) => [roll.pick(routers.slice(0, n + 1)), router]);
+  for (let n = 0; n < extraLinks; n++) pairs.push(roll.some(routers, 2));
+  return pairs.map((nodes, n) => ({
+    name: `link${n}`,
+    nodes,
+    cost: roll.integer(1, 9),
+    reverse: { cost: roll.integer(1, 9) },
+  }));
+}
+
+/**
+ * Random events on a random network, then quiet, then every source stops and every member leaves.
+ * The lab expects each reachable member to get each packet of the quiet time once. `idleLeaves`
+ * gives, for each flow, the links to hosts that should not carry it by then.
+ */
+export function churnLab(seed) {
+  const roll = dice(seed);
+  const timers = roll.chance(0.8) ? 'fast' : 'rfc';
+  const unitMs = timers === 'fast' ? 1000 : 30_000;
+  const time = (units) => `${Math.round(units * unitMs)}ms`;
+  const network = randomNetwork(roll);
+  const { routers, hosts, links } = network;
+  const rp = roll.pick(routers);
+  const flows = roll.some(hosts, roll.integer(1, 3)).map((host, n) => ({
+    flow: `flow${n}`,
+    host,
+    to: roll.chance(0.2) ? SOURCE_SPECIFIC_GROUP : roll.pick(ANY_SOURCE_GROUPS),
+    start: roll.integer(0, PHASE.churnEnds * 100) / 100,
+  }));
+  const { events, members, failed } = randomEvents(roll, network, flows);
+
+  const expect = [];
+  const idleLeaves = new Map();
+  for (const flow of flows) {
+    const reachable = reachableFrom(flow.host, network, failed);
+    const wanting = [...members.values()].filter((join) => wants(join, flow));
+    for (const { host, source } of wanting) {
+      const isServed = reachable.has(host) && (source !== undefined || reachable.has(rp));
+      if (!isServed || host === flow.host) continue;
+      const during = [time(PHASE.quietEnds), time(PHASE.flowsEnd)];
+      expect.push({ delivery: { flow: flow.flow, host, during } });
+    }
+    const interested = [flow.host, ...wanting.map(({ host }) => host)];
+    const isIdleLeaf = ({ nodes }) =>
+      nodes.filter((node) => routers.includes(node)).length === 1 &&
+      !nodes.some((node) => interested.includes(node));
+    // A source that is cut off has no recent packets to judge.
+    if (reachable.size === 1) continue;
+    const leaves = links.filter(isIdleLeaf).map(({ name }) => name);
+    idleLeaves.set(flow.flow, leaves);
+  }
+
+  const timeline = [
+    ...events.map(({ at, ...action }) => ({ at: time(at), ...action })),
+    ...flows.map(({ start, ...flow }) => ({
+      at: time(start),
+      send: { ...flow, rate: `${3000 / unitMs}pps`, for: time(PHASE.flowsEnd - start) },
+    })),
+    ...[...members.values()].map(({ host, group }) => ({
+      at: time(PHASE.allLeave),
+      leave: { host, group },
+    })),
+  ];
+  const nodes = Object.fromEntries([
+    ...routers.map((name) => [name, { kind: 'router', pim: randomSettings(roll, network) }]),
+    ...hosts.map((name) => [name, 'host']),
+  ]);
+  const protocols = { pim: { rp } };
+  const lab = {
+    seed,
+    timers,
+    duration: time(PHASE.end),
+    nodes,
+    links,
+    protocols,
+    timeline,
+    expect,
+  };
+  return { lab, idleLeaves };
+}
+
+/** On a LAN, RFC 7761 can flap for a router that stays on the shared tree: see docs/pim.md. */
+function randomSettings(roll, { hasLans }) {
+  return {
+    'spt-switchover': !hasLans && roll.chance(0.4) ? 'never' : 'immediate',
+    'dr-priority': roll.integer(1, 2),
+  };
+}
+
+function randomNetwork(roll) {
+  const routers = names('r', roll.integer(3, 10));
+  const hosts = names('h', roll.integer(4, 10));
+  const links = randomMesh(roll, routers, roll.integer(0, 5));
+  const lans = names('lan', roll.integer(0, 3)).map((name) => ({
+    name,
+    nodes: roll.some(routers, roll.integer(2, 5)),
+    cost: roll.integer(1, 9),
+  }));
+  for (const host of hosts) {
+    if (lans.length > 0 && roll.chance(0.4)) roll.pick(lans).nodes.push(host);
+    else links.push({ name: `to-${host}`, nodes: [roll.pick(routers), host] });
+  }
+  return { routers, hosts, links: [...links, ...lans], hasLans: lans.length > 0 };
+}
+
+/** Also gives what they leave: the joins that stand, and the links and routers that are down. */
+function randomEvents(roll, { routers, hosts, links }, flows) {
+  const members = new Map();
+  const failed = new Set();
+
+  function toggleMembership() {
+    const host = roll.pick(hosts);
+    const { to: group, host: source } = roll.pick(flows);
+    const key = `${host} ${group}`;
+    if (members.delete(key)) return { leave: { host, group } };
+    let join = { host, group };
+    if (group === SOURCE_SPECIFIC_GROUP || roll.chance(0.15)) join = { host, group, source };
+    else if (roll.chance(0.15)) join = { host, group, exclude: source };
+    members.set(key, join);
+    return { join };
+  }
+
+  function toggleFailure() {
+    const isRepair = failed.size > 0 && roll.chance(0.7);
+    const fresh = roll.chance(0.6) ? roll.pick(links).name : roll.pick(routers);
+    const name = isRepair ? roll.pick([...failed]) : fresh;
+    const isRouter = routers.includes(name);
+    if (failed.delete(name)) return { [isRouter ? 'restart' : 'link-up']: name };
+    failed.add(name);
+    return { [isRouter ? 'crash' : 'link-down']: name };
+  }
+
+  const times = Array.from({ length: roll.integer(8, 30) }, () =>
+    roll.integer(0, PHASE.churnEnds * 100),
+  );
+  const events = times
+    .sort((a, b) => a - b)
+    .map((at) => ({ at: at / 100, ...(roll.chance(0.6) ? toggleMembership() : toggleFailure()) }));
+  return { events, members, failed };
+}
+
+function wants({ group, source, exclude }, flow) {
+  return group === flow.to && (source ?? flow.host) === flow.host && exclude !== flow.host;
+}
+
+function reachableFrom(host, { routers, links }, failed) {
+  const reached = new Set([host]);
+  for (const node of reached) {
+    if (node !== host && !routers.includes(node)) continue;
+    for (const { name, nodes } of links) {
+      if (failed.has(name) || !nodes.includes(node)) continue;
+      for (const next of nodes) if (!failed.has(next)) reached.add(next);
+    }
+  }
+  return reached;
+}
+
+/** Receivers join, then a source starts, on 20 routers. `link` adds values to the routers' links. */
+export function switchoverLab(seed, link = () => ({})) {
+  const roll = dice(seed);
+  const routers = names('r', 20);
+  const receivers = names('rx', roll.integer(1, 8));
+  const hosts = ['src', ...receivers];
+  const group = ANY_SOURCE_GROUPS[0];
+  const rate = roll.pick(['10pps', '100pps', '1000pps']);
+  return {
+    seed,
+    duration: '1500ms',
+    nodes: Object.fromEntries([
+      ...routers.map((name) => [name, 'router']),
+      ...hosts.map((name) => [name, 'host']),
+    ]),
+    links: [
+      ...randomMesh(roll, routers, 15).map((each) => ({ ...each, ...link(roll) })),
+      ...hosts.map((host) => ({ name: `to-${host}`, nodes: [roll.pick(routers), host] })),
+    ],
+    protocols: { pim: { rp: roll.pick(routers) } },
+    timeline: [
+      ...receivers.map((host) => ({ at: '0s', join: { host, group } })),
+      { at: '500ms', send: { flow: 'video', host: 'src', to: group, rate, for: '400ms' } },
+    ],
+    expect: receivers.map((host) => ({ delivery: { flow: 'video', host } })),
+  };
+}
