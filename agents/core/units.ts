@@ -17,6 +17,7 @@ const MS_PER_UNIT = spellings([
 ]);
 const BITS_PER_UNIT = withPrefixes('bit bits bps bit/s bits/s b/s');
 const PACKETS_PER_UNIT = withPrefixes('pps p/s pkt/s packet/s packets/s');
+const LONGEST_QUANTITY = 400;
 const BYTE_RATE = /^[kKmMgGtT]?(Bps|B\/s|[bB]ytes?(\/s)?)$/;
 
 /** `250ms`, `2s` or `3min`, parsed to milliseconds. */
@@ -86,11 +87,12 @@ function quantity<Output>(
 ): z.ZodType<Output, string> {
   return z.string({ error: `expected ${expected}` }).transform((text, context) => {
     // NFKC turns a non-breaking space into a plain one, and the micro sign into the Greek letter.
-    const plain = text.normalize('NFKC').trim();
+    const plain = text.slice(0, LONGEST_QUANTITY).normalize('NFKC').trim();
     const [, digits, unit = ''] =
       /^\+?((?:\d+(?:\.\d*)?|\.\d+)(?:e[+-]?\d+)?) *(\D*)$/i.exec(plain) ?? [];
     const amount = Number(digits);
-    const isReadable = Number.isFinite(amount) && !BYTE_RATE.test(unit);
+    const isReadable =
+      text.length <= LONGEST_QUANTITY && Number.isFinite(amount) && !BYTE_RATE.test(unit);
     const result = isReadable ? convert(amount, unit.toLowerCase()) : undefined;
     if (result !== undefined && !(result instanceof Refusal)) return result;
 

@@ -80,7 +80,7 @@ function readSetLink(value: Value, { links, problems }: ActionContext): ReadActi
   const ends = readEndValues(fields, link?.ends.length ?? 0, problems);
   const isIdle = ![...Object.keys(LINK_VALUE_KEYS), 'reverse'].some((key) => fields.has(key));
   if (isIdle && !fields.hasStrays) {
-    problems.add(fields.place, '"set-link" needs a value to change, such as "delay" or "loss"');
+    fields.reportWhole('"set-link" needs a value to change, such as "delay" or "loss"');
   }
   return {
     action: link && { type: 'set-link', link: link.index, mtu: fields.get('mtu'), ends },

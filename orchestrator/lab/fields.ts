@@ -97,6 +97,10 @@ export class Fields<Keys extends Shape = Shape> {
     this.problems.add(this.placeOf(key), message);
   }
 
+  reportWhole(message: string): void {
+    this.problems.add(this.place, message);
+  }
+
   reportKey(key: string, message: string): void {
     this.problems.add(this.keys.entries.get(key)?.place ?? this.place, message);
   }

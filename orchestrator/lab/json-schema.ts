@@ -29,7 +29,11 @@ export function labJsonSchema(): object {
       key,
       { description, ...(form ? ofForm(form, { reverse }) : ofZod(reference)) },
     ]);
-    const oneOf = [...kinds.keys()].map((key) => ({ required: [key] }));
+    const oneOf = [...kinds].map(([key, { description }]) => ({
+      type: 'object',
+      properties: { [key]: { description } },
+      required: [key],
+    }));
     return { ...ofForm(form, Object.fromEntries(values)), oneOf };
   };
 

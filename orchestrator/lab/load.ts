@@ -3,13 +3,14 @@
  * the tree (`overrides.ts`), and each section is checked and resolved into the plan (`plan-lab.ts`).
  */
 import { parse as parsePath } from 'node:path';
+import { InputError } from '../errors.js';
 import { LIMITS } from './limits.js';
 import { applyOverrides, type Overrides } from './overrides.js';
 import type { Plan } from './plan.js';
 import { planLab } from './plan-lab.js';
 import { Problems } from './problems.js';
-import { readText, tooLarge, withPlainLineEnds } from './read-text.js';
-import { readYaml } from './read-yaml.js';
+import { readText, withPlainLineEnds } from './read-text.js';
+import { readYaml, sizeLimitPassed } from './read-yaml.js';
 import { describeValue } from './values.js';
 
 export type { Overrides };
@@ -21,14 +22,24 @@ export function loadLab(path: string, overrides: Overrides = {}): Plan {
 
 /** `fileName` is for messages, and gives the lab its default name. */
 export function parseLab(text: string, fileName: string, overrides: Overrides = {}): Plan {
-  if (text.length > LIMITS.fileBytes) throw tooLarge(fileName);
+  refuseIfTooLarge(text, `${fileName}: a lab holds`);
   const plainText = withPlainLineEnds(text);
   const problems = new Problems(fileName, plainText);
   const written = readYaml(plainText, problems);
   const root = written.kind === 'map' ? applyOverrides(written, overrides, problems) : written;
-  if (root.kind === 'map') return planLab(root, defaultName(fileName), problems);
-  const found = describeValue(root);
-  return problems.stop(root.place, `expected a lab, with "nodes" and "links", found ${found}`);
+  if (root.kind !== 'map') {
+    const found = describeValue(root);
+    return problems.stop(root.place, `expected a lab, with "nodes" and "links", found ${found}`);
+  }
+  const plan = planLab(root, defaultName(fileName), problems);
+  // A run folder's lab.yaml must load again.
+  refuseIfTooLarge(plan.resolvedYaml, `${fileName}: with every default filled in, a lab holds`);
+  return plan;
+}
+
+function refuseIfTooLarge(text: string, subject: string): void {
+  const limit = sizeLimitPassed(text);
+  if (limit !== undefined) throw new InputError(`${subject} at most ${limit}`);
 }
 
 function defaultName(fileName: string): string {

@@ -40,8 +40,7 @@ export function readJoin(value: Value, { nodes, problems }: ActionContext): Read
     fields.reportKey('exclude', 'a join takes "source" or "exclude", not both');
   }
   const lacksSource = !fields.has('source') && !fields.hasStrays;
-  const isRefused = group !== undefined && isSourceSpecificGroup(group) && lacksSource;
-  if (isRefused) {
+  if (group !== undefined && isSourceSpecificGroup(group) && lacksSource) {
     fields.report('group', '232.0.0.0/8 is source-specific, so this join needs a "source"');
   }
   const excluded = fields.has('exclude') ? addressesOf(fields.validValue('exclude'), nodes) : [];

@@ -35,6 +35,7 @@ interface Report {
 /** Gathers the mistakes of one file. A mistake reached twice, as through an alias, counts once. */
 export class Problems {
   private readonly reports = new Map<string, Report>();
+  private lineStarts: number[] | undefined;
 
   constructor(
     private readonly file: string,
@@ -85,8 +86,6 @@ export class Problems {
     };
   }
 
-  private lineStarts: number[] | undefined;
-
   private lineAt(offset: number): number {
     if (this.lineStarts === undefined) {
       this.lineStarts = [0];
@@ -104,7 +103,7 @@ export class Problems {
 
 /** Text pasted from a web page or a word processor looks right and is not. */
 function noteOnLookalikes(line: string): string {
-  const start = line.slice(0, 1000);
+  const start = line.slice(0, 1000).replace(/(^| )#.*/, '');
   if (start.includes('\u00a0')) return ' (this line has a non-breaking space: use a plain one)';
   if (/[\u200b\ufeff]/.test(start)) return ' (this line has a zero-width character: retype it)';
   if (/[\u2018\u2019\u201c\u201d]/.test(start))

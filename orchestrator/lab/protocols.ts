@@ -14,13 +14,12 @@ import { inputFor, unwrapped } from './schema-input.js';
 import { parseInput } from './schema-issues.js';
 import {
   booleanOf,
+  defaultEntries,
   describeValue,
   emptyMapping,
   isNull,
   type Mapping,
-  type Place,
   type Value,
-  valueFromJson,
 } from './values.js';
 import { quote } from './words.js';
 
@@ -147,7 +146,11 @@ class Settings {
 
   /** `top` over `below` over the defaults, key by key. */
   overlay(top: Mapping, below?: Mapping): Mapping {
-    const entries = [...this.defaults(top.place), ...(below?.entries ?? []), ...top.entries];
+    // A default that conflicts with the block is the fault of `--set`, if that changed the block.
+    const places = [...top.entries.values()].map(({ value }) => value.place);
+    const place = places.find((some) => typeof some !== 'number') ?? top.place;
+    const defaults = defaultEntries(this.protocol.defaults(this.timers), place);
+    const entries = [...defaults, ...(below?.entries ?? []), ...top.entries];
     return { ...top, entries: new Map(entries) };
   }
 
@@ -164,11 +167,6 @@ class Settings {
     }
     node.fields.written.set(key, own && this.written(shared ? own : this.overlay(own)));
     return own;
-  }
-
-  private defaults(place: Place): Mapping['entries'] {
-    const defaults = valueFromJson(this.protocol.defaults(this.timers), place);
-    return defaults.kind === 'map' ? defaults.entries : new Map();
   }
 
   private parse(block: Mapping): { readonly data: unknown } | undefined {

@@ -42,10 +42,6 @@ export function unreadable(path: string, error: unknown): InputError {
   return new InputError(`${path}: ${reason}`, { cause: error });
 }
 
-export function tooLarge(path: string): InputError {
-  return new InputError(`${path}: a lab file holds at most ${LIMITS.fileBytes / 2 ** 20} MiB`);
-}
-
 /** Reads piece by piece, because a pipe has no size to ask for and may have no end. */
 function readBytes(path: string): Buffer {
   const pieces: Buffer[] = [];
@@ -65,7 +61,7 @@ function readBytes(path: string): Buffer {
   } finally {
     if (descriptor !== undefined) closeSync(descriptor);
   }
-  throw tooLarge(path);
+  throw new InputError(`${path}: a lab holds at most ${LIMITS.fileBytes / 2 ** 20} MiB`);
 }
 
 function decodeUtf16(path: string, bytes: Buffer, encoding: 'utf-16le' | 'utf-16be'): string {

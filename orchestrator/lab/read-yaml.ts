@@ -2,7 +2,7 @@
 import {
   type Alias,
   Composer,
-  type CST,
+  CST,
   isAlias,
   isMap,
   isScalar,
@@ -29,7 +29,7 @@ export function readYaml(text: string, problems: Problems, argument?: Place): Va
       const tabs = document.errors.filter(({ code }) => code === 'TAB_AS_INDENT');
       for (const tab of tabs) problems.add(placeOf(tab.pos[0]), TAB_MESSAGE);
       if (tabs[0] === undefined || text.slice(error.pos[0], tabs[0].pos[0]).includes('\n')) {
-        problems.add(placeOf(error.pos[0]), syntaxMessage(error));
+        problems.add(placeOf(error.pos[0]), syntaxMessage(error, text));
       }
       throw problems.toError();
     }
@@ -45,9 +45,23 @@ export function readYaml(text: string, problems: Problems, argument?: Place): Va
   return new TreeBuilder(problems, placeOf).build(root, 0);
 }
 
+/** The limit that a text is past, if any. Asking costs little memory; parsing costs a lot. */
+export function sizeLimitPassed(text: string): string | undefined {
+  if (Buffer.byteLength(text) > LIMITS.fileBytes) return `${LIMITS.fileBytes / 2 ** 20} MiB`;
+  if (text.length <= LIMITS.tokens) return undefined;
+  let count = 0;
+  for (const lexeme of new Lexer().lex(text)) {
+    if (lexeme !== CST.SCALAR && ++count > LIMITS.tokens) {
+      return `${formatCount(LIMITS.tokens)} YAML tokens`;
+    }
+  }
+  return undefined;
+}
+
 const TAB_MESSAGE = 'this line is indented with a tab; YAML needs spaces';
 
-function syntaxMessage({ code, message }: YAMLError): string {
+function syntaxMessage({ code, message, pos }: YAMLError, text: string): string {
+  if (text.startsWith('```', pos[0])) return 'this is a Markdown code fence; delete the line';
   const cause = message.charAt(0).toLowerCase() + message.slice(1, 200).replace(/\p{Cc}/gu, ' ');
   const isAboutLayout = code === 'BLOCK_AS_IMPLICIT_KEY' || code === 'MULTILINE_IMPLICIT_KEY';
   const remedy =
@@ -55,21 +69,23 @@ function syntaxMessage({ code, message }: YAMLError): string {
   return `not valid YAML: ${cause}${isAboutLayout ? remedy : ''}`;
 }
 
-/** Feeds the parser by hand, to stop it at a limit before the memory is spent. */
+/** Feeds the parser by hand, to stop it at a limit before the stack or the memory is spent. */
 function* tokensOf(
   text: string,
   problems: Problems,
   placeOf: (offset: number) => Place,
 ): Generator<CST.Token> {
   const parser = new Parser();
-  let count = 0;
   for (const lexeme of new Lexer().lex(text)) {
-    // The lexer announces each plain scalar with this mark, which takes no memory.
-    if (lexeme !== '\x1f' && ++count > LIMITS.tokens) {
-      const message = `a lab holds at most ${formatCount(LIMITS.tokens)} YAML tokens`;
-      problems.stop(placeOf(parser.offset), message);
+    for (const token of parser.next(lexeme)) {
+      yield token;
+      if (token.type === 'error') return;
     }
-    yield* parser.next(lexeme);
+    const inner = parser.stack.at(-1);
+    if (CST.isCollection(inner) && inner.items.length > LIMITS.items + 1) {
+      const message = `a list or a map holds at most ${formatCount(LIMITS.items)} items`;
+      problems.stop(placeOf(inner.offset), message);
+    }
     // The stack also holds the document and the scalar being read.
     if (parser.stack.length > LIMITS.nesting + 2) {
       problems.stop(placeOf(parser.offset), TOO_DEEP);

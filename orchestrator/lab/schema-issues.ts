@@ -3,7 +3,7 @@ import { z } from 'zod';
 import type { Json } from '../../agents/core/ports.js';
 import type { Problems } from './problems.js';
 import { choicesOf, itemSchema, optionFor, type Schema, unwrapped } from './schema-input.js';
-import { describeValue, type Value } from './values.js';
+import { describeValue, type Entry, type Mapping, type Value } from './values.js';
 import { alternatives, nearest, quote } from './words.js';
 
 /** Marks an issue whose schema has no wording of its own. */
@@ -41,21 +41,27 @@ function report(
     problems.add(value.place, messageFor(issue, bare, value));
     return;
   }
-  const child = childOf(value, step);
-  if (child !== undefined) {
-    const inner =
-      bare instanceof z.ZodObject ? bare.shape[String(step)] : itemSchema(bare, Number(step));
-    report({ ...issue, path }, inner, child, problems);
-  } else {
+  const key = String(step);
+  const shape = bare instanceof z.ZodObject ? bare.shape : {};
+  const entry = value.kind === 'map' ? entryFor(key, value, shape) : undefined;
+  const child = value.kind === 'list' ? value.items[Number(step)] : entry?.value;
+  const inner = Object.hasOwn(shape, key) ? shape[key] : itemSchema(bare, Number(step));
+  if (child === undefined) {
     const isWorded = issue.message !== UNWORDED && issue.code === 'custom';
-    problems.add(value.place, isWorded ? issue.message : `${quote(String(step))} is missing`);
+    problems.add(value.place, isWorded ? issue.message : `${quote(key)} is missing`);
+  } else if (entry?.isDefault) {
+    const subject = `${key} is ${describeValue(child)} by default`;
+    problems.add(child.place, `${subject}; ${messageFor(issue, inner, child)}`);
+  } else {
+    report({ ...issue, path }, inner, child, problems);
   }
 }
 
-function childOf(value: Value, step: PropertyKey): Value | undefined {
-  if (value.kind === 'scalar') return undefined;
-  if (value.kind === 'list') return value.items[Number(step)];
-  return value.entries.get(nearest(String(step), value.entries.keys()) ?? '')?.value;
+/** The key may have been written in another case, or misspelt. */
+function entryFor(key: string, { entries }: Mapping, shape: z.ZodRawShape): Entry | undefined {
+  if (entries.has(key)) return entries.get(key);
+  const unknown = [...entries.keys()].filter((written) => !Object.hasOwn(shape, written));
+  return entries.get(nearest(key, unknown) ?? key);
 }
 
 function messageFor(issue: z.core.$ZodIssue, schema: Schema | undefined, value: Value): string {

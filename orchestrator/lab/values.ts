@@ -2,7 +2,7 @@
  * A lab as it was written: a tree that never changes, in which every part knows where it came from.
  * Scalars stay text until a schema says what they are, so `no`, `1` and `007` can be names.
  */
-import type { Json } from '../../agents/core/ports.js';
+import type { Json, JsonObject } from '../../agents/core/ports.js';
 import { quote } from './words.js';
 
 /** An offset in the file's text, or the command-line argument that gave the value. */
@@ -34,6 +34,8 @@ export interface Entry {
   /** Of the key. */
   readonly place: Place;
   readonly value: Value;
+  /** Nobody wrote it, so a message about it has to name it. */
+  readonly isDefault?: boolean;
 }
 
 export function isNull(value: Value): boolean {
@@ -71,17 +73,24 @@ export function emptyMapping(place: Place): Mapping {
   return { kind: 'map', place, entries: new Map() };
 }
 
-/** Plain data, as if it had been written at `place`. */
-export function valueFromJson(json: Json, place: Place): Value {
+/** Defaults as the entries of a map, whose mistakes are reported at `place`. */
+export function defaultEntries(defaults: JsonObject, place: Place): Map<string, Entry> {
+  const entries = new Map<string, Entry>();
+  for (const [key, json] of Object.entries(defaults)) {
+    if (json === undefined) continue;
+    entries.set(key, { place, value: valueFromJson(json, place), isDefault: true });
+  }
+  return entries;
+}
+
+function valueFromJson(json: Json, place: Place): Value {
   if (json === null || typeof json !== 'object') {
     return { kind: 'scalar', place, text: String(json), quoted: typeof json === 'string' };
   }
-  if (Array.isArray(json)) {
-    return { kind: 'list', place, items: json.map((item) => valueFromJson(item, place)) };
-  }
-  const entries = new Map<string, Entry>();
-  for (const [key, item] of Object.entries(json)) {
-    if (item !== undefined) entries.set(key, { place, value: valueFromJson(item, place) });
-  }
-  return { kind: 'map', place, entries };
+  if (!isList(json)) return { kind: 'map', place, entries: defaultEntries(json, place) };
+  return { kind: 'list', place, items: json.map((item) => valueFromJson(item, place)) };
+}
+
+function isList(json: Json): json is readonly Json[] {
+  return Array.isArray(json);
 }

@@ -17,8 +17,10 @@ export function advice(word: string, valid: Iterable<string>): string {
 export function nearest(word: string, valid: Iterable<string>): string | undefined {
   let best: string | undefined;
   let fewest = Number.POSITIVE_INFINITY;
+  // NFKC turns full-width letters into plain ones.
+  const plain = word.normalize('NFKC');
   for (const candidate of valid) {
-    const edits = editsBetween(word, candidate);
+    const edits = editsBetween(plain, candidate);
     if (edits < fewest) [best, fewest] = [candidate, edits];
   }
   return best;
