@@ -1,5 +1,8 @@
 import { defineConfig } from 'vitest/config';
 
+/** Labs on the kernel mostly wait, so a few run at once, but never beside a file that computes. */
+const IN_REAL_TIME = { fileParallelism: false, maxConcurrency: 4, sequence: { groupOrder: 1 } };
+
 export default defineConfig({
   test: {
     projects: [
@@ -10,8 +13,22 @@ export default defineConfig({
           testTimeout: 60_000,
         },
       },
-      { test: { name: 'labs', include: ['test/labs/**/*.test.ts'], testTimeout: 120_000 } },
-      { test: { name: 'peers', include: ['test/peers/**/*.test.ts'], testTimeout: 600_000 } },
+      {
+        test: {
+          name: 'labs',
+          include: ['test/labs/**/*.test.ts'],
+          testTimeout: 120_000,
+          ...IN_REAL_TIME,
+        },
+      },
+      {
+        test: {
+          name: 'peers',
+          include: ['test/peers/**/*.test.ts'],
+          testTimeout: 600_000,
+          ...IN_REAL_TIME,
+        },
+      },
     ],
   },
 });

@@ -2,7 +2,7 @@
 import { join } from 'node:path';
 import { Command, CommanderError, InvalidArgumentError, Option } from 'commander';
 import { ENGINE_NAMES } from '../engines/engine.js';
-import { codeOf, messageOf } from '../errors.js';
+import { codeOf, MachineError, messageOf } from '../errors.js';
 import type { Overrides } from '../lab/load.js';
 import { PACKAGE_ROOT, VERSION } from '../package-info.js';
 import { EXIT, statusOfError } from './exit-status.js';
@@ -19,7 +19,8 @@ Exit status: 0 every check held, 1 a check failed, 2 a mistake in the input,
 
 // A reader that has gone, as after `| head`, must not cost a run its folder or its status.
 process.stdout.on('error', (error) => {
-  if (codeOf(error) !== 'EPIPE') fail(error);
+  if (codeOf(error) !== 'EPIPE')
+    fail(new MachineError(`Cannot write the output: ${error.message}`));
 });
 process.on('uncaughtException', (error) => {
   fail(error);

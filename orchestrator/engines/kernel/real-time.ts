@@ -34,13 +34,14 @@ export class RealTime {
     this.poll.close();
   }
 
+  /** Under a flood, timers go first after all: one of them may be what ends it. */
   private runDue(limitMs: number): void {
     const deadlineMs = nowMs() + MAX_BUSY_MS;
-    do {
-      this.sockets.drain(MAX_BUSY_MS);
-      if (this.timers.nextDueMs() > Math.min(nowMs(), limitMs)) return;
+    let keepsUp = this.sockets.drain(MAX_BUSY_MS);
+    while (this.timers.nextDueMs() <= Math.min(nowMs(), limitMs, deadlineMs)) {
       this.timers.runNext();
-    } while (nowMs() < deadlineMs);
+      keepsUp &&= this.sockets.drain(MAX_BUSY_MS);
+    }
   }
 
   /** Ends early when a packet comes. */

@@ -1,0 +1,47 @@
+/** `npm run bench [NAME...]`. It exits with 1 when a target is missed. */
+import { existsSync } from 'node:fs';
+import { cpus, release } from 'node:os';
+import { which } from 'zx';
+import { startAndStopChain } from './chain.js';
+import type { Outcome } from './measure.js';
+import { tenMinutesOfTimers } from './virtual-time.js';
+
+const ROUNDS = 3;
+const BENCHMARKS = new Map<string, (rounds: number) => Promise<Outcome[]>>([
+  ['chain', startAndStopChain],
+  ['virtual-time', tenMinutesOfTimers],
+]);
+
+const asked = process.argv.slice(2);
+const names = asked.length > 0 ? asked : [...BENCHMARKS.keys()];
+const obstacle = await findObstacle();
+if (obstacle) {
+  console.error(obstacle);
+  process.exit(2);
+}
+
+const processors = cpus();
+console.log(
+  `${processors.length} x ${processors[0]?.model}, Linux ${release()}, Node ${process.version}`,
+);
+console.log(
+  `Medians of ${ROUNDS} runs, with the range and the peak memory of the largest process.`,
+);
+for (const name of names) {
+  console.log();
+  for (const { measured, target, isMet } of (await BENCHMARKS.get(name)?.(ROUNDS)) ?? []) {
+    console.log(`  ${isMet ? 'met' : 'MISSED'}: ${measured}; the target is ${target}`);
+    if (!isMet) process.exitCode = 1;
+  }
+}
+
+async function findObstacle(): Promise<string | undefined> {
+  const unknown = names.find((name) => !BENCHMARKS.has(name));
+  if (unknown)
+    return `There is no benchmark ${unknown}, only ${[...BENCHMARKS.keys()].join(' and ')}.`;
+  if (!existsSync('/usr/bin/time')) return 'The benchmarks need GNU time: apt-get install time.';
+  if (!names.includes('chain')) return undefined;
+  if (!(await which('mn', { nothrow: true })))
+    return 'Mininet is missing: apt-get install mininet.';
+  return process.getuid?.() === 0 ? undefined : 'Mininet needs root: use sudo.';
+}

@@ -1,0 +1,75 @@
+import { mkdtempSync, rmSync, writeFileSync } from 'node:fs';
+import { tmpdir } from 'node:os';
+import { join } from 'node:path';
+import { $ } from 'zx';
+import { PACKAGE_ROOT } from '../../orchestrator/package-info.js';
+
+export const CLI: string = join(PACKAGE_ROOT, 'dist/orchestrator/cli/main.js');
+
+/** The kernel takes namespaces apart after their process has ended; the next run must not pay. */
+const PAUSE_BETWEEN_RUNS_MS = 1500;
+
+export interface Sample {
+  readonly seconds: number;
+  readonly peakMegabytes: number;
+}
+
+export type Contender = () => Promise<Sample>;
+
+/** Runs the contenders in turn, so that a slow spell of the machine falls on all of them. */
+export async function alternate(
+  contenders: readonly Contender[],
+  rounds: number,
+): Promise<Sample[][]> {
+  const samples: Sample[][] = contenders.map(() => []);
+  for (let round = 0; round < rounds; round++) {
+    for (const [index, contender] of contenders.entries()) {
+      samples[index]?.push(await contender());
+      await new Promise((resolve) => setTimeout(resolve, PAUSE_BETWEEN_RUNS_MS));
+    }
+  }
+  return samples;
+}
+
+/** Times a whole process, from before it starts until after it has ended. It must succeed. */
+export async function wholeProcess(words: readonly string[]): Promise<Sample> {
+  const { stderr } = await $({ quiet: true })`/usr/bin/time --format '%e %M' ${words}`;
+  const [seconds = NaN, kilobytes = NaN] = stderr.trim().split(/\s+/).slice(-2).map(Number);
+  return { seconds, peakMegabytes: kilobytes / 1024 };
+}
+
+/** Runs a lab that must pass, and writes its whole run folder. */
+export function ourRun(lab: object, engine: string): Contender {
+  return async () => {
+    const folder = mkdtempSync(join(tmpdir(), 'testbed-bench-'));
+    try {
+      const path = join(folder, 'lab.yaml');
+      writeFileSync(path, JSON.stringify(lab));
+      const flags = ['--engine', engine, '--out', join(folder, 'run')];
+      return await wholeProcess([process.execPath, CLI, 'run', path, ...flags]);
+    } finally {
+      rmSync(folder, { recursive: true });
+    }
+  };
+}
+
+export function median(values: readonly number[]): number {
+  return values.toSorted((a, b) => a - b)[Math.floor(values.length / 2)] ?? NaN;
+}
+
+export function medianOf(samples: readonly Sample[], key: keyof Sample): number {
+  return median(samples.map((sample) => sample[key]));
+}
+
+export function describeSamples(name: string, samples: readonly Sample[]): string {
+  const seconds = samples.map((sample) => sample.seconds);
+  const range = `${Math.min(...seconds).toFixed(2)} to ${Math.max(...seconds).toFixed(2)}`;
+  const memory = `${medianOf(samples, 'peakMegabytes').toFixed(0)} MB`;
+  return `  ${name.padEnd(22)} ${median(seconds).toFixed(2)} s (${range}), ${memory}`;
+}
+
+export interface Outcome {
+  readonly measured: string;
+  readonly target: string;
+  readonly isMet: boolean;
+}

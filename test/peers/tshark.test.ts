@@ -1,0 +1,61 @@
+import { join } from 'node:path';
+import { execa } from 'execa';
+import { describe, it } from 'vitest';
+import { allTopologies, chainLab } from '../support/labs.js';
+import { randomTreeLab } from '../support/random-tree-lab.js';
+import { ENGINES, run } from '../support/testbed.js';
+
+const IGMP_TYPES = { 17: 'query', 18: 'report', 22: 'report', 34: 'report', 23: 'leave' };
+const PIM_TYPES = {
+  0: 'hello',
+  1: 'register',
+  2: 'register-stop',
+  3: 'join-prune',
+  4: 'bootstrap',
+  5: 'assert',
+  8: 'candidate-rp',
+};
+const CHECKSUMS = ['ip', 'udp', 'igmp'].map((name) => `${name}.checksum.status`);
+const FIELDS = ['igmp.type', 'pim.type', 'pim.register_flag.null_register', '_ws.malformed'];
+const STATUS_FIELDS = [...CHECKSUMS, 'pim.cksum.status'];
+const [BAD, GOOD] = ['0', '1'];
+
+const LABS = [
+  ...allTopologies().map(({ name, path, isLong }) => ({ name, lab: path, isLong })),
+  { name: 'a random graph', lab: randomTreeLab(1) },
+  {
+    name: 'fragmented Registers',
+    lab: chainLab({ send: { size: 1500 }, protocols: { pim: { rp: 'r2' } } }),
+  },
+];
+
+async function dissect(folder) {
+  const { stdout } = await execa('tshark', [
+    ...['-r', join(folder, 'trace.pcapng'), '-T', 'fields'],
+    ...['-o', 'ip.check_checksum:TRUE', '-o', 'udp.check_checksum:TRUE'],
+    ...[...FIELDS, ...STATUS_FIELDS].flatMap((field) => ['-e', field]),
+  ]);
+  return stdout.split('\n').map((line, index) => {
+    const [igmp, pim, isNull, malformed, ...statuses] = line.split('\t');
+    const pimType = ['1', 'True'].includes(isNull) ? 'null-register' : PIM_TYPES[pim];
+    const type = (igmp && `igmp.${IGMP_TYPES[Number(igmp)]}`) || (pim && `pim.${pimType}`);
+    return { number: index + 1, type, malformed, statuses: statuses.join().split(',') };
+  });
+}
+
+describe.concurrent.for(ENGINES)('tshark on a trace of the %s engine', (engine) => {
+  it.for(LABS.filter(({ isLong }) => engine === 'sim' || !isLong))(
+    'finds $name well-formed, and counts its messages as we do',
+    async ({ lab }, { expect }) => {
+      const { folder, result } = await run(lab, { engine });
+      const frames = await dissect(folder);
+      const isSound = ({ malformed, statuses }) =>
+        !malformed && statuses.includes(GOOD) && !statuses.includes(BAD);
+      expect(frames.filter((frame) => !isSound(frame))).toEqual([]);
+
+      const counts = {};
+      for (const { type } of frames) if (type) counts[type] = (counts[type] ?? 0) + 1;
+      expect(result.messages).toEqual(counts);
+    },
+  );
+});

@@ -1,0 +1,32 @@
+import { join, relative } from 'node:path';
+import { findLabs } from '../../orchestrator/lab/find-labs.js';
+import { loadLab } from '../../orchestrator/lab/load.js';
+import { PACKAGE_ROOT } from '../../orchestrator/package-info.js';
+
+export const GROUP = '239.1.1.1';
+
+/** Every lab of `topologies/`. One tagged `long` takes too long to run in real time. */
+export function allTopologies() {
+  const root = join(PACKAGE_ROOT, 'topologies');
+  return findLabs([root]).map((path) => ({
+    path,
+    name: relative(root, path),
+    isLong: loadLab(path).tags.includes('long'),
+  }));
+}
+
+/** `src - r1 - r2 - rx`, with a flow from 500ms on. `link` is the middle one's values. */
+export function chainLab({ link = {}, send = {}, timeline = [], ...rest } = {}) {
+  const flow = { flow: 'video', host: 'src', to: GROUP, rate: '100pps', for: '1s', ...send };
+  return {
+    nodes: { src: 'host', r1: 'router', r2: 'router', rx: 'host' },
+    links: [['src', 'r1'], { nodes: ['r1', 'r2'], ...link }, ['r2', 'rx']],
+    protocols: { pim: { rp: 'r1' } },
+    timeline: [
+      { at: '0s', join: { host: 'rx', group: GROUP } },
+      { at: '500ms', send: flow },
+      ...timeline,
+    ],
+    ...rest,
+  };
+}

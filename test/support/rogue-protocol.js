@@ -1,0 +1,46 @@
+// Preloaded into the command, this adds a protocol that misbehaves as its `mistake` setting says.
+import { isMainThread } from 'node:worker_threads';
+import { z } from 'zod';
+import { PROTOCOLS } from '../../dist/agents/registry.js';
+import { NftablesForwarding } from '../../dist/orchestrator/engines/kernel/nftables-forwarding.js';
+
+const MISTAKES = {
+  loop({ forwarding, interfaces }) {
+    forwarding.onUpcall(({ packet, interfaceIndex }) => {
+      const others = interfaces.all.filter(({ index }) => index !== interfaceIndex);
+      forwarding.transmit(packet, [others.at(-1).index]);
+    });
+  },
+  malformed({ packets }) {
+    const payload = Uint8Array.of(0x16, 0, 0xde, 0xad, 239, 1, 1, 1);
+    packets.send({ interfaceIndex: 0, destination: 0xef010101, protocol: 2, ttl: 1, payload });
+  },
+  exception({ clock }) {
+    clock.timer('doom', () => [].at(0).length).start(100);
+  },
+  'lost-entry'({ forwarding }) {
+    const { set } = NftablesForwarding.prototype;
+    NftablesForwarding.prototype.set = function (entry) {
+      set.call(this, { ...entry, outgoing: [] });
+    };
+    const flow = { source: 0x0a000001, group: 0xef090909 };
+    forwarding.set({ ...flow, incoming: 0, outgoing: [1], copyToAgent: false, watched: [] });
+  },
+};
+
+if (isMainThread) {
+  PROTOCOLS.push({
+    key: 'rogue',
+    runsOn: ['router'],
+    alwaysOn: false,
+    defaults: () => ({}),
+    settings: () => z.strictObject({ mistake: z.enum(Object.keys(MISTAKES)) }),
+    ipProtocol: 253,
+    messageTypes: [],
+    describe: () => ({ ok: false, reason: 'unsupported', detail: 'it sends none' }),
+    createAgent: (ports, { mistake }) => ({
+      start: () => MISTAKES[mistake](ports),
+      tables: () => ({}),
+    }),
+  });
+}
