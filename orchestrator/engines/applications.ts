@@ -14,6 +14,8 @@ const FIRST_DYNAMIC_PORT = 49152;
 export interface HostSockets {
   send(flow: PlannedFlow, payload: Uint8Array): void;
   subscribe(host: number, group: Address, filter: SourceFilter): void;
+  /** The host has crashed: its memberships end, and it tells no one. */
+  abandon(host: number): void;
 }
 
 export type SocketEvidence = Pick<Evidence, 'sent' | 'received' | 'membership'>;
@@ -68,8 +70,11 @@ export class Applications {
 
   private endAll(host: number): void {
     for (const [flow, source] of this.sources) if (flow.host === host) source.stop();
-    const memberships = this.membershipsOf(host);
-    for (const { group } of memberships.all()) memberships.set(0, group, NOT_A_MEMBER);
+    for (const { group } of this.membershipsOf(host).all()) {
+      this.evidence.membership(host, group, NOT_A_MEMBER, this.timers.nowMs());
+    }
+    this.memberships.delete(host);
+    this.sockets.abandon(host);
   }
 
   private membershipsOf(host: number): Memberships {

@@ -34,12 +34,13 @@ export interface Engine {
   updateRoutes(): void;
 
   /** Stops the traffic, closes the trace and gives the judge all that it has not had yet. */
-  finish(): Promise<Drops>;
+  finish(): Promise<EngineReport>;
   /** Releases everything, whether or not the run finished. */
   close(): Promise<void>;
 }
 
 export type Drops = Pick<ClosingFacts, 'captureDrops' | 'socketDrops'>;
+export type EngineReport = Drops & { readonly warnings: readonly string[] };
 export type HostStack = NonNullable<Agent['hostStack']>;
 
 export interface NodeDevice {

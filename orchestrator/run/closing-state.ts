@@ -35,6 +35,17 @@ export function forwardedCounts(plan: Plan, engine: Engine): RunResult['forwarde
   });
 }
 
+/** A warning for each flow that this machine was too slow to send in full. */
+export function shortFlows(plan: Plan, flows: RunResult['flows']): string[] {
+  const crashes = (host: number): boolean =>
+    plan.timeline.some(({ action }) => action.type === 'crash' && action.node === host);
+  return plan.flows.flatMap(({ name, host, packetCount }) => {
+    const sent = flows[name]?.sent ?? 0;
+    if (sent >= packetCount || crashes(host)) return [];
+    return [`${name} sent only ${sent} of ${packetCount} packets: its rate is beyond this machine`];
+  });
+}
+
 export function versions(engine: EngineName): RunResult['versions'] {
   const common = { testbed: VERSION, node: process.versions.node };
   return engine === 'kernel' ? { ...common, kernel: release() } : common;

@@ -6,7 +6,13 @@ import { NetworkState } from '../engines/network-state.js';
 import type { Plan } from '../lab/plan.js';
 import { junitXml } from '../report/junit.js';
 import type { RunResult } from '../report/result.js';
-import { addressesOf, agentTables, forwardedCounts, versions } from './closing-state.js';
+import {
+  addressesOf,
+  agentTables,
+  forwardedCounts,
+  shortFlows,
+  versions,
+} from './closing-state.js';
 import { EventLog } from './event-log.js';
 import { runUntilReady } from './readiness.js';
 import { RUN_FILES, writeJson } from './run-folder.js';
@@ -45,7 +51,7 @@ export async function runLab(plan: Plan, options: RunOptions): Promise<RunResult
 
     onProgress({ phase: 'starting' });
     lab.start();
-    const warnings = await runUntilReady(plan, lab.nodes, engine, signal);
+    const unready = await runUntilReady(plan, lab.nodes, engine, signal);
     stopwatch.lap('ready');
 
     const timeZeroMs = Math.ceil(engine.timers.nowMs());
@@ -58,7 +64,7 @@ export async function runLab(plan: Plan, options: RunOptions): Promise<RunResult
     stopwatch.lap('run');
 
     onProgress({ phase: 'judging' });
-    const drops = await engine.finish();
+    const { warnings, ...drops } = await engine.finish();
     const nodes = [...lab.nodes.values()];
     const tableDifferences = nodes.flatMap((node) => node.tableDifferences());
     const judged = judge.conclude({ endMs, ...drops, agentFaults: lab.faults, tableDifferences });
@@ -75,7 +81,11 @@ export async function runLab(plan: Plan, options: RunOptions): Promise<RunResult
       durationMs: wasInterrupted ? Math.max(0, endMs - timeZeroMs) : plan.durationMs,
       flows: judged.flows,
       checks: judged.checks,
-      warnings,
+      warnings: [
+        ...unready,
+        ...warnings,
+        ...(wasInterrupted ? [] : shortFlows(plan, judged.flows)),
+      ],
       messages: judged.messages,
       forwarded: forwardedCounts(plan, engine),
       drops: { capture: drops.captureDrops, sockets: drops.socketDrops },

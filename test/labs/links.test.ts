@@ -172,6 +172,24 @@ describe.for(ENGINES)('links on the %s engine', (engine) => {
       expect((await receiverOf(lab, expect)).received).toBeGreaterThan(180);
     });
 
+    it('carry no Leave from a Linux host that crashes, and no report after its restart', async ({
+      expect,
+    }) => {
+      const lab = chainLab({
+        protocols: { pim: { rp: 'r1' }, igmp: { stack: 'linux', version: 2 } },
+        timeline: [
+          { at: '1s', crash: 'rx' },
+          { at: '2s', restart: 'rx' },
+        ],
+        expect: [
+          { packets: { type: 'igmp.report', from: 'rx', min: 1 } },
+          { packets: { type: 'igmp.report', from: 'rx', max: 0, during: ['1500ms', '3s'] } },
+          { packets: { type: 'igmp.leave', max: 0 } },
+        ],
+      });
+      expect((await run(lab, { engine })).failures).toEqual([]);
+    });
+
     it('make a LAN a plain shared medium, with no router and no report', async ({ expect }) => {
       const lab = pairLab({
         link: { nodes: ['src', 'rx', 'idle'] },

@@ -18,12 +18,13 @@ import { StagedRun } from '../orchestrator/checks/staged-run.js';
 import { scratchFiles } from '../orchestrator/trace/capture-files.js';
 import { ROWS, UNSUPPORTED_ROWS } from './decode-rows.js';
 
+const corpus = process.env.TESTBED_CORPUS;
+const withCorpus = describe.runIf(corpus);
 const file = scratchFiles();
 const CONTROL_FILTER = 'ip.proto#1 in {2, 103} && (igmp || pim || dvmrp)';
 
 function captures() {
-  const corpus = process.env.TESTBED_CORPUS;
-  if (!corpus) throw new Error('set TESTBED_CORPUS to a folder with captures/ in it');
+  if (!corpus) return [];
   const names = readdirSync(join(corpus, 'captures')).filter((name) => /\.pcap(ng)?$/.test(name));
   if (names.length === 0) throw new Error(`there is no capture in ${corpus}/captures`);
   return names.map((name) => [name, join(corpus, 'captures', name)]);
@@ -102,14 +103,14 @@ async function expectAgreement(path) {
   return messages;
 }
 
-describe('testbed decode agrees with tshark field by field', () => {
+withCorpus('testbed decode agrees with tshark field by field', () => {
   it.each(captures())('on %s', async (name, path) => {
     const messages = await expectAgreement(path);
     if (/igmp|pim/i.test(name)) expect(messages.length).toBeGreaterThan(0);
   });
 });
 
-describe('testbed decode agrees with tshark on conversions of all the captures', () => {
+withCorpus('testbed decode agrees with tshark on conversions of all the captures', () => {
   const merged = file();
   const ethernet = file();
   let messageCount = 0;

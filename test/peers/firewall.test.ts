@@ -4,9 +4,9 @@ import { privateMachine } from '../support/machine.js';
 import { run } from '../support/testbed.js';
 
 const DROP_EVERYTHING = ['ip', 'bridge'].flatMap((family) => [
-  `add table ${family} policy`,
-  `add chain ${family} policy through { type filter hook forward priority 0; policy drop; }`,
-  `add chain ${family} policy early { type filter hook prerouting priority 0; policy drop; }`,
+  `add table ${family} strict`,
+  `add chain ${family} strict through { type filter hook forward priority 0; policy drop; }`,
+  `add chain ${family} strict early { type filter hook prerouting priority 0; policy drop; }`,
 ]);
 
 it("a LAN is a plain medium whatever the machine's firewall, which the run leaves as it was", async ({

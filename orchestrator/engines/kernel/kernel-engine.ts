@@ -2,7 +2,7 @@ import { itemAt } from '../../lab/plan.js';
 import { Descriptors } from '../../linux/descriptors.js';
 import { SocketSet } from '../../linux/socket-set.js';
 import { readCapture } from '../../trace/capture-reader.js';
-import type { Drops, Engine, EngineSetup } from '../engine.js';
+import type { Engine, EngineReport, EngineSetup } from '../engine.js';
 import type { TimerQueue } from '../timer-queue.js';
 import type { KernelLink } from './kernel-link.js';
 import { KernelNode } from './kernel-node.js';
@@ -10,6 +10,8 @@ import { KernelRoutes } from './kernel-routes.js';
 import { RealTime } from './real-time.js';
 import { Threads } from './threads.js';
 import { Wiring } from './wiring.js';
+
+const NOTABLE_LAG_MS = 250;
 
 /** Runs a lab in network namespaces, in real time. The caller needs the privilege to make them. */
 export class KernelEngine implements Engine {
@@ -85,14 +87,17 @@ export class KernelEngine implements Engine {
     }
   }
 
-  async finish(): Promise<Drops> {
+  async finish(): Promise<EngineReport> {
     this.time.close();
     const agentDrops = this.devices.reduce((total, device) => total + device.drops(), 0);
     const { captureDrops, socketDrops } = await this.threads.finish();
     for await (const frame of readCapture(this.setup.tracePath)) {
       this.setup.evidence.frame(frame.interfaceIndex, frame.timeMs, frame.bytes);
     }
-    return { captureDrops, socketDrops: socketDrops + agentDrops };
+    const lagMs = Math.round(this.time.worstLagMs);
+    const lateness = `the agents ran up to ${lagMs}ms late: the machine is busy, or the lab too large`;
+    const warnings = lagMs > NOTABLE_LAG_MS ? [lateness] : [];
+    return { captureDrops, socketDrops: socketDrops + agentDrops, warnings };
   }
 
   async close(): Promise<void> {

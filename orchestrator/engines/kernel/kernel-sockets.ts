@@ -15,9 +15,13 @@ import { inNamespace } from '../../linux/namespace.js';
 import { totalDroppedBy } from '../../linux/socket.js';
 import { SocketSet } from '../../linux/socket-set.js';
 import { type HostSockets, sourcePortOf } from '../applications.js';
+import type { TimerQueue } from '../timer-queue.js';
 
 const SOURCES_PER_FILTER = { setting: '/proc/sys/net/ipv4/igmp_max_msf', byDefault: 10 } as const;
 const MAX_SOCKETS_PER_FLOW = 64;
+
+/** Time for the agents' thread to silence a crashed host, before its kernel would send a Leave. */
+const SILENCING_MS = 250;
 
 interface Sender {
   readonly destination: Uint8Array;
@@ -29,15 +33,19 @@ export class KernelSockets implements HostSockets {
   readonly readable = new SocketSet();
   private readonly receivers: number[] = [];
   private readonly senders = new Map<PlannedFlow, Sender>();
-  private readonly memberships = new Map<string, number>();
+  /** By host, then by group. */
+  private readonly memberships: Map<Address, number>[];
+  private readonly abandoned = new Set<number>();
   private readonly sourcePort: number;
   private unsent = 0;
 
   constructor(
     private readonly plan: Plan,
     private readonly namespaces: readonly number[],
+    private readonly timers: TimerQueue,
   ) {
     this.sourcePort = sourcePortOf(plan);
+    this.memberships = plan.nodes.map(() => new Map());
   }
 
   /** Opens a socket for each port on which a host could get one of the flows. */
@@ -67,23 +75,35 @@ export class KernelSockets implements HostSockets {
   }
 
   subscribe(host: number, group: Address, filter: SourceFilter): void {
-    const key = `${host} ${group}`;
+    const joined = itemAt(this.memberships, host);
     const local = itemAt(this.plan.nodes, host).address;
-    const fd = this.memberships.get(key);
+    const fd = joined.get(group);
     if (filter.sources.size > SOURCES_PER_FILTER.byDefault) {
       this.inHost(host, () => writeFileSync(SOURCES_PER_FILTER.setting, `${filter.sources.size}`));
     }
     if (fd === undefined) {
-      this.memberships.set(
-        key,
+      joined.set(
+        group,
         this.inHost(host, () => openMembership(local, group, filter)),
       );
     } else if (isMember(filter)) {
       setSourceFilter(fd, local, group, filter);
     } else {
-      this.memberships.delete(key);
+      joined.delete(group);
       libc.close(fd);
     }
+  }
+
+  abandon(host: number): void {
+    const joined = itemAt(this.memberships, host);
+    for (const fd of joined.values()) {
+      this.abandoned.add(fd);
+      this.timers.at(this.timers.nowMs() + SILENCING_MS, () => {
+        this.abandoned.delete(fd);
+        libc.close(fd);
+      });
+    }
+    joined.clear();
   }
 
   drops(): number {
@@ -93,7 +113,8 @@ export class KernelSockets implements HostSockets {
   /** The caller closes these. */
   descriptors(): number[] {
     const senders = [...this.senders.values()].flatMap(({ fds }) => fds);
-    return [this.readable.fd, ...this.receivers, ...senders, ...this.memberships.values()];
+    const members = this.memberships.flatMap((joined) => [...joined.values()]);
+    return [this.readable.fd, ...this.receivers, ...senders, ...members, ...this.abandoned];
   }
 
   private senderOf(flow: PlannedFlow): Sender {

@@ -13,6 +13,8 @@ const MAX_SLEEP_MS = 100;
  */
 export class RealTime {
   readonly timers = new TimerQueue(nowMs);
+  /** How late the latest timer was. */
+  worstLagMs = 0;
   private readonly poll: libuv.PollHandle;
   private wake: (() => void) | undefined;
 
@@ -39,8 +41,9 @@ export class RealTime {
     const deadlineMs = nowMs() + MAX_BUSY_MS;
     let keepsUp = this.sockets.drain(MAX_BUSY_MS);
     while (this.timers.nextDueMs() <= Math.min(nowMs(), limitMs, deadlineMs)) {
+      this.worstLagMs = Math.max(this.worstLagMs, nowMs() - this.timers.nextDueMs());
       this.timers.runNext();
-      keepsUp &&= this.sockets.drain(MAX_BUSY_MS);
+      if (keepsUp) keepsUp = this.sockets.drain(MAX_BUSY_MS);
     }
   }
 

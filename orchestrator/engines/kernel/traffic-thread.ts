@@ -27,7 +27,7 @@ const preparation = await main.nextOrder();
 if (preparation.type !== 'prepare') throw new Error('the traffic thread was started unprepared');
 const timers = new TimerQueue(nowMs);
 const recorder = new SocketRecorder((report) => main.notify({ type: 'report', report }));
-const sockets = new KernelSockets(preparation.plan, preparation.namespaces);
+const sockets = new KernelSockets(preparation.plan, preparation.namespaces, timers);
 const applications = new Applications(preparation.plan, timers, sockets, recorder);
 
 try {

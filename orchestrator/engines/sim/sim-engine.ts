@@ -2,7 +2,7 @@ import { itemAt, type PlannedInterface, type PlannedNode } from '../../lab/plan.
 import { encodeEthernet } from '../../trace/ethernet.js';
 import { TraceWriter } from '../../trace/trace-writer.js';
 import { Applications } from '../applications.js';
-import type { Drops, Engine, EngineSetup } from '../engine.js';
+import type { Engine, EngineReport, EngineSetup } from '../engine.js';
 import type { TimerQueue } from '../timer-queue.js';
 import { SimNode } from './sim-node.js';
 import { type Medium, SimPort } from './sim-port.js';
@@ -49,9 +49,9 @@ export class SimEngine implements Engine, Medium {
     // Nodes look each route up as they need it, so they hold none that could be stale.
   }
 
-  async finish(): Promise<Drops> {
+  async finish(): Promise<EngineReport> {
     await this.close();
-    return { captureDrops: 0, socketDrops: 0 };
+    return { captureDrops: 0, socketDrops: 0, warnings: [] };
   }
 
   async close(): Promise<void> {

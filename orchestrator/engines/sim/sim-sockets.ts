@@ -8,7 +8,7 @@ import { itemAt, type Plan, type PlannedFlow } from '../../lab/plan.js';
 import { type HostSockets, sourcePortOf } from '../applications.js';
 
 interface UdpLayer {
-  readonly memberships: Memberships;
+  memberships: Memberships;
   readonly reassembler: Reassembler;
   nextId: number;
 }
@@ -44,6 +44,10 @@ export class SimSockets implements HostSockets {
 
   subscribe(host: number, group: Address, filter: SourceFilter): void {
     itemAt(this.layers, host).memberships.set(0, group, filter);
+  }
+
+  abandon(host: number): void {
+    itemAt(this.layers, host).memberships = new Memberships();
   }
 
   /** The UDP payload, when this packet gives one to a socket of the host. */

@@ -1,0 +1,15 @@
+import { readFileSync, writeFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { it } from 'vitest';
+import { ROOT, scratch, testbed } from '../support/testbed.js';
+
+const readme = readFileSync(join(ROOT, 'README.md'), 'utf8');
+const [, lab] = /```yaml\n(.*?)```/s.exec(readme);
+const commands = [...readme.matchAll(/^npm run testbed -- (.*)$/gm)].map(([, words]) => words);
+
+it.concurrent.for(commands)('the README’s `testbed %s` passes', async (words, { expect }) => {
+  const cwd = scratch();
+  writeFileSync(join(cwd, 'detour.yaml'), lab);
+  const { exitCode, stdout } = await testbed(words.split(' '), { cwd });
+  expect(exitCode, stdout).toBe(0);
+});
