@@ -6,7 +6,13 @@ import { isMember, NOT_A_MEMBER, type SourceFilter } from '../core/source-filter
 import { filterFields, type MemberState } from './events.js';
 import { HostCompatibility } from './host-compatibility.js';
 import { ALL_SYSTEMS, type Link } from './link.js';
-import { isGeneralQuery, type Message, type OlderReport, type Query } from './messages.js';
+import {
+  ALL_GROUPS,
+  isGeneralQuery,
+  type Message,
+  type OlderReport,
+  type Query,
+} from './messages.js';
 import { OlderMember } from './older-member.js';
 import { QueryResponses } from './query-responses.js';
 import { StateChangeReports } from './state-change-reports.js';
@@ -19,7 +25,8 @@ export class HostInterface {
   private readonly responses: QueryResponses;
   /** One for each group, while the interface is up and in version 1 or 2. */
   private readonly olderMembers = new Map<Address, OlderMember>();
-  private querier: Address | undefined;
+  /** Need not be the querier: every router sends general queries as it starts. */
+  private lastQueryFrom: string | undefined;
   private isUp = false;
 
   constructor(private readonly link: Link) {
@@ -36,7 +43,7 @@ export class HostInterface {
 
   down(): void {
     this.isUp = false;
-    this.querier = undefined;
+    this.lastQueryFrom = undefined;
     this.cancelTimers();
   }
 
@@ -61,7 +68,7 @@ export class HostInterface {
   querierRow(): JsonObject {
     return {
       interface: this.link.own.name,
-      querier: this.querier === undefined ? undefined : formatAddress(this.querier),
+      lastQueryFrom: this.lastQueryFrom,
       version: this.compatibility.mode,
     };
   }
@@ -101,18 +108,23 @@ export class HostInterface {
   }
 
   private receiveQuery(query: Query, packet: Ipv4Packet): void {
-    const isGeneral = isGeneralQuery(query);
-    if (isGeneral) this.querier = packet.source;
+    if (isGeneralQuery(query)) this.lastQueryFrom = formatAddress(packet.source);
     this.compatibility.receive(query);
+    const { v1ReportDelayMs } = this.link.settings;
     if (this.compatibility.mode === 3) {
       this.responses.receive(query);
-      return;
+    } else if (this.readsOnlyVersion1) {
+      // RFC 1112 appendix I: version 1 reads neither a group nor a time from a query.
+      if (packet.destination === ALL_SYSTEMS) this.queryOlderMembers(ALL_GROUPS, v1ReportDelayMs);
+    } else if (query.version === 1) {
+      this.queryOlderMembers(ALL_GROUPS, v1ReportDelayMs);
+    } else {
+      this.queryOlderMembers(query.group, query.maxResponseMs);
     }
-    // RFC 1112 appendix I: version 1 knows one kind of query, and reads no time from it.
-    if (this.readsOnlyVersion1 && packet.destination !== ALL_SYSTEMS) return;
-    const hasTime = query.version > 1 && !this.readsOnlyVersion1;
-    const maxResponseMs = hasTime ? query.maxResponseMs : this.link.settings.v1ReportDelayMs;
-    for (const group of isGeneral ? this.olderMembers.keys() : [query.group]) {
+  }
+
+  private queryOlderMembers(queried: Address, maxResponseMs: number): void {
+    for (const group of queried === ALL_GROUPS ? this.olderMembers.keys() : [queried]) {
       this.olderMembers.get(group)?.handle({ type: 'query-received', maxResponseMs });
     }
   }

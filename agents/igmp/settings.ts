@@ -53,6 +53,8 @@ const MAX_INTERVAL_MS = valueOfCode(MAX_CODE) * INTERVAL_UNIT_MS;
 const MAX_V3_RESPONSE_MS = valueOfCode(MAX_CODE) * RESPONSE_UNIT_MS;
 const MAX_V2_RESPONSE_MS = MAX_CODE * RESPONSE_UNIT_MS;
 const MAX_COUNT = 255;
+/** `IGMP_QUERY_RESPONSE_INTERVAL` in the kernel's net/ipv4/igmp.c, which no setting changes. */
+const LINUX_V1_REPORT_DELAY_MS = 10_000;
 
 const COUNT_ERROR = `expected a whole number from 1 to ${MAX_COUNT}`;
 const count = z.int(COUNT_ERROR).min(1, COUNT_ERROR).max(MAX_COUNT, COUNT_ERROR);
@@ -123,9 +125,16 @@ function checkTogether(written: WrittenSettings, context: z.RefinementCtx): void
 
   // RFC 3376 8.3.
   const responseKey = written.version === 1 ? 'v1-report-delay' : 'query-response-interval';
-  if (written[responseKey] >= written['query-interval']) {
+  const interval = `query-interval (${formatTime(written['query-interval'])})`;
+  const isLinuxVersion1 = written.stack === 'linux' && written.version === 1;
+  if (isLinuxVersion1 && LINUX_V1_REPORT_DELAY_MS >= written['query-interval']) {
+    const delay = formatTime(LINUX_V1_REPORT_DELAY_MS);
+    const message =
+      `expected ${interval} to be longer than the ${delay} that Linux may take to answer in ` +
+      'version 1; lengthen it for the whole lab, as timers: rfc does, or use stack: agent';
+    context.addIssue({ code: 'custom', path: ['version'], message });
+  } else if (written[responseKey] >= written['query-interval']) {
     const response = `${responseKey} (${formatTime(written[responseKey])})`;
-    const interval = `query-interval (${formatTime(written['query-interval'])})`;
     const message = `expected ${response} to be shorter than ${interval}`;
     context.addIssue({ code: 'custom', path: [responseKey], message });
   }

@@ -86,3 +86,24 @@ describe("IGMP on the RFC's timers", () => {
     expect(failures).toEqual([]);
   });
 });
+
+describe('two version 2 hosts on a LAN (RFC 2236 6)', () => {
+  it.each([
+    ['0s', 0],
+    ['5ms', 1],
+  ])('that join %s apart send %i leaves', async (gap, count) => {
+    const { failures } = await simulate({
+      duration: '15s',
+      nodes: { r1: 'router', a: 'host', b: 'host' },
+      links: [{ nodes: ['r1', 'a', 'b'], delay: '1ms' }],
+      protocols: { igmp: { version: 2 } },
+      timeline: [
+        { at: '0s', join: { host: 'a', group: GROUP } },
+        { at: gap, join: { host: 'b', group: GROUP } },
+        ...['a', 'b'].map((host) => ({ at: '12s', leave: { host, group: GROUP } })),
+      ],
+      expect: [{ packets: { type: 'igmp.leave', min: count, max: count } }],
+    });
+    expect(failures).toEqual([]);
+  });
+});

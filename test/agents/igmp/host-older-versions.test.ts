@@ -156,6 +156,13 @@ describe('a version 1 host (RFC 1112 appendix I)', () => {
     expect(script(node)).toEqual([]);
   });
 
+  it('takes any query to 224.0.0.1 as general, whatever its group field holds', () => {
+    const node = idle(1);
+    const query = { type: 'query', version: 2, group: address(H), maxResponseMs: 1000 };
+    node.hear('10.0.0.1', '224.0.0.1', query);
+    expect(script(node)).toEqual(['10s v1 report']);
+  });
+
   it.each([
     [1, G, []],
     [1, H, ['10s v1 report']],
@@ -184,6 +191,13 @@ describe('a version 3 host under an older querier (RFC 3376 7.2.1)', () => {
     const node = idle(3);
     node.hear('10.0.0.1', '224.0.0.1', hex('1100 eeff 00000000'), { routerAlert: false });
     expect(script(node)).toEqual(['10s v1 report']);
+  });
+
+  it('heeds only queries to 224.0.0.1 while it is in version 1', () => {
+    const node = idle(3);
+    node.hear('10.0.0.1', '10.0.0.5', hex('1100 eeff 00000000'));
+    expect(mode(node)).toBe(1);
+    expect(script(node)).toEqual([]);
   });
 
   it('cancels its pending responses and retransmissions as it changes mode', () => {

@@ -196,6 +196,19 @@ describe('the answer to a query (RFC 3376 5.2)', () => {
   );
 });
 
+describe("a host's tables", () => {
+  it('name who queried last, which need not be the querier', () => {
+    const node = settled('exclude', 'a');
+    node.hearQuery({ from: '10.0.0.1' });
+    node.hearQuery({ from: '10.0.0.2' });
+    const { queriers, groups } = node.agent.tables();
+    expect(queriers[0]).toEqual({ interface: 'eth0', lastQueryFrom: '10.0.0.2', version: 3 });
+    expect(groups).toEqual([
+      { interface: 'eth0', group: G, mode: 'exclude', sources: ['10.9.0.1'], version: 3 },
+    ]);
+  });
+});
+
 describe('stack: linux', () => {
   it('asks the engine for that version of the stack, on hosts only', () => {
     const settings = { stack: 'linux', version: 2 };

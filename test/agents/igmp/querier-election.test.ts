@@ -84,6 +84,17 @@ describe('a router that hears a lower address (RFC 3376 6.6.2)', () => {
     ]);
   });
 
+  it('forgets a member 5 s into the 10 s that its first query gives it', () => {
+    const node = router();
+    node.hearQuery();
+    node.hearRecord('IS_EX');
+    node.advanceTo(259_999);
+    expect(node.take()).toMatchObject([{ timeMs: 255_000, maxResponseMs: 10_000 }]);
+    expect(node.forwards()).toBe('exclude()');
+    node.advance(1);
+    expect(node.forwards()).toBe('include()');
+  });
+
   it('stays the querier of its other links', () => {
     const node = router();
     node.hearQuery();

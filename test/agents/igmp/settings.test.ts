@@ -54,6 +54,16 @@ describe('IGMP settings', () => {
     expect(mistakes(written)).toEqual([expect.stringMatching(message)]);
   });
 
+  it('refuse a Linux host in version 1 that may answer later than the next query', () => {
+    const linux = { stack: 'linux', version: 1 };
+    const message = /^version: expected query-interval \(2s\) to be longer .* 10s .* timers: rfc/;
+    expect(mistakes(linux, 'fast')).toEqual([expect.stringMatching(message)]);
+    expect(mistakes({ ...linux, 'query-interval': '10s' }, 'fast')).toHaveLength(1);
+    expect(mistakes({ ...linux, 'query-interval': '5s' })).toHaveLength(1);
+    expect(mistakes({ ...linux, 'query-interval': '11s' }, 'fast')).toEqual([]);
+    expect(mistakes({ ...linux, version: 2 }, 'fast')).toEqual([]);
+  });
+
   it('allow version 3 the response times that version 2 cannot carry', () => {
     expect(mistakes({ 'query-response-interval': '26s' })).toEqual([]);
   });
