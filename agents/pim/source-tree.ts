@@ -165,8 +165,17 @@ export class SourceTree extends Tree {
   }
 
   private pimInclude(iface: PimInterface): boolean {
-    if (!this.localReceiverInclude(iface)) return false;
+    if (!this.localReceiverInclude(iface)) return this.standsInForDr(iface);
     return (iface.iAmDr && !this.lostAssert(iface)) || this.asserts.isWinner(iface);
+  }
+
+  /**
+   * A departure: while the source lasts, an assert winner also serves hosts that joined the whole
+   * group. Otherwise it may stop once the DR that it silenced has pruned, and the two take turns.
+   */
+  private standsInForDr(iface: PimInterface): boolean {
+    if (!this.asserts.isWinner(iface) || !this.keepalive.running) return false;
+    return this.shared.localReceiverInclude(iface) && !this.isListed(iface);
   }
 
   private localReceiverInclude(iface: PimInterface): boolean {

@@ -57,13 +57,20 @@ export function churnLab(seed) {
   }));
   const { events, members, failed } = randomEvents(roll, network, flows);
 
+  // A router learns only the union of what a link's hosts want.
+  function needsRp(host, group) {
+    const { nodes } = links.find((link) => link.nodes.includes(host));
+    const joins = nodes.flatMap((node) => members.get(`${node} ${group}`) ?? []);
+    return joins.some(({ source }) => source === undefined);
+  }
+
   const expect = [];
   const idleLeaves = new Map();
   for (const flow of flows) {
     const reachable = reachableFrom(flow.host, network, failed);
     const wanting = [...members.values()].filter((join) => wants(join, flow));
-    for (const { host, source } of wanting) {
-      const isServed = reachable.has(host) && (source !== undefined || reachable.has(rp));
+    for (const { host } of wanting) {
+      const isServed = reachable.has(host) && (reachable.has(rp) || !needsRp(host, flow.to));
       if (!isServed || host === flow.host) continue;
       const during = [time(PHASE.quietEnds), time(PHASE.flowsEnd)];
       expect.push({ delivery: { flow: flow.flow, host, during } });
@@ -143,7 +150,7 @@ function randomEvents(roll, { routers, hosts, links }, flows) {
     if (members.delete(key)) return { leave: { host, group } };
     let join = { host, group };
     if (group === SOURCE_SPECIFIC_GROUP || roll.chance(0.15)) join = { host, group, source };
-    else if (roll.chance(0.15)) join = { host, group, exclude: source };
+    else if (roll.chance(0.2)) join = { host, group, exclude: source };
     members.set(key, join);
     return { join };
   }
