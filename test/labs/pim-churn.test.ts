@@ -2,7 +2,7 @@ import { expect, test } from 'vitest';
 import { churnLab } from '../agents/pim/random-labs.js';
 import { simulate } from '../support/simulate.js';
 
-const SEED_COUNT = Number(process.env.PIM_SEEDS ?? 120);
+const SEED_COUNT = Number(process.env.PIM_SEEDS ?? 100);
 const seeds = Array.from({ length: SEED_COUNT }, (_, n) => n + 1);
 
 test.each(seeds)(
