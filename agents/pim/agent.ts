@@ -4,6 +4,8 @@ import type { Ipv4Packet } from '../core/ipv4.js';
 import type { Membership } from '../core/memberships.js';
 import type { JsonObject, NetworkInterface, NodePorts, Upcall } from '../core/ports.js';
 import type { Agent } from '../core/protocol.js';
+import { RpSet } from './bootstrap/rp-set.js';
+import { Zone } from './bootstrap/zone.js';
 import type { PimEvent } from './events.js';
 import type { PimInterface } from './interface.js';
 import { ALL_PIM_ROUTERS, decodePim, PIM_PROTOCOL, type PimMessage } from './messages.js';
@@ -18,22 +20,30 @@ import { pimTables } from './tables.js';
 
 export class PimAgent implements Agent {
   private readonly router: Router;
+  private readonly bootstrap: Zone;
 
-  constructor(ports: NodePorts<PimEvent>, settings: PimSettings, rpMapping: RpMapping) {
-    this.router = new Router(ports, settings, rpMapping);
+  constructor(ports: NodePorts<PimEvent>, settings: PimSettings, configuredRp: RpMapping) {
+    const rpSet = new RpSet(ports, configuredRp);
+    this.router = new Router(ports, settings, rpSet);
+    this.bootstrap = new Zone(this.router, rpSet);
     ports.packets.listen(PIM_PROTOCOL, this.settling(this.receivePacket));
     ports.forwarding.onUpcall(this.settling(this.receiveData));
     ports.memberships.onChange(this.settling(this.membershipChanged));
     ports.interfaces.onChange(this.settling(this.interfaceChanged));
     ports.routes.onChange(this.settling(this.reroute));
-    rpMapping.onChange(this.settling(this.reroute));
+    rpSet.onChange(this.settling(this.reroute));
   }
 
   start(): void {
     const { interfaces, ports } = this.router;
     for (const iface of interfaces) if (iface.link.up) iface.start();
     for (const membership of ports.memberships.all()) this.membershipChanged(membership);
+    this.bootstrap.start();
     this.router.settle();
+  }
+
+  waitingFor(): string | undefined {
+    return this.bootstrap.waitingFor();
   }
 
   neighbours(): Address[] {
@@ -41,7 +51,7 @@ export class PimAgent implements Agent {
   }
 
   tables(): Record<string, JsonObject[]> {
-    return pimTables(this.router);
+    return { ...pimTables(this.router), ...this.bootstrap.tables() };
   }
 
   private settling<Args extends unknown[]>(
@@ -74,21 +84,25 @@ export class PimAgent implements Agent {
         return this.notForMe(packet) ?? receiveRegister(router, packet, message);
       case 'register-stop':
         return this.notForMe(packet) ?? receiveRegisterStop(router, packet, message);
+      case 'candidate-rp':
+        return this.notForMe(packet) ?? this.bootstrap.receiveAdvertisement(message);
     }
 
     if (packet.destination !== ALL_PIM_ROUTERS) return wrongDestination(packet);
     // What was queued before the link went down must not bring its neighbours back.
     if (!iface.link.up) return undefined;
     if (message.type === 'hello') {
-      iface.receiveHello(packet.source, message);
+      const newcomer = iface.receiveHello(packet.source, message);
+      if (newcomer) this.bootstrap.prime(newcomer);
       return undefined;
     }
 
-    // RFC 7761 4.5 and 4.6.
+    // RFC 7761 4.5 and 4.6, and RFC 5059 3.1.3.
     const neighbour = iface.neighbours.get(packet.source);
     if (!neighbour) {
       return { reason: 'unknown-neighbour', detail: `${message.type} before any Hello` };
     }
+    if (message.type === 'bootstrap') return this.bootstrap.receiveBootstrap(neighbour, message);
     if (message.type === 'assert') return receiveAssert(router, neighbour, message);
     return receiveJoinPrune(router, iface, message);
   }

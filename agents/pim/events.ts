@@ -1,5 +1,8 @@
+import type { BootstrapEvent } from './bootstrap/events.js';
+
 /** The state changes that PIM records. Addresses are dotted, and `source` is `*` for (*,G). */
-export type PimEvent = NeighbourEvent | DrEvent | RpEvent | SptBitEvent | TransitionEvent;
+export type PimEvent =
+  NeighbourEvent | DrEvent | RpEvent | SptBitEvent | TransitionEvent | BootstrapEvent;
 
 type NeighbourEvent = {
   readonly type: 'neighbour-up' | 'neighbour-restarted' | 'neighbour-down';

@@ -4,6 +4,7 @@
  * `agent.ts` takes events from the ports, and the `receive-*` files hand messages to the machines.
  * State is a `SharedTree` for each group and a `SourceTree` for each of its sources: they hold the
  * RFC's macros and one of each machine. `forwarder.ts` keeps the data plane in step with them.
+ * `bootstrap/` learns the RPs (RFC 5059).
  */
 import type { Protocol } from '../core/protocol.js';
 import { PimAgent } from './agent.js';

@@ -53,6 +53,11 @@ export class PimInterface {
     return this.link.up && this.dr === this.link.address;
   }
 
+  iAmDrWithout(excluded: Neighbour): boolean {
+    const others = [...this.neighbours.values()].filter((other) => other !== excluded);
+    return this.drAmong(others) === this.link.address;
+  }
+
   /** The first Hello goes at once, which is within the random delay of RFC 7761 4.3.1. */
   start(): void {
     this.generationId = this.router.ports.random.uint32();
@@ -80,13 +85,14 @@ export class PimInterface {
     });
   }
 
-  receiveHello(address: Address, hello: Hello): void {
+  /** Gives the neighbour if it is new or has restarted. */
+  receiveHello(address: Address, hello: Hello): Neighbour | undefined {
     const known = this.neighbours.get(address);
     const holdSeconds =
       hello.holdTimeSeconds ?? holdTimeSeconds(this.router.settings.helloPeriodMs);
     if (holdSeconds === 0) {
       if (known) this.remove(known);
-      return;
+      return undefined;
     }
     const neighbour = known ?? this.add(address, hello);
     const hasRestarted = neighbour.hello.generationId !== hello.generationId;
@@ -99,6 +105,7 @@ export class PimInterface {
       this.router.neighbourLostState(neighbour);
     }
     this.electDr();
+    return !known || hasRestarted ? neighbour : undefined;
   }
 
   /** NBR(I, A) of RFC 7761 4.1.5. */
@@ -181,8 +188,7 @@ export class PimInterface {
   }
 
   /** RFC 7761 4.3.2. */
-  private electDr(): void {
-    const others = [...this.neighbours.values()];
+  private drAmong(others: readonly Neighbour[]): Address {
     const byPriority = others.every(({ hello }) => hello.drPriority !== undefined);
     let dr = this.link.address;
     let drPriority = this.router.settings.drPriority;
@@ -193,6 +199,11 @@ export class PimInterface {
       dr = address;
       drPriority = priority;
     }
+    return dr;
+  }
+
+  private electDr(): void {
+    const dr = this.drAmong([...this.neighbours.values()]);
     if (dr === this.dr) return;
     this.dr = dr;
     const { events } = this.router.ports;

@@ -1,9 +1,20 @@
-/** PIM's common header (RFC 7761 4.9). Each message's body has its file in `formats/`. */
+/** PIM's common header (RFC 7761 4.9). Each message's body is in `formats/` or `bootstrap/`. */
 import { address } from '../core/address.js';
 import { ByteReader, ByteWriter } from '../core/bytes.js';
 import { internetChecksum, storeChecksum } from '../core/checksum.js';
 import { type Decoded, decoding, Undecodable } from '../core/decoding.js';
 import type { JsonObject } from '../core/ports.js';
+import {
+  type Bootstrap,
+  type CandidateRpAdvertisement,
+  describeBootstrap,
+  describeCandidateRp,
+  NO_FORWARD_BIT,
+  readBootstrap,
+  readCandidateRp,
+  writeBootstrap,
+  writeCandidateRp,
+} from './bootstrap/messages.js';
 import { type Assert, describeAssert, readAssert, writeAssert } from './formats/assert.js';
 import { describeHello, type Hello, readHello, writeHello } from './formats/hello.js';
 import {
@@ -31,7 +42,8 @@ export const CONTROL_TOS = 0xc0;
 /** A Holdtime that never runs out. */
 export const HOLD_FOREVER = 0xffff;
 
-export type PimMessage = Hello | Register | RegisterStop | JoinPrune | Assert;
+export type PimMessage =
+  Hello | Register | RegisterStop | JoinPrune | Assert | Bootstrap | CandidateRpAdvertisement;
 
 export const TYPE_CODE: Readonly<Record<PimMessage['type'], number>> = {
   hello: 0,
@@ -39,25 +51,27 @@ export const TYPE_CODE: Readonly<Record<PimMessage['type'], number>> = {
   'null-register': 1,
   'register-stop': 2,
   'join-prune': 3,
+  bootstrap: 4,
   assert: 5,
+  'candidate-rp': 8,
 };
 
 const VERSION = 2;
 const CHECKSUM_OFFSET = 2;
 
-const BODY_READERS = new Map<number, (reader: ByteReader) => PimMessage>([
+const BODY_READERS = new Map<number, (reader: ByteReader, flags: number) => PimMessage>([
   [TYPE_CODE.hello, readHello],
   [TYPE_CODE.register, readRegister],
   [TYPE_CODE['register-stop'], readRegisterStop],
   [TYPE_CODE['join-prune'], readJoinPrune],
+  [TYPE_CODE.bootstrap, readBootstrap],
   [TYPE_CODE.assert, readAssert],
+  [TYPE_CODE['candidate-rp'], readCandidateRp],
 ]);
 
 const OTHER_TYPES = new Map([
-  [4, 'Bootstrap'],
   [6, 'Graft'],
   [7, 'Graft-Ack'],
-  [8, 'Candidate-RP-Advertisement'],
   [9, 'State Refresh'],
   [10, 'DF Election'],
 ]);
@@ -69,21 +83,22 @@ export function decodePim(bytes: Uint8Array): Decoded<PimMessage> {
     const version = first >> 4;
     const code = first & 15;
     if (version !== VERSION) throw new Undecodable('unsupported', `PIM version ${version}`);
-    reader.skip(3);
+    const flags = reader.uint8();
+    reader.skip(2);
     const readBody = BODY_READERS.get(code);
     if (!readBody) {
       const name = OTHER_TYPES.get(code) ?? 'unknown';
       throw new Undecodable('unsupported', `PIM type ${code} (${name})`);
     }
     if (!hasGoodChecksum(bytes, code)) throw new Undecodable('bad-checksum', 'PIM checksum');
-    return readBody(reader);
+    return readBody(reader, flags);
   });
 }
 
 export function encodePim(message: PimMessage): Uint8Array {
   const writer = new ByteWriter();
   writer.uint8((VERSION << 4) | TYPE_CODE[message.type]);
-  writer.uint8(0).uint16(0);
+  writer.uint8(message.type === 'bootstrap' && message.noForward ? NO_FORWARD_BIT : 0).uint16(0);
   writeBody(writer, message);
   const summed = writer.finish();
   storeChecksum(summed, CHECKSUM_OFFSET);
@@ -107,6 +122,10 @@ export function describePim(message: PimMessage): JsonObject {
       return describeJoinPrune(message);
     case 'assert':
       return describeAssert(message);
+    case 'bootstrap':
+      return describeBootstrap(message);
+    case 'candidate-rp':
+      return describeCandidateRp(message);
   }
 }
 
@@ -127,6 +146,12 @@ function writeBody(writer: ByteWriter, message: PimMessage): void {
       break;
     case 'assert':
       writeAssert(writer, message);
+      break;
+    case 'bootstrap':
+      writeBootstrap(writer, message);
+      break;
+    case 'candidate-rp':
+      writeCandidateRp(writer, message);
       break;
     default:
       message satisfies never;

@@ -12,6 +12,9 @@ export interface Refusal {
     | 'bad-source'
     | 'wrong-rp'
     | 'not-from-rp'
+    | 'not-bsr'
+    | 'not-rpf-neighbour'
+    | 'unwanted-copy'
     | 'source-specific-group';
   readonly detail: string;
 }

@@ -3,6 +3,13 @@ import type { Address } from '../core/address.js';
 import type { JsonObject } from '../core/ports.js';
 import type { LabNames, TimerSet } from '../core/protocol.js';
 import { timeBetween } from '../core/units.js';
+import {
+  BOOTSTRAP_SHAPE,
+  type BootstrapSettings,
+  bootstrapConflicts,
+  bootstrapDefaults,
+  bootstrapSettings,
+} from './bootstrap/settings.js';
 
 export interface PimSettings {
   readonly rp: Address | undefined;
@@ -19,6 +26,7 @@ export interface PimSettings {
   readonly keepalivePeriodMs: number;
   readonly registerSuppressionTimeMs: number;
   readonly registerProbeTimeMs: number;
+  readonly bootstrap: BootstrapSettings;
 }
 
 /** The `rfc` set is RFC 7761 4.11. */
@@ -60,6 +68,7 @@ export function pimDefaults(timers: TimerSet): JsonObject {
     'spt-overlap': '20ms',
     'dr-priority': 1,
     ...TIMERS[timers],
+    ...bootstrapDefaults(timers),
   };
 }
 
@@ -88,13 +97,16 @@ export function pimSettings(names: LabNames): z.ZodType<PimSettings> {
       keepalivePeriodMs: written['keepalive-period'],
       registerSuppressionTimeMs: written['register-suppression-time'],
       registerProbeTimeMs: written['register-probe-time'],
+      bootstrap: bootstrapSettings(written),
     };
   });
 }
 
 function writtenSettings(names: LabNames) {
   return z.strictObject({
-    rp: names.router.optional().describe('The rendezvous point of every group outside 232/8.'),
+    rp: names.router
+      .optional()
+      .describe('The rendezvous point of every group outside 232/8 that no candidate RP serves.'),
     'spt-switchover': z
       .enum(['immediate', 'never'])
       .describe("Whether a receiver's router moves to a source's tree at its first packet."),
@@ -130,12 +142,14 @@ function writtenSettings(names: LabNames) {
     'register-probe-time': timeBetween(1, MAX_PERIOD_MS).describe(
       'How long a Null-Register waits for a Register-Stop, before Registers resume.',
     ),
+    ...BOOTSTRAP_SHAPE,
   });
 }
 
 type Written = z.output<ReturnType<typeof writtenSettings>>;
 
 function* conflicts(written: Written): Generator<[key: keyof Written, message: string]> {
+  yield* bootstrapConflicts(written);
   // RFC 7761 4.11.
   if (written['register-probe-time'] >= written['register-suppression-time'] / 2) {
     yield ['register-probe-time', 'expected less than half of register-suppression-time'];

@@ -16,6 +16,23 @@ function register(message) {
   };
 }
 
+function groupRanges(groups) {
+  return {
+    'pim.group': twice(flat(groups, 'group')),
+    'pim.mask_len': flat(groups, 'maskLength'),
+    'pim.group_addr.flags.b': flat(groups, 'bidirectional'),
+    'pim.group_addr.flags.z': flat(groups, 'adminScope'),
+  };
+}
+
+function candidateRps(rps) {
+  return {
+    'pim.rp': flat(rps, 'rp'),
+    'pim.priority': flat(rps, 'priority'),
+    'pim.holdtime': flat(rps, 'holdTimeSeconds'),
+  };
+}
+
 export const ROWS = {
   'igmp.query': (message) => ({
     'igmp.type': 0x11,
@@ -97,6 +114,25 @@ export const ROWS = {
     'pim.metric_pref': message.metricPreference,
     'pim.metric': message.metric,
   }),
+  'pim.bootstrap': ({ groups, ...message }) => ({
+    'pim.type': 4,
+    // tshark has no field for the No-Forward bit, and shows the byte that holds it.
+    'pim.res_bytes#1': message.noForward ? '80' : '00',
+    'pim.fragment_tag': message.fragmentTag,
+    'pim.hash_mask_len': message.hashMaskLength,
+    'pim.bsr_priority': message.bsrPriority,
+    'pim.bsr': message.bsr,
+    ...groupRanges(groups),
+    'pim.rp_count': flat(groups, 'rpCount'),
+    'pim.frp_count': groups.map(({ rps }) => rps.length),
+    ...candidateRps(groups.flatMap(({ rps }) => rps)),
+  }),
+  'pim.candidate-rp': (message) => ({
+    'pim.type': 8,
+    'pim.prefix_count': message.groups.length,
+    ...candidateRps([message]),
+    ...groupRanges(message.groups),
+  }),
 };
 
 /** What we do not implement: the name that our `detail` must hold, and how tshark knows it. */
@@ -104,6 +140,4 @@ export const UNSUPPORTED_ROWS = {
   DVMRP: { 'dvmrp.type': 0x13 },
   'PIM version 1': { 'pim.igmp_type': 'PIM (0x14)' },
   'mtrace query': { 'igmp.type': 0x1f },
-  Bootstrap: { 'pim.type': 4 },
-  'Candidate-RP-Advertisement': { 'pim.type': 8 },
 };
