@@ -105,7 +105,7 @@ describe('formats (4.9)', () => {
 
   test.each([
     ['1000 CHECKSUM', 'unsupported', 'PIM version 1'],
-    ['2400 CHECKSUM', 'unsupported', 'type 4 (Bootstrap)'],
+    ['2600 CHECKSUM', 'unsupported', 'type 6 (Graft)'],
     ['2f00 CHECKSUM', 'unsupported', 'type 15'],
     ['2200 CHECKSUM 0200 0080', 'unsupported', 'address family 2'],
     ['2200 CHECKSUM 0100 0021 ef010101 0100 0a090001', 'bad-value', 'mask length 33'],
