@@ -15,6 +15,8 @@ export interface EngineSetup {
   readonly network: NetworkState;
   readonly evidence: Evidence;
   readonly tracePath: string;
+  /** Descriptors of namespaces that something else made, by the index of the node that each is. */
+  readonly givenNamespaces: ReadonlyMap<number, number>;
 }
 
 export interface Engine {
@@ -47,8 +49,10 @@ export interface NodeDevice {
   /** Whether the node has an IP stack of its own that can report memberships. */
   readonly hasHostStack: boolean;
   readonly forwarding: ForwardingTable;
-  /** Connects the node, with an empty forwarding table. */
-  powerOn(software: NodeSoftware): void;
+  /** The descriptor of the node's network namespace. Virtual time has none. */
+  readonly namespace: number | undefined;
+  /** Connects the node, with an empty forwarding table. With no software, others may run it. */
+  powerOn(software: NodeSoftware | undefined): void;
   /** From now on the node sends, receives and forwards nothing. */
   powerOff(): void;
   /** Sends an IP packet that fits the interface's MTU. For multicast, `nextHop` is the group. */

@@ -1,4 +1,5 @@
 import {
+  type Action,
   itemAt,
   type LinkValues,
   type Plan,
@@ -36,12 +37,19 @@ export class NetworkState {
     return itemAt(this.link(end.link).values, itemAt(this.plan.links, end.link).ends.indexOf(end));
   }
 
-  setLinkUp(link: number, up: boolean): void {
-    itemAt(this.links, link).up = up;
-    this.routes.setLinkUp(link, up);
+  /** Takes on what the action does to links and routes. */
+  apply(action: Action): void {
+    if (action.type === 'link-down' || action.type === 'link-up') {
+      itemAt(this.links, action.link).up = action.type === 'link-up';
+      this.routes.setLinkUp(action.link, action.type === 'link-up');
+    } else if (action.type === 'crash' || action.type === 'restart') {
+      this.routes.setNodeUp(action.node, action.type === 'restart');
+    } else if (action.type === 'set-link') {
+      this.setLink(action);
+    }
   }
 
-  setLink(action: SetLinkAction): void {
+  private setLink(action: SetLinkAction): void {
     const state = itemAt(this.links, action.link);
     state.mtu = action.mtu ?? state.mtu;
     for (const [position, end] of itemAt(this.plan.links, action.link).ends.entries()) {
@@ -50,4 +58,9 @@ export class NetworkState {
       if (changes.cost !== undefined) this.routes.setCost(end, changes.cost);
     }
   }
+}
+
+export function mayChangeRoutes(action: Action): boolean {
+  if (action.type === 'set-link') return action.ends.some((end) => end.cost !== undefined);
+  return ['link-down', 'link-up', 'crash', 'restart'].includes(action.type);
 }

@@ -23,6 +23,9 @@ export function planNetwork(
     address: known(node.address),
     interfaces: [] as PlannedInterface[],
     protocols: known(protocols.byNode.get(node)),
+    isolation: 'shared' as const,
+    program: undefined,
+    container: undefined,
   }));
   const links = draftLinks.map((link) => {
     const subnet = known(link.subnet);

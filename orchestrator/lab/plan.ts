@@ -32,6 +32,24 @@ export interface PlannedNode {
   readonly interfaces: readonly PlannedInterface[];
   /** In the registry's order, each with what its settings schema gave. */
   readonly protocols: readonly { readonly key: string; readonly settings: unknown }[];
+  /** Where the node's agents run. */
+  readonly isolation: 'shared' | 'process';
+  /** What routes in place of our agents. It is configured from `protocols`. */
+  readonly program: RouterProgram | undefined;
+  /** The container whose network namespace the node is. A router in one runs none of our agents. */
+  readonly container: Container | undefined;
+}
+
+/** A program and its arguments, which no shell reads. */
+export type Command = readonly string[];
+
+export type RouterProgram =
+  { readonly type: 'frr' | 'pimd' } | { readonly type: 'command'; readonly command: Command };
+
+export interface Container {
+  readonly image: string;
+  /** Absent for the image's own. */
+  readonly command: Command | undefined;
 }
 
 /** One end of a link. The node and the link hold the same object. */

@@ -1,8 +1,8 @@
 import { formatTime } from '../../agents/core/units.js';
 import type { Engine } from '../engines/engine.js';
-import { itemAt, type Plan, type PlannedInterface } from '../lab/plan.js';
+import { itemAt, type Plan, type PlannedInterface, type PlannedNode } from '../lab/plan.js';
 import type { AgentHost } from './agent-host.js';
-import type { RunningNode } from './running-node.js';
+import type { LabNode } from './lab-node.js';
 
 /** Room for four Hellos, or a bootstrap election, on the RFCs' timers. */
 const PATIENCE_MS = 120_000;
@@ -14,7 +14,7 @@ const MAX_POLL_INTERVAL_MS = 100;
  */
 export async function runUntilReady(
   plan: Plan,
-  nodes: ReadonlyMap<number, RunningNode>,
+  nodes: ReadonlyMap<number, LabNode>,
   engine: Engine,
   signal: AbortSignal,
 ): Promise<string[]> {
@@ -23,7 +23,7 @@ export async function runUntilReady(
   let pauseMs = 1 + longestDelayMs(plan);
   for (;;) {
     await engine.runUntil(engine.timers.nowMs() + pauseMs, signal);
-    const unready = [...nodes.values()].flatMap((node) => whatIsMissing(plan, node));
+    const unready = [...nodes.values()].flatMap((node) => node.whatIsMissing());
     const waitedMs = engine.timers.nowMs() - startMs;
     if (unready.length === 0 || signal.aborted) return [];
     if (waitedMs >= PATIENCE_MS) {
@@ -40,7 +40,11 @@ function longestDelayMs(plan: Plan): number {
   return values.reduce((longest, end) => Math.max(longest, end.delayMs + end.jitterMs), 0);
 }
 
-function whatIsMissing(plan: Plan, { node, hosts }: RunningNode): string[] {
+export function whatAgentsLack(
+  plan: Plan,
+  node: PlannedNode,
+  hosts: readonly AgentHost[],
+): string[] {
   return hosts.flatMap((host) => {
     const unheard = unheardNeighbours(plan, node.interfaces, host).map(
       (end) => `its neighbour ${itemAt(plan.nodes, end.node).name}`,
@@ -60,9 +64,14 @@ function unheardNeighbours(
   if (!agent.neighbours) return [];
   const found = new Set(agent.neighbours());
   const canBeHeard = (end: PlannedInterface): boolean =>
-    end.values.lossRatio < 1 &&
-    itemAt(plan.nodes, end.node).protocols.some(({ key }) => key === protocol.key);
+    end.values.lossRatio < 1 && isKnownToRun(itemAt(plan.nodes, end.node), protocol.key);
   return interfaces
     .flatMap((own) => itemAt(plan.links, own.link).ends.filter((end) => end !== own))
     .filter((end) => !found.has(end.address) && canBeHeard(end));
+}
+
+/** Nothing is known of what a user's command or container speaks. */
+function isKnownToRun({ kind, program, container, protocols }: PlannedNode, key: string): boolean {
+  const isUsersOwn = program?.type === 'command' || (kind === 'router' && container !== undefined);
+  return !isUsersOwn && protocols.some((protocol) => protocol.key === key);
 }

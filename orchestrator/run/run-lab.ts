@@ -6,13 +6,8 @@ import { NetworkState } from '../engines/network-state.js';
 import type { Plan } from '../lab/plan.js';
 import { junitXml } from '../report/junit.js';
 import type { RunResult } from '../report/result.js';
-import {
-  addressesOf,
-  agentTables,
-  forwardedCounts,
-  shortFlows,
-  versions,
-} from './closing-state.js';
+import { addressesOf, shortFlows, versions } from './closing-state.js';
+import { nodeFactory } from './create-node.js';
 import { EventLog } from './event-log.js';
 import { runUntilReady } from './readiness.js';
 import { RUN_FILES, writeJson } from './run-folder.js';
@@ -35,72 +30,125 @@ export type Progress =
 
 /** Runs one lab in this process, writes its run folder, and leaves nothing else behind. */
 export async function runLab(plan: Plan, options: RunOptions): Promise<RunResult> {
+  const releases: Release[] = [];
+  try {
+    const stopwatch = new Stopwatch();
+    const run = await build(plan, options, releases);
+    stopwatch.lap('build');
+    const played = await play(run, stopwatch);
+    return await judgeAndStore(run, played, stopwatch);
+  } finally {
+    await releaseAll(releases);
+  }
+}
+
+type Release = () => Promise<void>;
+
+interface Run extends Required<Pick<RunOptions, 'folder' | 'signal' | 'onProgress'>> {
+  readonly plan: Plan;
+  readonly engineName: EngineName;
+  readonly engine: Engine;
+  readonly judge: Judge;
+  readonly log: EventLog;
+  readonly lab: RunningLab;
+}
+
+interface Played {
+  readonly timeZeroMs: number;
+  readonly endMs: number;
+  readonly wasInterrupted: boolean;
+  readonly unready: readonly string[];
+}
+
+async function build(plan: Plan, options: RunOptions, releases: Release[]): Promise<Run> {
   const { folder, signal = new AbortController().signal, onProgress = () => {} } = options;
-  const stopwatch = new Stopwatch();
+  onProgress({ phase: 'building' });
+  writeFileSync(join(folder, RUN_FILES.lab), plan.resolvedYaml);
   const network = new NetworkState(plan);
   const judge = new Judge(plan);
-  writeFileSync(join(folder, RUN_FILES.lab), plan.resolvedYaml);
+  const engine = await createEngine(options.engine, {
+    plan,
+    network,
+    evidence: judge,
+    tracePath: join(folder, RUN_FILES.trace),
+    givenNamespaces: new Map(),
+  });
+  releases.push(() => engine.close());
 
-  onProgress({ phase: 'building' });
-  const tracePath = join(folder, RUN_FILES.trace);
-  const engine = await createEngine(options.engine, { plan, network, evidence: judge, tracePath });
-  try {
-    const log = new EventLog(join(folder, RUN_FILES.events), engine.timers.nowMs);
-    const lab = new RunningLab(plan, engine, network, log);
-    stopwatch.lap('build');
+  const log = new EventLog(join(folder, RUN_FILES.events), engine.timers.nowMs);
+  const lab = new RunningLab(
+    { plan, engine, network, folder, logEvent: (event) => log.add(event) },
+    await nodeFactory(plan.nodes),
+  );
+  releases.push(() => lab.close());
+  return { plan, folder, signal, onProgress, engineName: options.engine, engine, judge, log, lab };
+}
 
-    onProgress({ phase: 'starting' });
-    lab.start();
-    const unready = await runUntilReady(plan, lab.nodes, engine, signal);
-    stopwatch.lap('ready');
+async function play(run: Run, stopwatch: Stopwatch): Promise<Played> {
+  const { plan, engine, judge, log, lab, signal } = run;
+  run.onProgress({ phase: 'starting' });
+  lab.start();
+  const unready = await runUntilReady(plan, lab.nodes, engine, signal);
+  stopwatch.lap('ready');
 
-    const timeZeroMs = Math.ceil(engine.timers.nowMs());
-    judge.timeZero(timeZeroMs);
-    log.setTimeZero(timeZeroMs);
-    await playTimeline({ plan, engine, lab, timeZeroMs, signal, onProgress });
-    const endMs = engine.timers.nowMs();
-    const wasInterrupted = signal.aborted;
-    log.flush();
-    stopwatch.lap('run');
+  const timeZeroMs = Math.ceil(engine.timers.nowMs());
+  judge.timeZero(timeZeroMs);
+  log.setTimeZero(timeZeroMs);
+  await playTimeline(run, timeZeroMs);
+  stopwatch.lap('run');
+  return { timeZeroMs, endMs: engine.timers.nowMs(), wasInterrupted: signal.aborted, unready };
+}
 
-    onProgress({ phase: 'judging' });
-    const { warnings, ...drops } = await engine.finish();
-    const nodes = [...lab.nodes.values()];
-    const tableDifferences = nodes.flatMap((node) => node.tableDifferences());
-    const judged = judge.conclude({ endMs, ...drops, agentFaults: lab.faults, tableDifferences });
-    stopwatch.lap('judge');
+async function judgeAndStore(run: Run, played: Played, stopwatch: Stopwatch): Promise<RunResult> {
+  const { plan, folder, engine, lab } = run;
+  const { timeZeroMs, endMs, wasInterrupted } = played;
+  run.onProgress({ phase: 'judging' });
+  const { captureDrops, warnings, ...finished } = await engine.finish();
+  const reportsByNode = await lab.conclude();
+  const reports = [...reportsByNode.values()];
+  const socketDrops = [finished, ...reports].reduce((sum, part) => sum + part.socketDrops, 0);
+  const judged = run.judge.conclude({
+    endMs,
+    captureDrops,
+    socketDrops,
+    agentFaults: lab.faults,
+    tableDifferences: reports.flatMap((report) => report.tableDifferences),
+  });
+  stopwatch.lap('judge');
 
-    const result: RunResult = {
-      format: 1,
-      lab: plan.name,
-      description: plan.description,
-      engine: options.engine,
-      seed: plan.seed,
-      verdict: wasInterrupted ? 'interrupted' : judged.verdict,
-      timeZero: timeZeroMs / 1000,
-      durationMs: wasInterrupted ? Math.max(0, endMs - timeZeroMs) : plan.durationMs,
-      flows: judged.flows,
-      checks: judged.checks,
-      warnings: [
-        ...unready,
-        ...warnings,
-        ...(wasInterrupted ? [] : shortFlows(plan, judged.flows)),
-      ],
-      messages: judged.messages,
-      forwarded: forwardedCounts(plan, engine),
-      drops: { capture: drops.captureDrops, sockets: drops.socketDrops },
-      addresses: addressesOf(plan),
-      backends: engine.backends,
-      versions: versions(options.engine),
-      timings: stopwatch.lapsMs,
-    };
-    writeJson(join(folder, RUN_FILES.state), agentTables(nodes));
-    writeFileSync(join(folder, RUN_FILES.junit), junitXml(result));
-    writeJson(join(folder, RUN_FILES.result), result);
-    return result;
-  } finally {
-    await engine.close();
-  }
+  const unsent = wasInterrupted ? [] : shortFlows(plan, judged.flows);
+  const result: RunResult = {
+    format: 1,
+    lab: plan.name,
+    description: plan.description,
+    engine: run.engineName,
+    seed: plan.seed,
+    verdict: wasInterrupted ? 'interrupted' : judged.verdict,
+    timeZero: timeZeroMs / 1000,
+    durationMs: wasInterrupted ? Math.max(0, endMs - timeZeroMs) : plan.durationMs,
+    flows: judged.flows,
+    checks: judged.checks,
+    warnings: [...played.unready, ...warnings, ...unsent],
+    messages: judged.messages,
+    forwarded: reports.flatMap((report) => report.forwarded),
+    drops: { capture: captureDrops, sockets: socketDrops },
+    addresses: addressesOf(plan),
+    backends: engine.backends,
+    versions: versions(run.engineName),
+    timings: stopwatch.lapsMs,
+  };
+  const tables = [...reportsByNode].map(([name, report]) => [name, report.tables]);
+  run.log.flush();
+  writeJson(join(folder, RUN_FILES.state), Object.fromEntries(tables));
+  writeFileSync(join(folder, RUN_FILES.junit), junitXml(result));
+  writeJson(join(folder, RUN_FILES.result), result);
+  return result;
+}
+
+/** The last made goes first, and one that fails does not keep the others. */
+async function releaseAll(releases: Release[]): Promise<void> {
+  const release = releases.pop();
+  if (release) await release().finally(() => releaseAll(releases));
 }
 
 /** Each engine loads only when asked for, so that virtual time needs no native module. */
@@ -113,17 +161,8 @@ async function createEngine(name: EngineName, setup: EngineSetup): Promise<Engin
   return KernelEngine.create(setup);
 }
 
-interface Playback {
-  readonly plan: Plan;
-  readonly engine: Engine;
-  readonly lab: RunningLab;
-  readonly timeZeroMs: number;
-  readonly signal: AbortSignal;
-  readonly onProgress: (progress: Progress) => void;
-}
-
-async function playTimeline(playback: Playback): Promise<void> {
-  const { plan, engine, lab, timeZeroMs, signal, onProgress } = playback;
+async function playTimeline(run: Run, timeZeroMs: number): Promise<void> {
+  const { plan, engine, lab, signal, onProgress } = run;
   for (const { atMs, action } of plan.timeline) {
     engine.timers.at(timeZeroMs + atMs, () => lab.apply(action));
   }

@@ -1,115 +1,85 @@
-import type { Engine } from '../engines/engine.js';
-import type { NetworkState } from '../engines/network-state.js';
+import { mayChangeRoutes } from '../engines/network-state.js';
 import { messageOf } from '../errors.js';
-import { type Action, itemAt, type Plan } from '../lab/plan.js';
+import { type Action, itemAt } from '../lab/plan.js';
+import type { CreateNode } from './create-node.js';
 import { describeAction } from './describe-action.js';
-import type { EventLog } from './event-log.js';
-import { type NodeEnvironment, RunningNode } from './running-node.js';
+import type { LabNode, NodeEnvironment, NodeReport } from './lab-node.js';
 
 /** An agent that throws on every packet must not fill the memory. */
 const MAX_FAULTS_KEPT = 100;
 
-/** The agents of every node, and what the timeline's actions do to them and to the network. */
+/** The nodes of a lab, and what the timeline's actions do to them and to the network. */
 export class RunningLab {
   readonly faults: string[] = [];
   /** By the node's index. A crashed node is absent. */
-  readonly nodes = new Map<number, RunningNode>();
+  readonly nodes = new Map<number, LabNode>();
+  private readonly crashed: LabNode[] = [];
   private readonly environment: NodeEnvironment;
-  private restarts = 0;
 
   constructor(
-    private readonly plan: Plan,
-    private readonly engine: Engine,
-    private readonly network: NetworkState,
-    private readonly log: EventLog,
+    environment: Omit<NodeEnvironment, 'reportFault'>,
+    private readonly createNode: CreateNode,
   ) {
     this.environment = {
-      engine,
-      network,
-      seed: plan.seed,
-      logEvent: (event) => log.add(event),
+      ...environment,
       reportFault: (place, error) => this.recordFault(place, error),
     };
   }
 
   start(): void {
-    for (const node of this.plan.nodes) {
-      this.nodes.set(node.index, new RunningNode(node, 0, this.environment));
+    for (const node of this.environment.plan.nodes) {
+      this.nodes.set(node.index, this.createNode(node, 0, this.environment));
     }
     for (const node of this.nodes.values()) node.start();
   }
 
   apply(action: Action): void {
-    this.log.add({ protocol: 'timeline', ...describeAction(action, this.plan) });
-    switch (action.type) {
-      case 'join':
-      case 'leave':
-        this.nodes.get(action.host)?.changeMembership(action);
-        break;
-      case 'send':
-        // The engine's applications send; no agent takes part.
-        break;
-      case 'link-down':
-      case 'link-up':
-        this.setLinkUp(action.link, action.type === 'link-up');
-        break;
-      case 'set-link':
-        this.network.setLink(action);
-        this.engine.updateLink(action.link);
-        if (action.ends.some((end) => end.cost !== undefined)) this.reroute();
-        break;
-      case 'crash':
-        this.crash(action.node);
-        break;
-      case 'restart':
-        this.restart(action.node);
-        break;
-      default:
-        action satisfies never;
-    }
+    const { plan, engine, network, logEvent } = this.environment;
+    logEvent({ protocol: 'timeline', ...describeAction(action, plan) });
+    const isLinkFault = action.type === 'link-down' || action.type === 'link-up';
+    if (isLinkFault && network.link(action.link).up === (action.type === 'link-up')) return;
+
+    if (action.type === 'crash') this.crash(action.node);
+    network.apply(action);
+    if ('link' in action) engine.updateLink(action.link);
+    if (mayChangeRoutes(action)) engine.updateRoutes();
+    for (const node of this.nodes.values()) node.follow(action);
+    if (action.type === 'restart') this.restart(action.node);
   }
 
-  private setLinkUp(link: number, up: boolean): void {
-    if (this.network.link(link).up === up) return;
-    this.network.setLinkUp(link, up);
-    this.engine.updateLink(link);
-    this.engine.updateRoutes();
-    for (const end of itemAt(this.plan.links, link).ends) {
-      this.nodes.get(end.node)?.interfaceChanged(end.index);
+  /** The reports of the nodes that are up, by name, in the order of the lab. */
+  async conclude(): Promise<Map<string, NodeReport>> {
+    const reports = new Map<string, NodeReport>();
+    for (const { index, name } of this.environment.plan.nodes) {
+      const node = this.nodes.get(index);
+      if (node) reports.set(name, await node.conclude());
     }
-    this.announceRoutes();
+    return reports;
+  }
+
+  async close(): Promise<void> {
+    await Promise.all([...this.nodes.values(), ...this.crashed].map((node) => node.close()));
   }
 
   private crash(index: number): void {
-    this.nodes.get(index)?.crash();
+    const node = this.nodes.get(index);
+    if (!node) return;
     this.nodes.delete(index);
-    this.network.routes.setNodeUp(index, false);
-    this.reroute();
+    this.crashed.push(node);
+    node.crash();
   }
 
   private restart(index: number): void {
-    this.network.routes.setNodeUp(index, true);
-    const planned = itemAt(this.plan.nodes, index);
-    const node = new RunningNode(planned, ++this.restarts, this.environment);
-    this.engine.updateRoutes();
-    node.start();
-    this.announceRoutes();
+    const planned = itemAt(this.environment.plan.nodes, index);
+    const node = this.createNode(planned, this.crashed.length, this.environment);
     this.nodes.set(index, node);
-  }
-
-  private reroute(): void {
-    this.engine.updateRoutes();
-    this.announceRoutes();
-  }
-
-  private announceRoutes(): void {
-    for (const node of this.nodes.values()) node.routesChanged();
+    node.start();
   }
 
   private recordFault(place: string, error: unknown): void {
     if (this.faults.length >= MAX_FAULTS_KEPT) return;
     this.faults.push(`${place}: ${messageOf(error)}`);
     const stack = error instanceof Error ? error.stack : undefined;
-    this.log.add({ type: 'fault', place, message: messageOf(error), stack });
+    this.environment.logEvent({ type: 'fault', place, message: messageOf(error), stack });
   }
 }

@@ -1,29 +1,31 @@
+import { formatAddress } from '../../agents/core/address.js';
 import { Memberships } from '../../agents/core/memberships.js';
-import type { AgentEvent, Upcall } from '../../agents/core/ports.js';
+import type { Upcall } from '../../agents/core/ports.js';
 import type { Protocol } from '../../agents/core/protocol.js';
 import { Random } from '../../agents/core/random.js';
 import { PROTOCOLS } from '../../agents/registry.js';
-import type { Engine, HostStack, NodeDevice, NodeSoftware } from '../engines/engine.js';
-import type { NetworkState } from '../engines/network-state.js';
+import type { HostStack, NodeDevice, NodeSoftware } from '../engines/engine.js';
+import { mayChangeRoutes } from '../engines/network-state.js';
 import { filterAfter } from '../lab/membership.js';
-import { itemAt, type MembershipAction, type PlannedNode } from '../lab/plan.js';
+import {
+  type Action,
+  itemAt,
+  type MembershipAction,
+  type Plan,
+  type PlannedNode,
+} from '../lab/plan.js';
 import { AgentHost, type NodeServices } from './agent-host.js';
+import type { LabNode, NodeEnvironment, NodeReport } from './lab-node.js';
 import { NodeStack } from './node-stack.js';
+import { whatAgentsLack } from './readiness.js';
 import { RequestedEntries } from './requested-entries.js';
 
-export interface NodeEnvironment {
-  readonly engine: Engine;
-  readonly network: NetworkState;
-  readonly seed: number;
-  logEvent(event: AgentEvent): void;
-  reportFault(place: string, error: unknown): void;
-}
-
-/** A node from power-on to its crash or the end of the run. A restart makes a new one. */
-export class RunningNode implements NodeSoftware {
-  readonly hosts: readonly AgentHost[];
+/** A node whose agents run on this thread. */
+export class RunningNode implements LabNode, NodeSoftware {
+  private readonly hosts: readonly AgentHost[];
   readonly ipProtocols: readonly number[];
   readonly hostStack: HostStack | undefined;
+  private readonly plan: Plan;
   private readonly services: NodeServices;
   private readonly device: NodeDevice;
 
@@ -31,8 +33,9 @@ export class RunningNode implements NodeSoftware {
   constructor(
     readonly node: PlannedNode,
     life: number,
-    { engine, network, seed, logEvent, reportFault }: NodeEnvironment,
+    { plan, engine, network, logEvent, reportFault }: NodeEnvironment,
   ) {
+    this.plan = plan;
     this.device = itemAt(engine.devices, node.index);
     this.services = {
       node,
@@ -45,7 +48,7 @@ export class RunningNode implements NodeSoftware {
       reportFault: (place, error) => reportFault(`${node.name}: ${place}`, error),
     };
     this.hosts = node.protocols.map(({ key, settings }) => {
-      const random = new Random(seed, `${key} ${life} ${node.name}`);
+      const random = new Random(plan.seed, `${key} ${life} ${node.name}`);
       return new AgentHost(protocolNamed(key), settings, random, this.services);
     });
 
@@ -59,6 +62,41 @@ export class RunningNode implements NodeSoftware {
 
   start(): void {
     for (const host of this.hosts) host.start();
+  }
+
+  whatIsMissing(): string[] {
+    return whatAgentsLack(this.plan, this.node, this.hosts);
+  }
+
+  follow(action: Action): void {
+    if (action.type === 'join' || action.type === 'leave') {
+      if (action.host === this.node.index) this.changeMembership(action);
+    } else if (action.type === 'link-down' || action.type === 'link-up') {
+      const end = this.node.interfaces.find(({ link }) => link === action.link);
+      if (end) this.interfaceChanged(end.index);
+    }
+    if (mayChangeRoutes(action)) this.routesChanged();
+  }
+
+  async conclude(): Promise<NodeReport> {
+    const { name } = this.node;
+    const { table, entries } = this.services;
+    const tables = this.hosts.map(({ protocol, agent }) => [protocol.key, agent.tables()]);
+    return {
+      tables: Object.fromEntries(tables),
+      forwarded: table.readBack().map(({ source, group }) => ({
+        node: name,
+        source: formatAddress(source),
+        group: formatAddress(group),
+        packets: table.packetCount(source, group),
+      })),
+      tableDifferences: entries.differences().map((line) => `${name} ${line}`),
+      socketDrops: 0,
+    };
+  }
+
+  async close(): Promise<void> {
+    for (const host of this.hosts) host.stop();
   }
 
   crash(): void {
@@ -78,7 +116,7 @@ export class RunningNode implements NodeSoftware {
     for (const host of this.hosts) for (const listener of host.upcallListeners) listener(upcall);
   }
 
-  changeMembership(action: MembershipAction): void {
+  private changeMembership(action: MembershipAction): void {
     const { memberships, reportFault } = this.services;
     try {
       memberships.set(0, action.group, filterAfter(memberships.get(0, action.group), action));
@@ -87,19 +125,15 @@ export class RunningNode implements NodeSoftware {
     }
   }
 
-  interfaceChanged(index: number): void {
+  private interfaceChanged(index: number): void {
     const changed = itemAt(this.services.stack.interfaces, index);
     for (const host of this.hosts) {
       for (const listener of host.interfaceListeners) listener(changed);
     }
   }
 
-  routesChanged(): void {
+  private routesChanged(): void {
     for (const host of this.hosts) for (const listener of host.routeListeners) listener();
-  }
-
-  tableDifferences(): string[] {
-    return this.services.entries.differences().map((line) => `${this.node.name} ${line}`);
   }
 }
 

@@ -27,7 +27,7 @@ export class KernelEngine implements Engine {
     // The threads load their code while this one builds the network.
     const threads = new Threads(setup, descriptors);
     try {
-      const wiring = new Wiring(setup.plan, descriptors);
+      const wiring = new Wiring(setup.plan, descriptors, setup.givenNamespaces);
       const links = wiring.connect(setup.network);
       await threads.attach(wiring);
       return new KernelEngine(setup, descriptors, threads, wiring, links);

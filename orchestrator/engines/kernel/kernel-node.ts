@@ -70,7 +70,15 @@ export class KernelNode implements NodeDevice {
     });
   }
 
-  powerOn(software: NodeSoftware): void {
+  get namespace(): number {
+    return this.site.namespace;
+  }
+
+  powerOn(software: NodeSoftware | undefined): void {
+    if (!software) {
+      this.replaceTable({});
+      return;
+    }
     const { hostStack } = software;
     if (hostStack) this.site.configure([forceIgmpVersion(ifindexOf(0), hostStack.igmpVersion)]);
     const isRouter = this.node.kind === 'router';

@@ -18,8 +18,9 @@ export class Site {
   constructor(
     descriptors: Descriptors,
     private readonly settings: SiteSettings,
+    givenNamespace?: number,
   ) {
-    this.namespace = descriptors.own(createNamespace());
+    this.namespace = givenNamespace ?? descriptors.own(createNamespace());
     this.netlink = this.enter(() => new Netlink('route'));
     descriptors.own(this.netlink.fd);
     this.enter(() => settings.apply());

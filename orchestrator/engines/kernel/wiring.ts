@@ -24,9 +24,10 @@ export class Wiring {
   constructor(
     private readonly plan: Plan,
     private readonly descriptors: Descriptors,
+    givenNamespaces: ReadonlyMap<number, number>,
   ) {
     this.settings = new SiteSettings(smallestMtu(plan));
-    this.sites = plan.nodes.map(() => this.createSite());
+    this.sites = plan.nodes.map(({ index }) => this.createSite(givenNamespaces.get(index)));
     const impairedLinks = linksEverImpaired(plan);
     this.junctions = plan.links.map((link) => this.junctionFor(link, impairedLinks));
   }
@@ -59,8 +60,8 @@ export class Wiring {
     return junction;
   }
 
-  private createSite(): Site {
-    return new Site(this.descriptors, this.settings);
+  private createSite(givenNamespace?: number): Site {
+    return new Site(this.descriptors, this.settings, givenNamespace);
   }
 }
 

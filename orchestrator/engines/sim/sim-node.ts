@@ -12,6 +12,7 @@ import type { SimPort } from './sim-port.js';
 /** A node's IP layer. Packets are shared between receivers, so none is changed in place. */
 export class SimNode implements NodeDevice {
   readonly hasHostStack = false;
+  readonly namespace = undefined;
   readonly forwarding = new SimForwarding();
   private readonly addresses: ReadonlySet<Address>;
   private software: NodeSoftware | undefined;
@@ -25,7 +26,7 @@ export class SimNode implements NodeDevice {
     this.addresses = new Set([node.address, ...node.interfaces.map(({ address }) => address)]);
   }
 
-  powerOn(software: NodeSoftware): void {
+  powerOn(software: NodeSoftware | undefined): void {
     this.software = software;
   }
 
