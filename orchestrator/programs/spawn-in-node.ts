@@ -19,9 +19,9 @@ export function spawnInNode<Given extends Options>(
   namespace: number,
   command: Command,
   options: Given,
-): ResultPromise<Given & { detached: boolean }> {
+): ResultPromise<Given> {
   // In a session of its own, it misses the terminal's Ctrl-C, and the run ends it in good order.
-  const detached = { ...options, detached: true };
+  const detached: Given = { ...options, detached: true };
   return inNamespace(namespace, () =>
     execa('setpriv', [...CONFINEMENT, ...INIT, ...command], detached),
   );
