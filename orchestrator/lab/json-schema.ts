@@ -9,6 +9,7 @@ import type { Form } from './fields.js';
 import { REVERSE_FORM } from './link-values.js';
 import { LINK_FORM } from './links.js';
 import { reference } from './names.js';
+import { RUN_FORM, routerName } from './node-software.js';
 import { NODE_FORM } from './nodes.js';
 import { EXTENSION_KEY, LAB_FORM } from './plan-lab.js';
 import { TIMELINE_ENTRY_FORM } from './timeline.js';
@@ -23,6 +24,11 @@ export function labJsonSchema(): object {
   const reverse = {
     description: 'Values from the second node to the first, where they differ.',
     ...ofForm(REVERSE_FORM),
+  };
+  const run = {
+    description:
+      "What routes on a router: the testbed's agent, FRR, pimd or a command of your own.",
+    anyOf: [ofZod(routerName), ofForm(RUN_FORM)],
   };
   const entryOf = (form: Form, kinds: typeof ACTIONS | typeof CHECKS): JsonSchema => {
     const values = [...kinds].map(([key, { description, form }]) => [
@@ -42,7 +48,9 @@ export function labJsonSchema(): object {
       description: 'The hosts and routers, by name.',
       type: 'object',
       minProperties: 1,
-      additionalProperties: { anyOf: [ofZod(NODE_FORM.shape.kind), ofForm(NODE_FORM, protocols)] },
+      additionalProperties: {
+        anyOf: [ofZod(NODE_FORM.shape.kind), ofForm(NODE_FORM, { run, ...protocols })],
+      },
     },
     links: {
       description: 'The links and LANs.',

@@ -4,7 +4,7 @@ import { DEFAULT_MTU, WRITTEN_LINK_DEFAULTS } from './link-values.js';
 import type { DraftLink } from './links.js';
 import { faultInName } from './names.js';
 import type { DraftNode } from './nodes.js';
-import { itemAt, type Plan, type PlannedInterface } from './plan.js';
+import { itemAt, type Plan, type PlannedInterface, type PlannedNode } from './plan.js';
 import type { LabProtocols } from './protocols.js';
 import type { Writable } from './write-yaml.js';
 
@@ -15,6 +15,7 @@ export function planNetwork(
   draftNodes: readonly DraftNode[],
   draftLinks: readonly DraftLink[],
   protocols: LabProtocols,
+  isolation: PlannedNode['isolation'],
 ): Pick<Plan, 'nodes' | 'links'> {
   const nodes = draftNodes.map((node) => ({
     index: node.index,
@@ -23,9 +24,9 @@ export function planNetwork(
     address: known(node.address),
     interfaces: [] as PlannedInterface[],
     protocols: known(protocols.byNode.get(node)),
-    isolation: 'shared' as const,
-    program: undefined,
-    container: undefined,
+    isolation: runsAgents(node) ? (node.fields.get('isolation') ?? isolation) : 'shared',
+    program: node.program,
+    container: node.container,
   }));
   const links = draftLinks.map((link) => {
     const subnet = known(link.subnet);
@@ -49,6 +50,10 @@ export function planNetwork(
     return { index: link.index, name: link.name, subnet, mtu, ends };
   });
   return { nodes, links };
+}
+
+function runsAgents({ kind, program, container }: DraftNode): boolean {
+  return kind === 'host' || (program === undefined && container === undefined);
 }
 
 export function writtenNode({ kind, address, fields }: DraftNode): Writable {

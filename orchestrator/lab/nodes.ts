@@ -6,6 +6,7 @@ import { unicastAddress } from './address-schemas.js';
 import { Fields } from './fields.js';
 import { formatCount, LIMITS } from './limits.js';
 import { faultInName, Names } from './names.js';
+import { readSoftware, SOFTWARE_KEYS, type Software } from './node-software.js';
 import { NOT_YET_SUPPORTED, notYetSupported } from './not-yet-supported.js';
 import type { Problems } from './problems.js';
 import { describeValue, type Place, type Value, wrapped } from './values.js';
@@ -16,17 +17,18 @@ const NODE_KEYS = {
     .enum(['host', 'router'], { error: ({ input }) => refusalOfKind(input) })
     .describe('A host sends and receives; a router forwards.'),
   address: unicastAddress.optional().describe("A router's loopback address."),
+  ...SOFTWARE_KEYS,
 };
 
 export const NODE_FORM = {
   what: 'a node',
   shape: NODE_KEYS,
-  sections: PROTOCOLS.map(({ key }) => key),
+  sections: ['run', ...PROTOCOLS.map(({ key }) => key)],
   notYet: NOT_YET_SUPPORTED.node,
 };
 
 /** A node while the lab is read. What is absent after reading had a mistake in it. */
-export interface DraftNode {
+export interface DraftNode extends Software {
   readonly index: number;
   readonly name: string;
   readonly place: Place;
@@ -75,7 +77,15 @@ export function readNodes(section: Value | undefined, problems: Problems): Nodes
       fields.reportKey('address', `a host's address goes in the "addresses" of its link`);
     }
     const address = kind === 'router' ? fields.get('address') : undefined;
-    const node = { index, name, place, kind, fields, address };
+    const node = {
+      index,
+      name,
+      place,
+      kind,
+      fields,
+      address,
+      ...readSoftware(kind, fields, problems),
+    };
     nodes.all.push(node);
     nodes.add(name, node);
   }

@@ -2,10 +2,10 @@
 const PROTOCOLS = ['dvmrp', 'ospf', 'mospf', 'rsvp', 'multigrip', 'centre-tree', 'atm'] as const;
 
 export const NOT_YET_SUPPORTED = {
-  lab: ['plugins', 'isolation'],
+  lab: ['plugins'],
   protocol: PROTOCOLS,
   kind: ['atm-switch'],
-  node: [...PROTOCOLS, 'run', 'image', 'command', 'isolation'],
+  node: PROTOCOLS,
   action: ['reserve', 'release', 'exec'],
   membership: ['qos'],
   send: ['rsvp'],

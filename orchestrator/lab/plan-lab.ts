@@ -8,6 +8,7 @@ import { sumOfTimes } from './flows.js';
 import { readLinks } from './links.js';
 import { newName } from './names.js';
 import { known, planNetwork, writtenLink, writtenNode } from './network.js';
+import { isolation } from './node-software.js';
 import { readNodes } from './nodes.js';
 import { NOT_YET_SUPPORTED } from './not-yet-supported.js';
 import type { Plan } from './plan.js';
@@ -20,6 +21,11 @@ import { writeYaml } from './write-yaml.js';
 const LAB_KEYS = {
   name: newName.optional().describe("Default: the file's name."),
   description: z.string().nullish().describe('What the lab shows.'),
+  requirement: z
+    .string()
+    .regex(/^\P{Cc}+$/u, 'a requirement is one line of text')
+    .optional()
+    .describe('The rule that the lab tests, such as "RFC 7761 4.3.1: ...".'),
   tags: z.array(newName).nullish().describe('Words of your own, for sorting labs.'),
   seed: z.int().min(0).prefault(1).describe('Seeds every random choice.'),
   duration: time
@@ -30,6 +36,9 @@ const LAB_KEYS = {
     .enum(['rfc', 'fast'])
     .prefault('rfc')
     .describe("Each specification's default timers, or a short set."),
+  isolation: isolation
+    .prefault('shared')
+    .describe("Whether the agents share the testbed's process, or each node has its own."),
 };
 
 export const LAB_FORM = {
@@ -49,10 +58,11 @@ export function planLab(root: Mapping, defaultName: string, problems: Problems):
   const nodes = readNodes(lab.require('nodes'), problems);
   const links = readLinks(lab.require('links') && lab.items('links'), nodes, problems);
   assignAddresses(nodes.all, links.all, problems);
-  const protocols = readProtocols(lab.value('protocols'), timers, nodes, problems);
   const givenEnd = explicitEnd(lab, problems);
   const timeline = readTimeline(lab.items('timeline'), givenEnd, nodes, links, problems);
   const runEnd = lab.has('duration') ? givenEnd : defaultEnd(timeline.endMs, lab);
+  const withPrograms = new Set(nodes.all.filter(({ program, container }) => program ?? container));
+  const protocols = readProtocols(lab.value('protocols'), timers, nodes, withPrograms, problems);
   const context = { nodes, links, timeline, runningProtocols: protocols.running, problems };
   const { checks, written: expect } = readExpectations(lab.items('expect') ?? [], runEnd, context);
   if (!problems.isEmpty) throw problems.toError();
@@ -60,6 +70,7 @@ export function planLab(root: Mapping, defaultName: string, problems: Problems):
   const heading = {
     name: lab.get('name') ?? defaultName,
     description: lab.get('description') ?? undefined,
+    requirement: lab.get('requirement'),
     seed: known(lab.get('seed')),
     tags: lab.get('tags') ?? [],
   };
@@ -67,7 +78,7 @@ export function planLab(root: Mapping, defaultName: string, problems: Problems):
   return {
     ...heading,
     durationMs,
-    ...planNetwork(nodes.all, links.all, protocols),
+    ...planNetwork(nodes.all, links.all, protocols, known(lab.get('isolation'))),
     flows: timeline.flows.all.map(({ planned }) => known(planned)),
     timeline: timeline.entries,
     checks,
@@ -76,6 +87,7 @@ export function planLab(root: Mapping, defaultName: string, problems: Problems):
       tags: heading.tags.length > 0 ? heading.tags : undefined,
       duration: formatTime(durationMs),
       timers,
+      isolation: lab.get('isolation'),
       nodes: new Map(nodes.all.map((node) => [node.name, writtenNode(node)])),
       links: links.all.map(writtenLink),
       protocols: protocols.written,

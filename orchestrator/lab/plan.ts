@@ -9,6 +9,8 @@ import type { NodeKind } from '../../agents/core/ports.js';
 export interface Plan {
   readonly name: string;
   readonly description: string | undefined;
+  /** What a conformance lab tests, such as a section of an RFC. */
+  readonly requirement: string | undefined;
   readonly tags: readonly string[];
   readonly seed: number;
   readonly durationMs: number;
@@ -32,7 +34,7 @@ export interface PlannedNode {
   readonly interfaces: readonly PlannedInterface[];
   /** In the registry's order, each with what its settings schema gave. */
   readonly protocols: readonly { readonly key: string; readonly settings: unknown }[];
-  /** Where the node's agents run. */
+  /** Where the node's agents run. `shared` when it runs none. */
   readonly isolation: 'shared' | 'process';
   /** What routes in place of our agents. It is configured from `protocols`. */
   readonly program: RouterProgram | undefined;

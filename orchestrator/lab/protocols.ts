@@ -1,6 +1,6 @@
 /** Which protocols run on which nodes, and with what settings. */
 import { z } from 'zod';
-import type { Json } from '../../agents/core/ports.js';
+import type { Json, JsonObject } from '../../agents/core/ports.js';
 import type { LabNames, Protocol, TimerSet } from '../../agents/core/protocol.js';
 import { PROTOCOLS } from '../../agents/registry.js';
 import { Fields } from './fields.js';
@@ -32,17 +32,23 @@ const PROTOCOLS_FORM = {
 
 export interface LabProtocols {
   readonly byNode: ReadonlyMap<DraftNode, PlannedNode['protocols']>;
-  /** The keys of those that some node runs, or might once a mistake is mended. */
+  /** The keys of those that some node runs, or might: in a user's program, or once a mistake is mended. */
   readonly running: ReadonlySet<string>;
   /** The `protocols` section with every default. */
   readonly written: ReadonlyMap<string, Json>;
 }
+
+/** A program joins groups through its sockets, which only its host's own kernel knows of. */
+const DEFAULTS_OF_HOSTS_WITH_PROGRAMS: ReadonlyMap<string, JsonObject> = new Map([
+  ['igmp', { stack: 'linux' }],
+]);
 
 /** Also adds each node's own settings to what its fields have as written. */
 export function readProtocols(
   section: Value | undefined,
   timers: TimerSet,
   nodes: Nodes,
+  withPrograms: ReadonlySet<DraftNode>,
   problems: Problems,
 ): LabProtocols {
   const isAbsent = section === undefined || isNull(section);
@@ -55,7 +61,7 @@ export function readProtocols(
 
   for (const protocol of PROTOCOLS) {
     const { key } = protocol;
-    const settings = new Settings(protocol, timers, names, problems);
+    const settings = new Settings(protocol, timers, names, withPrograms, problems);
     let block = settings.readBlock(listed.value(key));
     if (protocol.alwaysOn && block === false) {
       listed.report(key, `${key} is always on; "${key}: false" on a node turns it off there`);
@@ -63,7 +69,7 @@ export function readProtocols(
     if (protocol.alwaysOn) block ||= emptyMapping(listed.place);
     const shared = block || undefined;
     if (shared) written.set(key, settings.written(settings.overlay(shared)));
-    if (shared && isInDoubt) running.add(key);
+    if ((shared && isInDoubt) || withPrograms.size > 0) running.add(key);
 
     for (const [node, data] of settings.ofNodes(nodes.all, shared)) {
       byNode.get(node)?.push({ key, settings: data });
@@ -95,6 +101,7 @@ class Settings {
     private readonly protocol: Protocol,
     private readonly timers: TimerSet,
     names: LabNames,
+    private readonly withPrograms: ReadonlySet<DraftNode>,
     private readonly problems: Problems,
   ) {
     this.schema = protocol.settings(names);
@@ -160,13 +167,29 @@ class Settings {
 
   private ownBlock(node: DraftNode, shared: Mapping | undefined): Mapping | false | undefined {
     const { key, runsOn } = this.protocol;
-    const own = this.readBlock(node.fields.value(key));
+    const given = this.readBlock(node.fields.value(key));
+    const own = given === false ? given : this.withProgramDefaults(node, given, shared);
     if (own === undefined) return undefined;
     if (own && node.kind !== undefined && !runsOn.includes(node.kind)) {
       node.fields.reportKey(key, `${key} does not run on a ${node.kind}`);
     }
     node.fields.written.set(key, own && this.written(shared ? own : this.overlay(own)));
     return own;
+  }
+
+  /** They count as the node's own, so that the resolved lab has them. */
+  private withProgramDefaults(
+    node: DraftNode,
+    own: Mapping | undefined,
+    shared: Mapping | undefined,
+  ): Mapping | undefined {
+    const defaults = DEFAULTS_OF_HOSTS_WITH_PROGRAMS.get(this.protocol.key);
+    if (!defaults || node.kind !== 'host' || !this.withPrograms.has(node)) return own;
+    const place = own?.place ?? node.place;
+    const unsaid = [...defaultEntries(defaults, place)].filter(
+      ([key]) => !shared?.entries.has(key),
+    );
+    return { kind: 'map', place, entries: new Map([...unsaid, ...(own?.entries ?? [])]) };
   }
 
   private parse(block: Mapping): { readonly data: unknown } | undefined {

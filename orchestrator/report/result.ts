@@ -8,6 +8,7 @@ export interface RunResult {
   readonly format: 1;
   readonly lab: string;
   readonly description?: string;
+  readonly requirement?: string;
   readonly engine: 'kernel' | 'sim';
   readonly seed: number;
   readonly verdict: Verdict | 'interrupted';

@@ -1,7 +1,7 @@
 import type { AgentEvent, JsonObject } from '../../agents/core/ports.js';
 import type { Engine } from '../engines/engine.js';
 import type { NetworkState } from '../engines/network-state.js';
-import type { Action, Plan } from '../lab/plan.js';
+import type { Action, Command, Plan } from '../lab/plan.js';
 import type { ForwardedCount } from '../report/result.js';
 
 /** Whatever runs a node, from power-on to its crash or the end of the run. A restart makes a new one. */
@@ -12,10 +12,34 @@ export interface LabNode {
   whatIsMissing(): string[];
   /** Hears of each action of the timeline, once the network has changed. */
   follow(action: Action): void;
+  /**
+   * Starts the command of an `exec`, for a node that is more than a network namespace. `variables`
+   * are added to the environment. Without this, the command runs in the node's namespace.
+   */
+  exec?(
+    command: Command,
+    variables: Readonly<Record<string, string>>,
+    output: ProgramOutput,
+  ): RunningProgram;
   crash(): void;
   conclude(): Promise<NodeReport>;
   /** Releases what the node holds. It is called on every way out, also after `crash`. */
   close(): Promise<void>;
+}
+
+export interface ProgramOutput {
+  readonly stdout: { write(bytes: Uint8Array): void };
+  readonly stderr: { write(bytes: Uint8Array): void };
+}
+
+export interface RunningProgram {
+  /**
+   * Its status once all its output is written, as a shell gives it: 128 + n after signal n, and
+   * 126 or 127 if there is no such program to run. Rejects if it could not be started otherwise.
+   */
+  readonly exited: Promise<number>;
+  /** Never throws, and does nothing once the program has ended. */
+  stop(signal: 'SIGTERM' | 'SIGKILL'): void;
 }
 
 export interface NodeReport {

@@ -121,6 +121,7 @@ async function judgeAndStore(run: Run, played: Played, stopwatch: Stopwatch): Pr
     format: 1,
     lab: plan.name,
     description: plan.description,
+    requirement: plan.requirement,
     engine: run.engineName,
     seed: plan.seed,
     verdict: wasInterrupted ? 'interrupted' : judged.verdict,
