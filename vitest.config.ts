@@ -29,6 +29,15 @@ export default defineConfig({
           ...IN_REAL_TIME,
         },
       },
+      {
+        test: {
+          name: 'stock-kernel',
+          include: ['test/stock-kernel/**/*.test.ts'],
+          testTimeout: 900_000,
+          hookTimeout: 900_000,
+          ...IN_REAL_TIME,
+        },
+      },
     ],
   },
 });

@@ -1,7 +1,7 @@
 #!/usr/bin/env node
 import { join } from 'node:path';
 import { Command, CommanderError, InvalidArgumentError, Option } from 'commander';
-import { ENGINE_NAMES } from '../engines/engine.js';
+import { ENGINE_NAMES, FORWARDING_NAMES } from '../engines/engine.js';
 import { codeOf, MachineError, messageOf } from '../errors.js';
 import type { Overrides } from '../lab/load.js';
 import { PACKAGE_ROOT, VERSION } from '../package-info.js';
@@ -9,7 +9,7 @@ import { EXIT, statusOfError } from './exit-status.js';
 import type { RunFlags } from './run.js';
 
 const FIRST_TREE = join(PACKAGE_ROOT, 'topologies', 'first-tree.yaml');
-const FLAGS_WITH_VALUES = ['--engine', '--seed', '--set', '--out'];
+const FLAGS_WITH_VALUES = ['--engine', '--forwarding', '--seed', '--set', '--out'];
 
 const HELP_FOOTER = `
 With no command, testbed runs its first lab, topologies/first-tree.yaml.
@@ -45,6 +45,12 @@ function createProgram(): Command {
       new Option('--engine <name>', 'network namespaces, or virtual time')
         .choices(ENGINE_NAMES)
         .default('kernel'),
+    )
+    .addOption(
+      new Option(
+        '--forwarding <name>',
+        'how the kernel forwards multicast (default: mroute if it can)',
+      ).choices(FORWARDING_NAMES),
     )
     .option('--out <dir>', 'the run folder; with several labs, the folder that holds theirs')
     .option('--json', "print each lab's result.json, on one line, in place of the summary")

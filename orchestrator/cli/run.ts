@@ -1,4 +1,5 @@
-import type { EngineName } from '../engines/engine.js';
+import type { EngineName, ForwardingName } from '../engines/engine.js';
+import { InputError } from '../errors.js';
 import type { Overrides } from '../lab/load.js';
 import type { Plan } from '../lab/plan.js';
 import type { RunResult } from '../report/result.js';
@@ -16,19 +17,23 @@ import { ProgressLine, styleOf } from './terminal.js';
 
 export interface RunFlags extends Overrides {
   readonly engine: EngineName;
+  readonly forwarding?: ForwardingName;
   readonly out?: string;
   readonly json?: boolean;
 }
 
 /** Gives the exit status. */
 export async function runCommand(paths: readonly string[], flags: RunFlags): Promise<number> {
+  if (flags.forwarding && flags.engine !== 'kernel') {
+    throw new InputError('--forwarding chooses a back end of the kernel engine, and of no other.');
+  }
   const labs = loadLabs(paths, flags);
   const signal = abortOnInterrupt();
   const results: RunResult[] = [];
   for (const { plan } of labs) {
     if (signal.aborted) return EXIT.interrupted;
     const folder = folderFor(plan, flags.out, labs.length);
-    const result = await runWithProgress(plan, flags.engine, folder, signal);
+    const result = await runWithProgress(plan, flags, folder, signal);
     results.push(result);
     if (flags.json) {
       console.log(JSON.stringify(result));
@@ -51,13 +56,19 @@ function folderFor(plan: Plan, out: string | undefined, labCount: number): strin
 
 async function runWithProgress(
   plan: Plan,
-  engine: EngineName,
+  { engine, forwarding }: RunFlags,
   folder: string,
   signal: AbortSignal,
 ): Promise<RunResult> {
   const line = new ProgressLine(plan);
   try {
-    return await launch(plan, { engine, folder, signal, onProgress: (step) => line.show(step) });
+    return await launch(plan, {
+      engine,
+      forwarding,
+      folder,
+      signal,
+      onProgress: (step) => line.show(step),
+    });
   } catch (error) {
     releaseIfUnused(folder);
     throw error;

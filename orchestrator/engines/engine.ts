@@ -10,7 +10,12 @@ import type { TimerQueue } from './timer-queue.js';
 export const ENGINE_NAMES = ['kernel', 'sim'] as const;
 export type EngineName = (typeof ENGINE_NAMES)[number];
 
+export const FORWARDING_NAMES = ['mroute', 'nftables'] as const;
+export type ForwardingName = (typeof FORWARDING_NAMES)[number];
+
 export interface EngineSetup {
+  /** The kernel engine's back end. Absent, it finds out which it can use. */
+  readonly forwarding: ForwardingName | undefined;
   readonly plan: Plan;
   readonly network: NetworkState;
   readonly evidence: Evidence;
@@ -51,6 +56,8 @@ export interface NodeDevice {
   readonly forwarding: ForwardingTable;
   /** The descriptor of the node's network namespace. Virtual time has none. */
   readonly namespace: number | undefined;
+  /** The back end of `forwarding`, on the kernel. */
+  readonly forwardingName: ForwardingName | undefined;
   /** Connects the node, with an empty forwarding table. With no software, others may run it. */
   powerOn(software: NodeSoftware | undefined): void;
   /** From now on the node sends, receives and forwards nothing. */

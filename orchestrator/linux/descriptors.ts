@@ -12,7 +12,7 @@ export class Descriptors {
     return fd;
   }
 
-  /** For a packet socket, whose `close` waits for an RCU grace period. */
+  /** For a packet or multicast routing socket, whose `close` waits for an RCU grace period. */
   ownSlowToClose(fd: number): number {
     this.slow.push(fd);
     return fd;

@@ -19,6 +19,7 @@ export const libc: {
   ioctl: Call<[fd: number, request: number, argument: Memory]>;
   sendto: Call<[fd: number, data: Memory, size: number, flags: 0, to: Memory | null, size: number]>;
   recv: Call<[fd: number, data: Memory, size: number, flags: number]>;
+  recvfrom: Call<[fd: number, data: Memory, size: number, flags: 0, from: Memory, size: Memory]>;
   recvmmsg: Call<[fd: number, headers: Memory, count: number, flags: number, timeout: null]>;
   epollCreate: Call<[flags: number]>;
   epollControl: Call<[epoll: number, operation: number, fd: number, event: Memory]>;
@@ -38,6 +39,7 @@ export const libc: {
   ioctl: self.func('int ioctl(int, unsigned long, void *)'),
   sendto: self.func('long sendto(int, void *, size_t, int, void *, uint32_t)'),
   recv: self.func('long recv(int, void *, size_t, int)'),
+  recvfrom: self.func('long recvfrom(int, void *, size_t, int, void *, void *)'),
   recvmmsg: self.func('int recvmmsg(int, void *, unsigned int, int, void *)'),
   epollCreate: self.func('int epoll_create1(int)'),
   epollControl: self.func('int epoll_ctl(int, int, int, void *)'),

@@ -10,7 +10,7 @@ const OWN_NAMESPACE = '/proc/thread-self/ns/net';
 const CAPABILITY = { netAdmin: 12n, netRaw: 13n, sysAdmin: 21n } as const;
 
 /** Where this thread began. Node closes it when the thread ends. */
-const home = openSync(OWN_NAMESPACE, 'r');
+const home = openCurrentNamespace();
 
 /** Whether this process can make namespaces, set them up, and come back from them. */
 export function mayCreateNamespaces(): boolean {
@@ -19,11 +19,16 @@ export function mayCreateNamespaces(): boolean {
   return isCapable && libc.setns(home, CLONE_NEWNET) === 0;
 }
 
+/** A new descriptor of the namespace that this thread is in. */
+export function openCurrentNamespace(): number {
+  return openSync(OWN_NAMESPACE, 'r');
+}
+
 /** Gives the new namespace's descriptor. */
 export function createNamespace(): number {
   checked(libc.unshare(CLONE_NEWNET), 'create a network namespace');
   try {
-    return openSync(OWN_NAMESPACE, 'r');
+    return openCurrentNamespace();
   } finally {
     goHome();
   }

@@ -62,8 +62,12 @@ export function commit(netlink: Netlink, requests: readonly Request[]): void {
 
 /** Leaves the table empty, whether or not it was there. */
 export function resetTable(): Request[] {
-  const add = creation('an nftables table', MESSAGE.newTable);
-  return [add, request('delete an nftables table', MESSAGE.deleteTable), add];
+  return [...removeTable(), creation('an nftables table', MESSAGE.newTable)];
+}
+
+export function removeTable(): Request[] {
+  const ensure = creation('an nftables table', MESSAGE.newTable);
+  return [ensure, request('delete an nftables table', MESSAGE.deleteTable)];
 }
 
 /** A base chain, named after its hook. */

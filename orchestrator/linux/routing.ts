@@ -58,6 +58,17 @@ export function replaceRoute(prefix: Prefix, gateway: Gateway | undefined): Requ
   };
 }
 
+/** Programs that name no interface then join and send to groups on this one. */
+export function routeGroupsTo(ifindex: number): Request {
+  const groups = routeKey({ address: 0xe0000000, length: 4 }, ROUTE_TYPE.unicast);
+  return {
+    attempt: 'add the route to the groups',
+    type: RTM.newRoute,
+    flags: FLAG.create | FLAG.replace,
+    parts: [...groups, uint32(RTA.interface, ifindex)],
+  };
+}
+
 export function deleteRoute(prefix: Prefix): Request {
   const parts = routeKey(prefix, ROUTE_TYPE.any);
   return { attempt: 'delete a route', type: RTM.deleteRoute, parts };

@@ -37,7 +37,8 @@ export type DatagramHandler = (data: Buffer, timeMs: number, ifindex: number) =>
 export class SocketSet {
   /** Readable whenever one of the sockets is. The caller closes it. */
   readonly fd = checked(libc.epollCreate(EPOLL_CLOSE_ON_EXEC), 'create an epoll set');
-  private readonly handlers = new Map<number, DatagramHandler>();
+  private readonly handlers = new Map<number, () => void>();
+  private readonly deferred: (() => void)[] = [];
   private readonly events = Buffer.alloc(MAX_READY * EVENT.bytes);
   private readonly headers = Buffer.alloc(BATCH * HEADER.bytes);
   private readonly slots = Buffer.alloc(BATCH * SLOT.bytes);
@@ -47,21 +48,32 @@ export class SocketSet {
   }
 
   add(fd: number, handler: DatagramHandler): void {
+    this.watch(fd, () => this.readBatch(fd, handler));
+  }
+
+  /** For a socket that its owner reads. */
+  watch(fd: number, onReadable: () => void): void {
     const event = Buffer.alloc(EVENT.bytes);
     event.writeUInt32LE(READABLE, 0);
     event.writeInt32LE(fd, EVENT.data);
     checked(libc.epollControl(this.fd, EPOLL_ADD, fd, event), 'watch a socket');
-    this.handlers.set(fd, handler);
+    this.handlers.set(fd, onReadable);
+  }
+
+  /** Runs `work` with the next reading, as though a packet had come. */
+  defer(work: () => void): void {
+    this.deferred.push(work);
   }
 
   /** Reads until every socket is empty, or for `limitMs` at most. True if they were emptied. */
   drain(limitMs: number): boolean {
     const deadlineMs = performance.now() + limitMs;
     do {
+      for (const work of this.deferred.splice(0)) work();
       const readyCount = libc.epollWait(this.fd, this.events, MAX_READY, 0);
-      if (readyCount === 0) return true;
+      if (readyCount === 0 && this.deferred.length === 0) return true;
       for (let index = 0; index < readyCount; index++) {
-        this.readBatch(this.events.readInt32LE(index * EVENT.bytes + EVENT.data));
+        this.handlers.get(this.events.readInt32LE(index * EVENT.bytes + EVENT.data))?.();
       }
     } while (performance.now() < deadlineMs);
     return false;
@@ -75,12 +87,11 @@ export class SocketSet {
     libc.ppoll(Int32Array.of(this.fd, READABLE), 1, timeout, null);
   }
 
-  private readBatch(fd: number): void {
+  private readBatch(fd: number, handler: DatagramHandler): void {
     const count = libc.recvmmsg(fd, this.headers, BATCH, 0, null);
     if (count < 0 && lastErrno() !== constants.errno.EAGAIN) {
       throw new SystemError('read from a socket', lastErrno());
     }
-    const handler = this.handlers.get(fd);
     for (let index = 0; index < count; index++) {
       const slot = index * SLOT.bytes;
       const length = this.headers.readUInt32LE(index * HEADER.bytes + HEADER.length);
@@ -89,7 +100,7 @@ export class SocketSet {
       const nanoseconds = this.slots.readUInt32LE(slot + SLOT.control + 24);
       const ifindex = this.slots.readInt32LE(slot + SLOT.name + 4);
       this.resetLengths(index);
-      handler?.(data, seconds * 1000 + nanoseconds / 1e6, ifindex);
+      handler(data, seconds * 1000 + nanoseconds / 1e6, ifindex);
     }
   }
 

@@ -1,7 +1,7 @@
 import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { Judge } from '../checks/judge.js';
-import type { Engine, EngineName, EngineSetup } from '../engines/engine.js';
+import type { Engine, EngineName, EngineSetup, ForwardingName } from '../engines/engine.js';
 import { NetworkState } from '../engines/network-state.js';
 import type { Plan } from '../lab/plan.js';
 import { junitXml } from '../report/junit.js';
@@ -17,6 +17,7 @@ const PROGRESS_INTERVAL_MS = 200;
 
 export interface RunOptions {
   readonly engine: EngineName;
+  readonly forwarding?: ForwardingName;
   /** An existing folder with no run in it. */
   readonly folder: string;
   /** Aborting stops the run early; its folder is still written. */
@@ -70,6 +71,7 @@ async function build(plan: Plan, options: RunOptions, releases: Release[]): Prom
     plan,
     network,
     evidence: judge,
+    forwarding: options.forwarding,
     tracePath: join(folder, RUN_FILES.trace),
     givenNamespaces: new Map(),
   });

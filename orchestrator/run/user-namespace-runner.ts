@@ -3,7 +3,7 @@ import { MachineError } from '../errors.js';
 import type { Plan } from '../lab/plan.js';
 import { isPrivileged } from './launch.js';
 import { userNamespaceRefused, withRemedy } from './remedies.js';
-import { runLab } from './run-lab.js';
+import { type RunOptions, runLab } from './run-lab.js';
 import type { FromRunner, ToRunner } from './user-namespace.js';
 
 const interruption = new AbortController();
@@ -12,16 +12,15 @@ const interruption = new AbortController();
 process.on('disconnect', () => process.kill(process.pid, 'SIGKILL'));
 process.on('message', async (message: ToRunner) => {
   if (message.type === 'abort') interruption.abort();
-  else tell(await outcomeOf(message.plan, message.folder), () => process.exit(0));
+  else tell(await outcomeOf(message.plan, message.options), () => process.exit(0));
 });
 tell({ type: 'listening' });
 
-async function outcomeOf(plan: Plan, folder: string): Promise<FromRunner> {
+async function outcomeOf(plan: Plan, options: RunOptions): Promise<FromRunner> {
   try {
     if (!(await isPrivileged())) throw userNamespaceRefused('its user namespace has no rights');
     const result = await runLab(plan, {
-      engine: 'kernel',
-      folder,
+      ...options,
       signal: interruption.signal,
       onProgress: (progress) => tell({ type: 'progress', progress }),
     });

@@ -7,7 +7,7 @@ import { USE_VIRTUAL_TIME, userNamespaceRefused } from './remedies.js';
 import type { Progress, RunOptions } from './run-lab.js';
 
 export type ToRunner =
-  | { readonly type: 'run'; readonly plan: Plan; readonly folder: string }
+  | { readonly type: 'run'; readonly plan: Plan; readonly options: RunOptions }
   | { readonly type: 'abort' };
 
 export type FromRunner =
@@ -23,7 +23,7 @@ const UNSHARE_FLAGS = ['--user', '--map-root-user', '--net'];
 
 /** A process with threads cannot enter a user namespace, so a child is started inside one. */
 export async function runInUserNamespace(plan: Plan, options: RunOptions): Promise<RunResult> {
-  const { folder, signal, onProgress } = options;
+  const { signal, onProgress, ...plainOptions } = options;
   // In a session of its own, it misses the terminal's Ctrl-C and hears of it from us alone.
   const runner = execa('unshare', [...UNSHARE_FLAGS, process.execPath, RUNNER], {
     ipc: true,
@@ -39,7 +39,7 @@ export async function runInUserNamespace(plan: Plan, options: RunOptions): Promi
     last = message;
     if (message.type === 'progress') onProgress?.(message.progress);
     if (message.type !== 'listening') return;
-    tell({ type: 'run', plan, folder });
+    tell({ type: 'run', plan, options: plainOptions });
     if (signal?.aborted) abort();
     signal?.addEventListener('abort', abort);
   });

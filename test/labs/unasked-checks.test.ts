@@ -27,7 +27,10 @@ describe.concurrent('with a protocol that misbehaves, the run fails unasked on t
     ['lost-entry', 'kernel tables equal'],
   ])('%s fails "%s"', async ([mistake, name], { expect }) => {
     const env = { NODE_OPTIONS: `--import=${PRELOAD}` };
-    const { exitCode, failures } = await run(ring(mistake), { env });
+    const { exitCode, failures } = await run(ring(mistake), {
+      env,
+      flags: ['--forwarding', 'nftables'],
+    });
     expect(failures).toEqual([expect.objectContaining({ name, unasked: true })]);
     expect(exitCode).toBe(1);
   });

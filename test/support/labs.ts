@@ -5,14 +5,17 @@ import { PACKAGE_ROOT } from '../../orchestrator/package-info.js';
 
 export const GROUP = '239.1.1.1';
 
-/** Every lab of `topologies/`. One tagged `long` takes too long to run in real time. */
+/** Every lab of `topologies/` that needs no outside router. One tagged `long` takes too long to run in real time. */
 export function allTopologies() {
   const root = join(PACKAGE_ROOT, 'topologies');
-  return findLabs([root]).map((path) => ({
-    path,
-    name: relative(root, path),
-    isLong: loadLab(path).tags.includes('long'),
-  }));
+  const runsAnywhere = (path) => !loadLab(path).tags.includes('stock-kernel');
+  return findLabs([root])
+    .filter(runsAnywhere)
+    .map((path) => ({
+      path,
+      name: relative(root, path),
+      isLong: loadLab(path).tags.includes('long'),
+    }));
 }
 
 /** `src - r1 - r2 - rx`, with a flow from 500ms on. `link` is the middle one's values. */

@@ -2,7 +2,7 @@
 import { isMainThread } from 'node:worker_threads';
 import { z } from 'zod';
 import { PROTOCOLS } from '../../dist/agents/registry.js';
-import { NftablesForwarding } from '../../dist/orchestrator/engines/kernel/nftables-forwarding.js';
+import { NftablesForwarding } from '../../dist/orchestrator/engines/kernel/nftables/nftables-forwarding.js';
 
 const MISTAKES = {
   loop({ forwarding, interfaces }) {

@@ -1,5 +1,8 @@
 /** The engine numbers its interfaces itself, and so never has to look one up. */
-import type { PlannedInterface } from '../../lab/plan.js';
+
+import type { PlannedNode } from '../../lab/plan.js';
+import type { NetworkState } from '../network-state.js';
+import type { KernelInterface } from './data-plane.js';
 
 /** Clear of the tunnel devices that some kernels put in every new namespace. */
 const FIRST_IFINDEX = 100;
@@ -12,13 +15,24 @@ export function interfaceIndexOf(ifindex: number): number {
   return ifindex - FIRST_IFINDEX;
 }
 
-export function interfaceAt(
-  interfaces: readonly PlannedInterface[],
-  ifindex: number,
-): PlannedInterface | undefined {
-  return interfaces[interfaceIndexOf(ifindex)];
-}
-
-/** Ports and bridges get higher numbers: the kernel is slow to see the carrier of a veth pair
- * whose ends have the same one. */
+/**
+ * Ports and bridges get higher numbers: the kernel is slow to see the carrier of a veth pair whose
+ * ends have the same one.
+ */
 export const FIRST_WIRING_IFINDEX = 1_000_000;
+
+export function kernelInterfaces(node: PlannedNode, network: NetworkState): KernelInterface[] {
+  return node.interfaces.map((end) => {
+    const link = network.link(end.link);
+    return {
+      ifindex: ifindexOf(end.index),
+      address: end.address,
+      get mtu(): number {
+        return link.mtu;
+      },
+      get up(): boolean {
+        return link.up;
+      },
+    };
+  });
+}

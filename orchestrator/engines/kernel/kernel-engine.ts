@@ -1,13 +1,16 @@
-import { itemAt } from '../../lab/plan.js';
+import { itemAt, type PlannedNode } from '../../lab/plan.js';
 import { Descriptors } from '../../linux/descriptors.js';
 import { SocketSet } from '../../linux/socket-set.js';
 import { readCapture } from '../../trace/capture-reader.js';
-import type { Engine, EngineReport, EngineSetup } from '../engine.js';
+import type { Engine, EngineReport, EngineSetup, ForwardingName } from '../engine.js';
 import type { TimerQueue } from '../timer-queue.js';
+import { chooseForwarding, forwardingForRouter } from './back-ends.js';
+import { kernelInterfaces } from './ifindexes.js';
 import type { KernelLink } from './kernel-link.js';
 import { KernelNode } from './kernel-node.js';
 import { KernelRoutes } from './kernel-routes.js';
 import { RealTime } from './real-time.js';
+import type { Site } from './site.js';
 import { Threads } from './threads.js';
 import { Wiring } from './wiring.js';
 
@@ -42,20 +45,20 @@ export class KernelEngine implements Engine {
     private readonly setup: EngineSetup,
     private readonly descriptors: Descriptors,
     private readonly threads: Threads,
-    { sites, impaired }: Wiring,
+    { sites, delay }: Wiring,
     links: readonly KernelLink[],
   ) {
-    const { plan, network } = setup;
-    this.backends = { forwarding: 'nftables', delay: impaired.size > 0 ? 'delay-line' : 'none' };
     this.links = links;
     this.routes = sites.map((site) => new KernelRoutes(site));
     this.updateRoutes();
     const sockets = new SocketSet();
     descriptors.own(sockets.fd);
-    const nodeSetup = { network, links, descriptors, sockets };
-    this.devices = plan.nodes.map(
-      (node) => new KernelNode(node, itemAt(sites, node.index), nodeSetup),
+    const forwarding = chooseForwarding(itemAt(sites, 0), setup.forwarding);
+    this.devices = setup.plan.nodes.map((node) =>
+      this.createDevice(node, itemAt(sites, node.index), sockets, forwarding),
     );
+    const used = new Set([forwarding, ...this.devices.map((device) => device.forwardingName)]);
+    this.backends = { forwarding: [...used].join(' and '), delay };
     this.time = new RealTime(sockets);
     this.timers = this.time.timers;
   }
@@ -104,5 +107,27 @@ export class KernelEngine implements Engine {
     this.time.close();
     await this.threads.terminate();
     this.descriptors.closeAll();
+  }
+
+  private createDevice(
+    node: PlannedNode,
+    site: Site,
+    sockets: SocketSet,
+    chosen: ForwardingName,
+  ): KernelNode {
+    const { name, kind, address, interfaces } = node;
+    const router = { name, interfaceCount: kind === 'router' ? interfaces.length : 0 };
+    return new KernelNode({
+      kind,
+      address,
+      interfaces: kernelInterfaces(node, this.setup.network),
+      site,
+      sockets,
+      descriptors: this.descriptors,
+      forwarding: forwardingForRouter(site, router, chosen, this.setup.forwarding),
+      discardQueues: () => {
+        for (const end of interfaces) itemAt(this.links, end.link).discardQueue(end);
+      },
+    });
   }
 }

@@ -13,11 +13,12 @@ import {
   setUp,
 } from '../../linux/links.js';
 import type { Request } from '../../linux/netlink.js';
-import { addAddress, addPermanentNeighbour } from '../../linux/routing.js';
-import { addShaper, limitRate, removeShaper } from '../../linux/traffic-control.js';
+import { addAddress, addPermanentNeighbour, routeGroupsTo } from '../../linux/routing.js';
+import { addShaper, emulate, limitRate, removeRootQueue } from '../../linux/traffic-control.js';
 import type { NetworkState } from '../network-state.js';
 import { ifindexOf } from './ifindexes.js';
 import type { Site } from './site.js';
+import type { SiteSettings } from './site-settings.js';
 
 const CARRIER_PATIENCE_MS = 10_000;
 
@@ -31,11 +32,14 @@ export interface Junction {
   readonly ports: readonly number[];
   /** Absent when the delay line carries frames between the ports. */
   readonly bridge: number | undefined;
+  /** The ports delay and lose what leaves by them. */
+  readonly hasNetem: boolean;
 }
 
 export interface LinkSetup {
   readonly plan: Plan;
   readonly network: NetworkState;
+  readonly settings: SiteSettings;
   /** By the node's index. */
   readonly sites: readonly Site[];
 }
@@ -69,9 +73,10 @@ export class KernelLink {
         ...(mtu === this.mtu ? [] : [setMtu(ifindex, mtu)]),
         ...this.shaping(end),
         ...(up === this.isUp ? [] : [setUp(ifindex, up)]),
-        ...(up && !this.isUp ? this.neighbours(end) : []),
+        ...(up && !this.isUp ? [...this.neighbours(end), ...this.groupRoute(end)] : []),
       ]);
     }
+    if (this.junction?.hasNetem) this.impair(this.junction);
     this.isUp = up;
     this.mtu = mtu;
   }
@@ -85,7 +90,7 @@ export class KernelLink {
 
   discardQueue(end: PlannedInterface): void {
     if (!this.shaped.delete(end)) return;
-    this.siteOf(end).configure([removeShaper(ifindexOf(end.index)), ...this.shaping(end)]);
+    this.siteOf(end).configure([removeRootQueue(ifindexOf(end.index)), ...this.shaping(end)]);
   }
 
   private wireDirectly(): void {
@@ -105,7 +110,7 @@ export class KernelLink {
         ? []
         : [addHub(device(bridge), this.mtu), ...ports.map((port) => attachToBridge(port, bridge))];
     const starting = this.junctionDevices().flatMap((ifindex) => [
-      ...site.silence(ifindex),
+      ...this.setup.settings.silence(ifindex),
       setUp(ifindex, true),
     ]);
     site.configure([...pairs, ...bridging, ...starting]);
@@ -115,7 +120,7 @@ export class KernelLink {
     const site = this.siteOf(end);
     const ifindex = ifindexOf(end.index);
     site.configure([
-      ...site.silence(ifindex),
+      ...this.setup.settings.silence(ifindex),
       setForwarding(ifindex, this.isRouter(end)),
       addAddress(ifindex, end.address, end.prefixLength),
     ]);
@@ -125,10 +130,23 @@ export class KernelLink {
   private shaping(end: PlannedInterface): Request[] {
     const { bitsPerSecond, queuePackets } = this.setup.network.valuesOf(end);
     const ifindex = ifindexOf(end.index);
-    if (bitsPerSecond === undefined) return this.shaped.delete(end) ? [removeShaper(ifindex)] : [];
+    if (bitsPerSecond === undefined)
+      return this.shaped.delete(end) ? [removeRootQueue(ifindex)] : [];
     const shaper = this.shaped.has(end) ? [] : [addShaper(ifindex)];
     this.shaped.add(end);
     return [...shaper, ...limitRate(ifindex, bitsPerSecond, queuePackets)];
+  }
+
+  /** A port takes the values of the next end: the sender's on a pair, and everyone's on a LAN. */
+  private impair({ site, ports }: Junction): void {
+    const { values } = this.setup.network.link(this.link.index);
+    site.configure(
+      ports.map((port, position) => emulate(port, itemAt(values, (position + 1) % values.length))),
+    );
+  }
+
+  private groupRoute(end: PlannedInterface): Request[] {
+    return end.index === 0 && !this.isRouter(end) ? [routeGroupsTo(ifindexOf(0))] : [];
   }
 
   /** Fixed entries keep ARP out of the trace, and out of the first packet's delay. */

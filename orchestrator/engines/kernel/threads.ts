@@ -37,7 +37,7 @@ export class Threads {
   }
 
   /** Returns when every thread is at its sockets. */
-  async attach({ sites, delaySite, impaired }: Wiring): Promise<void> {
+  async attach({ sites, delaySite, delayLineJunctions: junctions }: Wiring): Promise<void> {
     const { plan, tracePath } = this.setup;
     const taps = plan.nodes.map((node) => ({
       fd: this.openTap(itemAt(sites, node.index), 'outgoing'),
@@ -47,8 +47,8 @@ export class Threads {
     this.traffic?.order({ type: 'prepare', plan, namespaces: sites.map((site) => site.namespace) });
     if (delaySite) {
       const fd = this.openTap(delaySite, 'incoming');
-      this.delayLine = { thread: new Thread('./delay-thread.js'), fd, junctions: impaired };
-      this.orderDelays([...impaired.keys()]);
+      this.delayLine = { thread: new Thread('./delay-thread.js'), fd, junctions };
+      this.orderDelays([...junctions.keys()]);
     }
     await Promise.all(this.all().map((thread) => thread.untilReady()));
   }

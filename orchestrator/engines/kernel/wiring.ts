@@ -1,19 +1,24 @@
 import { itemAt, type Plan, type PlannedLink } from '../../lab/plan.js';
 import type { Descriptors } from '../../linux/descriptors.js';
 import { LOOPBACK_IFINDEX, setUp } from '../../linux/links.js';
+import { createNamespace } from '../../linux/namespace.js';
 import { addAddress } from '../../linux/routing.js';
 import { isImpaired } from '../impairment.js';
 import type { NetworkState } from '../network-state.js';
+import { hasNetem } from './back-ends.js';
 import { FIRST_WIRING_IFINDEX } from './ifindexes.js';
 import { type Junction, KernelLink } from './kernel-link.js';
-import { Site, SiteSettings } from './site.js';
+import { Site } from './site.js';
+import { SiteSettings } from './site-settings.js';
 
 /** The namespaces of a lab, and the links between them. */
 export class Wiring {
   /** By the node's index. */
   readonly sites: readonly Site[];
-  /** The junctions of links that are ever delayed or lossy, by the link's index. */
-  readonly impaired = new Map<number, Junction>();
+  /** What delays and loses packets, on the links that ever do. */
+  readonly delay: 'netem' | 'delay-line' | 'none';
+  /** The junctions that the delay line serves, by the link's index. */
+  readonly delayLineJunctions = new Map<number, Junction>();
   /** Holds the ports of those junctions, and nothing else. */
   delaySite: Site | undefined;
   private bridgeSite: Site | undefined;
@@ -29,40 +34,49 @@ export class Wiring {
     this.settings = new SiteSettings(smallestMtu(plan));
     this.sites = plan.nodes.map(({ index }) => this.createSite(givenNamespaces.get(index)));
     const impairedLinks = linksEverImpaired(plan);
+    this.delay = impairedLinks.size === 0 ? 'none' : chooseDelay(itemAt(this.sites, 0));
     this.junctions = plan.links.map((link) => this.junctionFor(link, impairedLinks));
   }
 
   /** Makes every interface, and returns when all of them carry packets. */
   connect(network: NetworkState): KernelLink[] {
-    const { plan, sites } = this;
+    const { plan, sites, settings } = this;
     for (const { index, kind, address } of plan.nodes) {
       const loopback = kind === 'router' ? [addAddress(LOOPBACK_IFINDEX, address, 32)] : [];
       itemAt(sites, index).configure([setUp(LOOPBACK_IFINDEX, true), ...loopback]);
     }
     const links = plan.links.map(
-      (link) => new KernelLink(link, this.junctions[link.index], { plan, network, sites }),
+      (link) =>
+        new KernelLink(link, this.junctions[link.index], { plan, network, sites, settings }),
     );
     for (const link of links) link.awaitCarrier();
     return links;
   }
 
   private junctionFor(link: PlannedLink, impairedLinks: ReadonlySet<number>): Junction | undefined {
-    if (!impairedLinks.has(link.index) && link.ends.length === 2) return undefined;
+    const isImpairedLink = impairedLinks.has(link.index);
+    if (!isImpairedLink && link.ends.length === 2) return undefined;
     const ports = link.ends.map(() => this.nextIfindex++);
-    if (!impairedLinks.has(link.index)) {
+    if (!isImpairedLink || this.delay === 'netem') {
       // No node's firewall, and not the machine's, can see the frames of a bridge in here.
       this.bridgeSite ??= this.createSite();
-      return { site: this.bridgeSite, ports, bridge: this.nextIfindex++ };
+      return { site: this.bridgeSite, ports, bridge: this.nextIfindex++, hasNetem: isImpairedLink };
     }
     this.delaySite ??= this.createSite();
-    const junction = { site: this.delaySite, ports, bridge: undefined };
-    this.impaired.set(link.index, junction);
+    const junction = { site: this.delaySite, ports, bridge: undefined, hasNetem: false };
+    this.delayLineJunctions.set(link.index, junction);
     return junction;
   }
 
-  private createSite(givenNamespace?: number): Site {
-    return new Site(this.descriptors, this.settings, givenNamespace);
+  private createSite(namespace = this.descriptors.own(createNamespace())): Site {
+    const site = new Site(this.descriptors, namespace);
+    site.enter(() => this.settings.apply());
+    return site;
   }
+}
+
+function chooseDelay(site: Site): Wiring['delay'] {
+  return hasNetem(site) ? 'netem' : 'delay-line';
 }
 
 function linksEverImpaired(plan: Plan): Set<number> {

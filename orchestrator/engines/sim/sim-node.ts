@@ -13,6 +13,7 @@ import type { SimPort } from './sim-port.js';
 export class SimNode implements NodeDevice {
   readonly hasHostStack = false;
   readonly namespace = undefined;
+  readonly forwardingName = undefined;
   readonly forwarding = new SimForwarding();
   private readonly addresses: ReadonlySet<Address>;
   private software: NodeSoftware | undefined;

@@ -1,16 +1,14 @@
 /** The nftables rules of a node that do not depend on any forwarding entry. */
-import { address } from '../../../agents/core/address.js';
-import type { Upcall } from '../../../agents/core/ports.js';
-import type { Hook } from '../../linux/nftables.js';
-import { compare, type Rule, type Step } from '../../linux/nftables-rules.js';
-import type { NodeSoftware } from '../engine.js';
-import { ifindexOf } from './ifindexes.js';
+import { address } from '../../../../agents/core/address.js';
+import type { Upcall } from '../../../../agents/core/ports.js';
+import type { Hook } from '../../../linux/nftables.js';
+import { compare, type Rule, type Step } from '../../../linux/nftables-rules.js';
+import type { NodeSoftware } from '../../engine.js';
+import { AGENT_MARK, IGMP_PROTOCOL, type KernelInterface } from '../data-plane.js';
 
 /** Why a packet was logged, which is its log prefix. */
 export type LogReason = Upcall['reason'] | 'control' | 'too-big';
 
-/** Marks what our agents send, apart from what the node's kernel does. */
-export const AGENT_MARK = 1;
 export const ENTRY_MAP = 'entries';
 export const DROP: Step = { do: 'drop' };
 
@@ -18,7 +16,6 @@ export type Chains = Partial<Record<Hook, readonly Rule[]>>;
 
 export const SILENT_NODE: Chains = { prerouting: [[DROP]], output: [[DROP]] };
 
-const IGMP_PROTOCOL = 2;
 const FIRST_GROUP = address('224.0.0.0');
 const FIRST_ROUTED_GROUP = address('224.0.1.0');
 const TO_A_GROUP = compare('destination', '>=', FIRST_GROUP);
@@ -40,21 +37,24 @@ export function hostChains(software: NodeSoftware): Chains {
   };
 }
 
-export function routerChains(software: NodeSoftware, mtus: readonly number[]): Chains {
+export function routerChains(
+  software: NodeSoftware,
+  interfaces: readonly KernelInterface[],
+): Chains {
   const { prerouting, input } = controlChains(software);
   const forwarding: Rule[] = [
     [TO_A_ROUTED_GROUP, compare('ttl', '<=', 1), DROP],
     [TO_A_ROUTED_GROUP, { do: 'dispatch', map: ENTRY_MAP }],
     [TO_A_ROUTED_GROUP, log('no-entry'), DROP],
   ];
-  return { prerouting: [...prerouting, ...forwarding], input, output: tooBigRules(mtus) };
+  return { prerouting: [...prerouting, ...forwarding], input, output: tooBigRules(interfaces) };
 }
 
 /** `dup` sets Don't Fragment, so a copy that outgrows its link comes to us to be split. */
-export function tooBigRules(mtus: readonly number[]): Rule[] {
-  const largest = Math.max(...mtus);
-  return mtus.flatMap((mtu, index) => {
-    const outgrows = [compare('outgoing', '==', ifindexOf(index)), compare('length', '>', mtu)];
+export function tooBigRules(interfaces: readonly KernelInterface[]): Rule[] {
+  const largest = Math.max(...interfaces.map(({ mtu }) => mtu));
+  return interfaces.flatMap(({ mtu, ifindex }) => {
+    const outgrows = [compare('outgoing', '==', ifindex), compare('length', '>', mtu)];
     return mtu < largest ? [[...outgrows, TO_A_ROUTED_GROUP, log('too-big'), DROP]] : [];
   });
 }

@@ -1,6 +1,6 @@
-import { type Address, formatAddress } from '../../../agents/core/address.js';
-import type { ForwardingEntry } from '../../../agents/core/ports.js';
-import type { Netlink } from '../../linux/netlink.js';
+import { type Address, formatAddress } from '../../../../agents/core/address.js';
+import type { ForwardingEntry } from '../../../../agents/core/ports.js';
+import type { Netlink } from '../../../linux/netlink.js';
 import {
   type AddressPair,
   addChain,
@@ -14,21 +14,24 @@ import {
   readPacketCount,
   readRules,
   replaceRules,
-} from '../../linux/nftables.js';
-import { compare, type Rule } from '../../linux/nftables-rules.js';
-import type { ForwardingTable } from '../engine.js';
-import { ifindexOf, interfaceIndexOf } from './ifindexes.js';
+} from '../../../linux/nftables.js';
+import { compare, type Rule } from '../../../linux/nftables-rules.js';
+import type { ForwardingTable } from '../../engine.js';
+import type { InterfaceNumbers } from '../data-plane.js';
 import { DROP, ENTRY_MAP, log } from './node-rules.js';
 
 /** Multicast forwarding for a kernel without `mroute`: a chain and a counter for each entry. */
 export class NftablesForwarding implements ForwardingTable {
   private readonly names = new Set<string>();
 
-  constructor(private readonly netlink: Netlink) {}
+  constructor(
+    private readonly netlink: Netlink,
+    private readonly numbers: InterfaceNumbers,
+  ) {}
 
   set(entry: ForwardingEntry): void {
     const name = nameOf(entry);
-    const rules = replaceRules(name, rulesFor(entry, name));
+    const rules = replaceRules(name, rulesFor(entry, name, this.numbers));
     commit(
       this.netlink,
       this.names.has(name)
@@ -57,7 +60,9 @@ export class NftablesForwarding implements ForwardingTable {
     const dispatches = readDispatches(this.netlink, ENTRY_MAP);
     if (dispatches.length === 0) return [];
     const chains = readRules(this.netlink);
-    return dispatches.map(({ chain, ...pair }) => entryFrom(pair, chains.get(chain) ?? []));
+    return dispatches.map(({ chain, ...pair }) =>
+      entryFrom(pair, chains.get(chain) ?? [], this.numbers),
+    );
   }
 
   /** The table has been replaced by an empty one. */
@@ -70,31 +75,37 @@ function nameOf({ source, group }: AddressPair): string {
   return `from_${formatAddress(source)}_to_${formatAddress(group)}`;
 }
 
-function rulesFor(entry: ForwardingEntry, counter: string): Rule[] {
+function rulesFor(entry: ForwardingEntry, counter: string, numbers: InterfaceNumbers): Rule[] {
   const watching = entry.watched.map((index) => [
-    compare('incoming', '==', ifindexOf(index)),
+    compare('incoming', '==', numbers.ifindexOf(index)),
     log('wrong-interface'),
   ]);
   if (entry.incoming === undefined) return [...watching, [DROP]];
   return [
     ...watching,
-    [compare('incoming', '!=', ifindexOf(entry.incoming)), DROP],
-    ...entry.outgoing.map((index): Rule => [{ do: 'duplicate', ifindex: ifindexOf(index) }]),
+    [compare('incoming', '!=', numbers.ifindexOf(entry.incoming)), DROP],
+    ...entry.outgoing.map(
+      (index): Rule => [{ do: 'duplicate', ifindex: numbers.ifindexOf(index) }],
+    ),
     [{ do: 'count', counter }, ...(entry.copyToAgent ? [log('copy')] : []), DROP],
   ];
 }
 
-function entryFrom(pair: AddressPair, rules: readonly Rule[]): ForwardingEntry {
+function entryFrom(
+  pair: AddressPair,
+  rules: readonly Rule[],
+  numbers: InterfaceNumbers,
+): ForwardingEntry {
   const steps = rules.flat();
   const comparedWith = (relation: string): number[] =>
     steps.flatMap((step) =>
-      step.do === 'compare' && step.is === relation ? [interfaceIndexOf(step.to)] : [],
+      step.do === 'compare' && step.is === relation ? [numbers.indexOf(step.to)] : [],
     );
   return {
     ...pair,
     incoming: comparedWith('!=')[0],
     outgoing: steps.flatMap((step) =>
-      step.do === 'duplicate' ? [interfaceIndexOf(step.ifindex)] : [],
+      step.do === 'duplicate' ? [numbers.indexOf(step.ifindex)] : [],
     ),
     copyToAgent: steps.some((step) => step.do === 'log' && step.prefix === 'copy'),
     watched: comparedWith('=='),

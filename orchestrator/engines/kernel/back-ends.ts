@@ -1,0 +1,79 @@
+/** Finds out what the kernel has by trying it, in a namespace where that harms nothing. */
+import { MachineError } from '../../errors.js';
+import { SystemError } from '../../linux/libc.js';
+import { LOOPBACK_IFINDEX } from '../../linux/links.js';
+import { kernelHasMroute } from '../../linux/mroute.js';
+import { Netlink } from '../../linux/netlink.js';
+import { addHookChain, commit, removeTable, resetTable } from '../../linux/nftables.js';
+import {
+  emulate,
+  PASS,
+  removeFilters,
+  removeRootQueue,
+  setFilters,
+} from '../../linux/traffic-control.js';
+import type { ForwardingName } from '../engine.js';
+import { MAX_MROUTE_INTERFACES } from './mroute/mroute-table.js';
+import type { Site } from './site.js';
+
+const NEEDS = {
+  mroute: 'CONFIG_IP_MROUTE, CONFIG_IP_PIMSM_V2 and the modules sch_ingress and cls_bpf',
+  nftables: 'CONFIG_NF_TABLES_IPV4',
+} as const;
+
+/** The back end that was asked for, or else mroute where the kernel has it. */
+export function chooseForwarding(site: Site, asked: ForwardingName | undefined): ForwardingName {
+  if (asked !== 'nftables' && hasMroute(site)) return 'mroute';
+  if (asked !== 'mroute' && hasNftables(site)) return 'nftables';
+  const problem = asked
+    ? `This kernel cannot forward by ${asked}, which needs ${NEEDS[asked]}.`
+    : `This kernel has neither mroute (${NEEDS.mroute}) nor nftables (${NEEDS.nftables}).`;
+  const remedy = asked ? 'Leave out --forwarding, and the testbed chooses.' : 'Use --engine sim.';
+  throw new MachineError(`${problem}\n${remedy}`);
+}
+
+/** A router with more interfaces than mroute takes uses nftables, if it may and can. */
+export function forwardingForRouter(
+  site: Site,
+  router: { readonly name: string; readonly interfaceCount: number },
+  chosen: ForwardingName,
+  asked: ForwardingName | undefined,
+): ForwardingName {
+  if (chosen === 'nftables' || router.interfaceCount <= MAX_MROUTE_INTERFACES) return chosen;
+  if (asked === undefined && hasNftables(site)) return 'nftables';
+  throw new MachineError(
+    `${router.name} has ${router.interfaceCount} interfaces, and mroute can take ` +
+      `${MAX_MROUTE_INTERFACES} of them. nftables has no such limit, but ` +
+      (asked ? '--forwarding rules it out.' : `this kernel lacks it (${NEEDS.nftables}).`),
+  );
+}
+
+export function hasNetem(site: Site): boolean {
+  const harmless = emulate(LOOPBACK_IFINDEX, { delayMs: 0, jitterMs: 0, lossRatio: 0 });
+  return succeeds(() => site.configure([harmless, removeRootQueue(LOOPBACK_IFINDEX)]));
+}
+
+function hasMroute(site: Site): boolean {
+  const filters = setFilters(LOOPBACK_IFINDEX, { ingress: PASS, egress: PASS });
+  return (
+    site.enter(kernelHasMroute) &&
+    succeeds(() => site.configure([...filters, ...removeFilters(LOOPBACK_IFINDEX)]))
+  );
+}
+
+function hasNftables(site: Site): boolean {
+  return succeeds(() => {
+    const netlink = site.open(() => new Netlink('netfilter'));
+    commit(netlink, [...resetTable(), addHookChain('input'), ...removeTable()]);
+  });
+}
+
+function succeeds(attempt: () => void): boolean {
+  try {
+    attempt();
+    return true;
+  } catch (error) {
+    if (error instanceof SystemError && error.code !== 'EMFILE') return false;
+    throw error;
+  }
+}

@@ -1,0 +1,46 @@
+/** The socket filter that picks, from all that a node receives, what its agents must see. */
+import { type Address, address } from '../../../../agents/core/address.js';
+import { IPV4_OFFSET } from '../../../../agents/core/ipv4.js';
+import { IGNORE, KEEP, LOAD, type Program, store, when } from '../../../linux/bpf.js';
+import { PACKET_TYPE } from '../../../linux/packet-socket.js';
+
+const FIRST_GROUP = address('224.0.0.0');
+const FIRST_ROUTED_GROUP = address('224.0.1.0');
+
+/** Loading from a packet costs the kernel ten times the memory that loading from a slot does. */
+const SLOT = { source: 0, destination: 1, ifindex: 2 } as const;
+const SOURCE = LOAD.memory(SLOT.source);
+const DESTINATION = LOAD.memory(SLOT.destination);
+const IFINDEX = LOAD.memory(SLOT.ifindex);
+
+export interface TappedFlow {
+  readonly source: Address;
+  readonly group: Address;
+  readonly ifindexes: readonly number[];
+}
+
+/** Keeps the agents' protocols, to a group or to this node. Any other packet goes on. */
+export function controlPart(ipProtocols: readonly number[], own: readonly Address[]): Program {
+  const ifForUs = [
+    ...when(DESTINATION, '>=', FIRST_GROUP, KEEP),
+    ...own.flatMap((local) => when(DESTINATION, '==', local, KEEP)),
+    ...IGNORE,
+  ];
+  return [
+    ...when(LOAD.packetType, '==', PACKET_TYPE.otherHost, IGNORE),
+    ...store(LOAD.word(IPV4_OFFSET.source), SLOT.source),
+    ...store(LOAD.word(IPV4_OFFSET.destination), SLOT.destination),
+    ...store(LOAD.ifindex, SLOT.ifindex),
+    ...ipProtocols.flatMap((each) => when(LOAD.byte(IPV4_OFFSET.protocol), '==', each, ifForUs)),
+  ];
+}
+
+/** Keeps the multicast of the listed flows on their listed interfaces, and of any other flow. */
+export function dataPart(flows: readonly TappedFlow[]): Program {
+  const ofKnownFlows = flows.flatMap(({ source, group, ifindexes }) => {
+    const ifWatched = ifindexes.flatMap((ifindex) => when(IFINDEX, '==', ifindex, KEEP));
+    return when(SOURCE, '==', source, when(DESTINATION, '==', group, [...ifWatched, ...IGNORE]));
+  });
+  const ifAlive = when(LOAD.byte(IPV4_OFFSET.ttl), '>', 1, [...ofKnownFlows, ...KEEP]);
+  return [...when(DESTINATION, '>=', FIRST_ROUTED_GROUP, ifAlive), ...IGNORE];
+}
