@@ -1,12 +1,15 @@
+import { formatAddress } from '../../agents/core/address.js';
 import type { DecodeFailure } from '../../agents/core/decoding.js';
 import { Reassembler } from '../../agents/core/fragments.js';
 import { decodeIpv4, type Ipv4Packet, isFragment } from '../../agents/core/ipv4.js';
+import type { JsonObject } from '../../agents/core/ports.js';
 import { describeMessage, type MessageDecoder } from '../trace/messages.js';
 import type { Sender, Sighting } from '../trace/senders.js';
 import { Examples } from './outcome.js';
 
 export interface MessageListener {
-  addMessage(type: string, sighting: Sighting): void;
+  /** `fields` has the packet's `ipSource` and `ipDestination` too. */
+  addMessage(type: string, fields: JsonObject, sighting: Sighting): void;
 }
 
 export interface MalformedFrame extends Sighting {
@@ -33,12 +36,18 @@ export class MessageRecord {
     }
     const packet = isFragment(bytes) ? this.reassemble(piece.value, sighting) : piece.value;
     const message = packet && describeMessage(packet, this.decoders);
-    if (!message) return;
+    if (!packet || !message) return;
     const { protocol, decoded } = message;
     if (decoded.ok) {
       const { type } = decoded.value;
       this.countByType.set(type, (this.countByType.get(type) ?? 0) + 1);
-      for (const listener of this.listeners) listener.addMessage(type, sighting);
+      if (this.listeners.length === 0) return;
+      const fields = {
+        ...decoded.value.fields,
+        ipSource: formatAddress(packet.source),
+        ipDestination: formatAddress(packet.destination),
+      };
+      for (const listener of this.listeners) listener.addMessage(type, fields, sighting);
     } else if (decoded.reason !== 'unsupported') {
       this.malformed.add({ ...sighting, protocol, failure: decoded });
     }

@@ -4,6 +4,7 @@ import type { Overrides } from '../lab/load.js';
 import type { Plan } from '../lab/plan.js';
 import type { RunResult } from '../report/result.js';
 import { formatSummary } from '../report/summary.js';
+import { formatTally } from '../report/tally.js';
 import { launch } from '../run/launch.js';
 import {
   claimFolder,
@@ -43,7 +44,7 @@ export async function runCommand(paths: readonly string[], flags: RunFlags): Pro
       console.log(`Run folder: ${folder}`);
     }
   }
-  if (labs.length > 1 && !flags.json) console.log(`\n${tally(results, labs.length)}`);
+  if (labs.length > 1 && !flags.json) console.log(`\n${formatTally(results, labs.length)}`);
   return statusOfVerdicts(results.map((result) => result.verdict));
 }
 
@@ -82,10 +83,4 @@ function abortOnInterrupt(): AbortSignal {
   const interruption = new AbortController();
   for (const name of ['SIGINT', 'SIGTERM', 'SIGHUP']) process.on(name, () => interruption.abort());
   return interruption.signal;
-}
-
-function tally(results: readonly RunResult[], labCount: number): string {
-  const others = results.filter((result) => result.verdict !== 'pass');
-  const lines = others.map((result) => `  ${result.verdict}: ${result.lab}`);
-  return [`${results.length - others.length} of ${labCount} labs passed`, ...lines].join('\n');
 }

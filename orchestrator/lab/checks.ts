@@ -15,6 +15,7 @@ import type { DeliveryCheck, PacketsCheck, PlannedFlow, TreeCheck, Window } from
 import type { Problems } from './problems.js';
 import type { Timeline } from './timeline.js';
 import type { Place } from './values.js';
+import { readWhere } from './where.js';
 import { advice, quote } from './words.js';
 
 export interface CheckContext {
@@ -108,7 +109,7 @@ export const CHECKS: ReadonlyMap<string, CheckKind> = new Map<string, CheckKind>
     'packets',
     {
       description: 'How many control messages of a type were on the wire.',
-      form: { what: '"packets"', shape: PACKETS_KEYS },
+      form: { what: '"packets"', shape: PACKETS_KEYS, sections: ['where'] },
       read: readPackets,
     },
   ],
@@ -211,8 +212,9 @@ function readTree(
 function readPackets(
   fields: Fields<typeof PACKETS_KEYS>,
   _during: PlacedWindow | undefined,
-  { nodes, links, runningProtocols }: CheckContext,
+  context: CheckContext,
 ): Draft<PacketsCheck> | undefined {
+  const { nodes, links, runningProtocols } = context;
   const link = links.find(fields.validValue('link'));
   const from = nodes.find(fields.validValue('from'));
   const isElsewhere = link?.ends.every(({ node }) => node !== undefined && node !== from);
@@ -231,14 +233,27 @@ function readPackets(
   if (protocol !== undefined && !runningProtocols.has(protocol.key)) {
     fields.report('type', `no node runs ${protocol.key}, so there can be no ${messageType}`);
   }
+  const conditions = fields.value('where');
+  const where = conditions && readWhere(conditions, messageType, context);
+  if (where) fields.written.set('where', where.written);
   const words = [
     max === 0 && 'no',
     messageType,
     from && `from ${from.name}`,
     link && `on ${link.name}`,
+    where && `with ${where.filter.text}`,
   ];
   const name = words.filter(Boolean).join(' ');
-  return { type: 'packets', name, messageType, link: link?.index, from: from?.index, min, max };
+  return {
+    type: 'packets',
+    name,
+    messageType,
+    link: link?.index,
+    from: from?.index,
+    where: where?.filter,
+    min,
+    max,
+  };
 }
 
 function unknownMessageType(input: unknown): string | undefined {

@@ -30,10 +30,15 @@ export function labJsonSchema(): object {
       "What routes on a router: the testbed's agent, FRR, pimd or a command of your own.",
     anyOf: [ofZod(routerName), ofForm(RUN_FORM)],
   };
+  const where = {
+    description: 'Count only messages with these fields, as "testbed decode --json" prints them.',
+    type: 'object',
+    minProperties: 1,
+  };
   const entryOf = (form: Form, kinds: typeof ACTIONS | typeof CHECKS): JsonSchema => {
     const values = [...kinds].map(([key, { description, form }]) => [
       key,
-      { description, ...(form ? ofForm(form, { reverse }) : ofZod(reference)) },
+      { description, ...(form ? ofForm(form, { reverse, where }) : ofZod(reference)) },
     ]);
     const oneOf = [...kinds].map(([key, { description }]) => ({
       type: 'object',

@@ -180,9 +180,25 @@ export interface PacketsCheck extends CheckBase {
   readonly link: number | undefined;
   /** The node that put the frame on the link. */
   readonly from: number | undefined;
+  readonly where: FieldFilter | undefined;
   readonly min: number | undefined;
   readonly max: number | undefined;
 }
+
+export interface FieldFilter {
+  /** For a message's decoded fields, with `ipSource` and `ipDestination`. */
+  readonly pattern: Pattern;
+  /** For people, such as `group=239.1.1.1, source=src`. */
+  readonly text: string;
+}
+
+export type Pattern =
+  | { readonly type: 'one-of'; readonly values: readonly (string | number | boolean)[] }
+  | { readonly type: 'range'; readonly min: number; readonly max: number }
+  | { readonly type: 'fields'; readonly fields: Readonly<Record<string, Pattern>> }
+  | { readonly type: 'contains'; readonly item: Pattern }
+  /** A list of just these items, in any order. */
+  | { readonly type: 'exactly'; readonly items: readonly Pattern[] };
 
 /** Follows one of the plan's indexes. A wrong one is a bug. */
 export function itemAt<Item>(items: readonly Item[], index: number): Item {

@@ -1,0 +1,29 @@
+import type { RunResult } from './result.js';
+import { printable } from './text.js';
+
+/** What several runs came to. Labs that name a requirement make it a table of those. */
+export function formatTally(results: readonly RunResult[], labCount: number): string {
+  const others = results.filter((result) => result.verdict !== 'pass');
+  const count = `${results.length - others.length} of ${labCount} labs passed`;
+  if (results.some(({ requirement }) => requirement !== undefined)) {
+    return [...requirementTable(results), '', count].join('\n');
+  }
+  return [count, ...others.map(({ verdict, lab }) => `  ${verdict}: ${printable(lab)}`)].join('\n');
+}
+
+/** The requirement comes last, so that a long one that wraps leaves the columns straight. */
+function requirementTable(results: readonly RunResult[]): string[] {
+  const rows = [
+    { verdict: 'Verdict', lab: 'Lab', requirement: 'Requirement' },
+    ...results.map(({ verdict, lab, requirement = '' }) => ({
+      verdict: verdict === 'pass' ? verdict : verdict.toUpperCase(),
+      lab: printable(lab),
+      requirement: printable(requirement),
+    })),
+  ];
+  const verdictWidth = Math.max(...rows.map(({ verdict }) => verdict.length));
+  const labWidth = Math.max(...rows.map(({ lab }) => lab.length));
+  return rows.map(({ verdict, lab, requirement }) =>
+    [verdict.padEnd(verdictWidth), lab.padEnd(labWidth), requirement].join('  ').trimEnd(),
+  );
+}

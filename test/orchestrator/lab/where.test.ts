@@ -1,0 +1,102 @@
+import { readFileSync } from 'node:fs';
+import { describe, expect, it } from 'vitest';
+import { PROTOCOLS } from '../../../agents/registry.js';
+import { matches } from '../../../orchestrator/checks/pattern.js';
+import { fieldsOfMessage } from '../../../orchestrator/lab/message-fields.js';
+import { simulate } from '../../support/simulate.js';
+import { LAB, mistakesIn, plan } from './labs.js';
+
+const labWith = (type, where) => `${LAB}expect:\n  - packets: { type: ${type}, where: ${where} }`;
+const checkOf = (where) => plan(labWith('pim.join-prune', where)).checks[0];
+
+/** By the documented rules, src is 10.0.0.1, and rp is 10.255.0.2, 10.0.1.2 and 10.0.2.1. */
+const JOIN_PRUNE = {
+  upstreamNeighbour: '10.0.1.2',
+  holdTimeSeconds: 210,
+  groups: [
+    {
+      group: '239.1.1.1',
+      joins: [
+        { source: '10.255.0.2', wildcard: true, rpt: true },
+        { source: '10.0.0.1', wildcard: false, rpt: true },
+      ],
+      prunes: [],
+    },
+    { group: '239.2.2.2', joins: [], prunes: [{ source: '10.0.0.1', rpt: false }] },
+  ],
+};
+
+describe('where', () => {
+  it.each([
+    ['{ holdTimeSeconds: 210 }', '{ holdtimeseconds: 21 }'],
+    ['{ holdTimeSeconds: { min: 210, max: 210 } }', '{ holdTimeSeconds: { max: 209 } }'],
+    ['{ holdTimeSeconds: { min: 0 } }', '{ groups.maskLength: { min: 0 } }'],
+    ['{ upstreamNeighbour: rp }', '{ upstreamNeighbour: r1 }'],
+    ['{ upstreamNeighbour: 10.0.1.2 }', '{ upstreamNeighbour: rp, holdTimeSeconds: 1 }'],
+    [
+      '{ groups.joins.source: rp, groups.joins.wildcard: true }',
+      '{ groups.joins.source: src, groups.joins.wildcard: true }',
+    ],
+    [
+      '{ groups: { group: 239.2.2.2 }, groups.prunes.source: src }',
+      '{ groups: { group: 239.1.1.1 }, groups.prunes.source: src }',
+    ],
+    ['{ groups: { group: 239.1.1.1, prunes: [] } }', '{ groups: { group: 239.1.1.1, joins: [] } }'],
+    ['{ groups.joins: [{ rpt: true }, { source: rp }] }', '{ groups.joins: [{ source: rp }] }'],
+    ['{ groups.prunes: [{ source: src }] }', '{ groups.joins: [{ source: rp }, { source: rp }] }'],
+  ])('selects by %s, and not by %s', (like, unlike) => {
+    expect(matches(JOIN_PRUNE, checkOf(like).where.pattern)).toBe(true);
+    expect(matches(JOIN_PRUNE, checkOf(unlike).where.pattern)).toBe(false);
+    const first = plan(labWith('pim.join-prune', like));
+    expect(plan(first.resolvedYaml)).toEqual(first);
+  });
+
+  it.each([
+    ['pim.hello', '{ »holdTimeSecond: 1 }', 'did you mean "holdTimeSeconds"?'],
+    ['pim.hello', '{ »group: 239.1.1.1 }', 'pim.hello has no field "group"'],
+    ['pim.hello', '{ »__proto__: 1 }', 'has no field'],
+    ['pim.hello', '»{}', 'expected fields of pim.hello'],
+    ['pim.hello', '»[a]', 'expected fields of pim.hello'],
+    ['pim.hello', '{ drPriority: »high }', 'expected a whole number'],
+    ['pim.hello', '{ drPriority: { min: »2, max: 1 } }', '"min" is above "max"'],
+    ['pim.hello', '{ drPriority: 1, »drpriority: 2 }', 'given twice'],
+    ['pim.hello', '{ ipSource: »r11 }', 'unknown node "r11"'],
+    ['pim.hello', '{ ipSource: »10.0.0.256 }', "expected an address or a node's name"],
+    ['pim.hello', '{ »ipSource.first: r1 }', "expected an address or a node's name"],
+    ['igmp.report', '{ »records.source: src }', '"records" has no field "source"'],
+    ['igmp.report', '{ records.type: »TO_EXX }', 'did you mean "TO_EX"?'],
+    ['igmp.query', '{ suppress: »2 }', 'expected true or false'],
+  ])('refuses for a %s %s', (type, where, words) => {
+    const { marks, places, messages } = mistakesIn(labWith(type, where));
+    expect(messages).toContain(words);
+    expect(places, messages).toEqual(marks);
+  });
+
+  it('decides a run, and says when only the fields differ', async () => {
+    // RFC 7761 4.9: Hellos go to ALL-PIM-ROUTERS. 4.11: their Holdtime is 3.5 times 30 seconds.
+    const hello = (where) => `  - packets: { type: pim.hello, from: r1, where: ${where} }\n`;
+    const { result } = await simulate(
+      `${LAB}expect:\n${hello('{ ipSource: r1, ipDestination: 224.0.0.13, holdTimeSeconds: 105 }')}${hello('{ ipDestination: rp }')}`,
+    );
+    expect(result.checks[0].passed).toBe(true);
+    expect(result.checks[1]).toMatchObject({
+      name: 'pim.hello from r1 with ipDestination=rp',
+      passed: false,
+      observed: expect.stringMatching(/^0 seen, and \d+ with other fields/),
+    });
+  });
+
+  it('knows the fields of every type, and the reference lists them', () => {
+    const namesIn = (type) =>
+      type.item
+        ? namesIn(type.item)
+        : [...(type.fields ?? [])].flatMap(([name, inner]) => [name, ...namesIn(inner)]);
+    const rows = readFileSync('docs/labs.md', 'utf8').split('### where')[1].split('\n');
+    for (const type of PROTOCOLS.flatMap(({ messageTypes }) => messageTypes)) {
+      const own = namesIn(fieldsOfMessage(type)).filter((name) => !name.startsWith('ip'));
+      const row = rows.find((line) => line.includes(`\`${type}\``));
+      expect(own, type).not.toEqual([]);
+      for (const name of own) expect(row, type).toContain(`\`${name}\``);
+    }
+  });
+});
