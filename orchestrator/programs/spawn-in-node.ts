@@ -19,7 +19,7 @@ export function spawnInNode<Given extends Options>(
   namespace: number,
   command: Command,
   options: Given,
-): ResultPromise<Given> {
+): ResultPromise<NonNullable<unknown> & Given> {
   // In a session of its own, it misses the terminal's Ctrl-C, and the run ends it in good order.
   const detached: Given = { ...options, detached: true };
   return inNamespace(namespace, () =>
