@@ -1,8 +1,9 @@
-import { formatAddress } from '../../agents/core/address.js';
+import { type Address, formatAddress } from '../../agents/core/address.js';
 import type { Memberships } from '../../agents/core/memberships.js';
 import type {
   AgentEvent,
   NetworkInterface,
+  NodeKind,
   NodePorts,
   PacketListener,
   Upcall,
@@ -11,13 +12,19 @@ import type { Agent, Protocol } from '../../agents/core/protocol.js';
 import type { Random } from '../../agents/core/random.js';
 import type { ForwardingTable } from '../engines/engine.js';
 import type { TimerQueue } from '../engines/timer-queue.js';
-import type { PlannedNode } from '../lab/plan.js';
 import type { NodeStack } from './node-stack.js';
 import type { RequestedEntries } from './requested-entries.js';
 
+export interface NodeIdentity {
+  /** Absent outside a lab. */
+  readonly name: string | undefined;
+  readonly kind: NodeKind;
+  readonly address: Address;
+}
+
 /** What the agents of one node share. */
 export interface NodeServices {
-  readonly node: PlannedNode;
+  readonly node: NodeIdentity;
   readonly timers: TimerQueue;
   readonly stack: NodeStack;
   readonly entries: RequestedEntries;

@@ -6,7 +6,9 @@ import type { ForwardedCount } from '../report/result.js';
 
 /** Whatever runs a node, from power-on to its crash or the end of the run. A restart makes a new one. */
 export interface LabNode {
-  /** Every node of the lab has been made by now. */
+  /** For a node that takes time to come up. No node starts until all of these have settled. */
+  untilListening?(signal: AbortSignal): Promise<void>;
+  /** Every node of the lab listens by now. After a restart it is called at once. */
   start(): void;
   /** A line for each thing that time zero must still wait for. Throws if it can never come. */
   whatIsMissing(): string[];
@@ -56,6 +58,8 @@ export interface NodeEnvironment {
   readonly plan: Plan;
   readonly engine: Engine;
   readonly network: NetworkState;
+  /** The actions that have brought `network` to where it is. */
+  readonly history: readonly Action[];
   /** The run folder. */
   readonly folder: string;
   logEvent(event: AgentEvent): void;

@@ -13,6 +13,12 @@ import type { NodeDevice } from '../engines/engine.js';
 import type { NetworkState } from '../engines/network-state.js';
 import { itemAt, type PlannedInterface, type PlannedNode } from '../lab/plan.js';
 
+/** What a node knows of the network without asking any neighbour. It is kept current. */
+export interface Surroundings {
+  readonly interfaces: readonly NetworkInterface[];
+  route(destination: Address): UnicastRoute | undefined;
+}
+
 /** The part of IP that lies between a node's agents and its device, on either engine. */
 export class NodeStack {
   readonly interfaces: readonly NetworkInterface[];
@@ -20,15 +26,14 @@ export class NodeStack {
   private lastId = 0;
 
   constructor(
-    private readonly node: PlannedNode,
-    private readonly network: NetworkState,
-    private readonly device: NodeDevice,
+    private readonly surroundings: Surroundings,
+    private readonly device: Pick<NodeDevice, 'send'>,
   ) {
-    this.interfaces = node.interfaces.map((end) => liveInterface(end, network));
+    this.interfaces = surroundings.interfaces;
   }
 
   route(destination: Address): UnicastRoute | undefined {
-    return this.network.routes.lookup(this.node.index, destination);
+    return this.surroundings.route(destination);
   }
 
   send(packet: OutgoingPacket): void {
@@ -61,6 +66,13 @@ export class NodeStack {
     if (!up) return;
     for (const piece of fragment(packet, mtu)) this.device.send(piece, interfaceIndex, nextHop);
   }
+}
+
+export function surroundingsInLab(node: PlannedNode, network: NetworkState): Surroundings {
+  return {
+    interfaces: node.interfaces.map((end) => liveInterface(end, network)),
+    route: (destination) => network.routes.lookup(node.index, destination),
+  };
 }
 
 function liveInterface(end: PlannedInterface, network: NetworkState): NetworkInterface {

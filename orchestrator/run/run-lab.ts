@@ -89,7 +89,7 @@ async function build(plan: Plan, options: RunOptions, releases: Release[]): Prom
 async function play(run: Run, stopwatch: Stopwatch): Promise<Played> {
   const { plan, engine, judge, log, lab, signal } = run;
   run.onProgress({ phase: 'starting' });
-  lab.start();
+  await lab.start(signal);
   const unready = await runUntilReady(plan, lab.nodes, engine, signal);
   stopwatch.lap('ready');
 

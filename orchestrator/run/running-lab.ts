@@ -14,22 +14,25 @@ export class RunningLab {
   /** By the node's index. A crashed node is absent. */
   readonly nodes = new Map<number, LabNode>();
   private readonly crashed: LabNode[] = [];
+  private readonly history: Action[] = [];
   private readonly environment: NodeEnvironment;
 
   constructor(
-    environment: Omit<NodeEnvironment, 'reportFault'>,
+    environment: Omit<NodeEnvironment, 'reportFault' | 'history'>,
     private readonly createNode: CreateNode,
   ) {
     this.environment = {
       ...environment,
+      history: this.history,
       reportFault: (place, error) => this.recordFault(place, error),
     };
   }
 
-  start(): void {
+  async start(signal: AbortSignal): Promise<void> {
     for (const node of this.environment.plan.nodes) {
       this.nodes.set(node.index, this.createNode(node, 0, this.environment));
     }
+    await Promise.all([...this.nodes.values()].map((node) => node.untilListening?.(signal)));
     for (const node of this.nodes.values()) node.start();
   }
 
@@ -41,6 +44,7 @@ export class RunningLab {
 
     if (action.type === 'crash') this.crash(action.node);
     network.apply(action);
+    this.history.push(action);
     if ('link' in action) engine.updateLink(action.link);
     if (mayChangeRoutes(action)) engine.updateRoutes();
     for (const node of this.nodes.values()) node.follow(action);

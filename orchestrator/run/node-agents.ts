@@ -1,0 +1,110 @@
+import { Memberships } from '../../agents/core/memberships.js';
+import type { AgentEvent, JsonObject, Upcall } from '../../agents/core/ports.js';
+import type { Protocol } from '../../agents/core/protocol.js';
+import type { Random } from '../../agents/core/random.js';
+import { PROTOCOLS } from '../../agents/registry.js';
+import type { HostStack, NodeDevice, NodeSoftware } from '../engines/engine.js';
+import type { TimerQueue } from '../engines/timer-queue.js';
+import { filterAfter } from '../lab/membership.js';
+import { itemAt, type MembershipAction, type PlannedNode } from '../lab/plan.js';
+import { AgentHost, type NodeIdentity, type NodeServices } from './agent-host.js';
+import { NodeStack, type Surroundings } from './node-stack.js';
+import { RequestedEntries } from './requested-entries.js';
+
+export interface AgentSetup extends Surroundings {
+  readonly node: NodeIdentity & Pick<PlannedNode, 'protocols'>;
+  readonly device: Pick<NodeDevice, 'forwarding' | 'hasHostStack' | 'send'>;
+  readonly timers: TimerQueue;
+  randomFor(protocolKey: string): Random;
+  logEvent(event: AgentEvent): void;
+  reportFault(place: string, error: unknown): void;
+}
+
+/** All the agents of one node, whether in a lab's process, in their own, or with no lab at all. */
+export class NodeAgents implements NodeSoftware {
+  readonly hosts: readonly AgentHost[];
+  readonly ipProtocols: readonly number[];
+  readonly hostStack: HostStack | undefined;
+  readonly entries: RequestedEntries;
+  private readonly services: NodeServices;
+
+  constructor(setup: AgentSetup) {
+    const { node, device, timers, logEvent, reportFault } = setup;
+    this.entries = new RequestedEntries(device.forwarding);
+    this.services = {
+      node,
+      timers,
+      stack: new NodeStack(setup, device),
+      entries: this.entries,
+      table: device.forwarding,
+      memberships: new Memberships(),
+      logEvent,
+      reportFault,
+    };
+    const hosts = node.protocols.map(
+      ({ key, settings }) =>
+        new AgentHost(protocolNamed(key), settings, setup.randomFor(key), this.services),
+    );
+
+    const replaced = hosts.find(({ agent }) => agent.hostStack && device.hasHostStack);
+    replaced?.stop();
+    this.hostStack = replaced?.agent.hostStack;
+    this.hosts = hosts.filter((host) => host !== replaced);
+    this.ipProtocols = this.hosts.flatMap((host) => [...host.packetListeners.keys()]);
+  }
+
+  start(): void {
+    for (const host of this.hosts) host.start();
+  }
+
+  stop(): void {
+    for (const host of this.hosts) host.stop();
+  }
+
+  receive(bytes: Uint8Array, interfaceIndex: number): void {
+    const packet = this.services.stack.accept(bytes, this.services.timers.nowMs());
+    if (!packet) return;
+    for (const host of this.hosts) {
+      host.packetListeners.get(packet.protocol)?.(packet, interfaceIndex);
+    }
+  }
+
+  upcall(upcall: Upcall): void {
+    for (const host of this.hosts) for (const listener of host.upcallListeners) listener(upcall);
+  }
+
+  changeMembership(action: MembershipAction): void {
+    const { memberships, reportFault } = this.services;
+    const { group } = action;
+    try {
+      memberships.set(0, group, filterAfter(memberships.get(0, group), action));
+    } catch (error) {
+      reportFault(`on ${action.type}`, error);
+    }
+  }
+
+  /** The interface has gone up or down. */
+  interfaceChanged(index: number): void {
+    const changed = itemAt(this.services.stack.interfaces, index);
+    for (const host of this.hosts) {
+      for (const listener of host.interfaceListeners) listener(changed);
+    }
+  }
+
+  routesChanged(): void {
+    for (const host of this.hosts) for (const listener of host.routeListeners) listener();
+  }
+
+  /** By the protocol's key. */
+  tables(): JsonObject {
+    return Object.fromEntries(
+      this.hosts.map(({ protocol, agent }) => [protocol.key, agent.tables()]),
+    );
+  }
+}
+
+function protocolNamed(key: string): Protocol {
+  const protocol = PROTOCOLS.find((candidate) => candidate.key === key);
+  if (!protocol) throw new Error(`the plan names the unknown protocol ${key}`);
+  return protocol;
+}
