@@ -1,0 +1,103 @@
+import { appendFileSync } from 'node:fs';
+import { stripVTControlCharacters } from 'node:util';
+import { MachineError, messageOf } from '../../errors.js';
+import type { Command } from '../../lab/plan.js';
+import { spawnInNode } from '../spawn-in-node.js';
+
+const LINES_SHOWN = 10;
+const KEPT_CHARACTERS = 4000;
+
+export interface DaemonOptions {
+  /** For messages. */
+  readonly name: string;
+  readonly command: Command;
+  /** The name of its log, in the node's folder. */
+  readonly logFile: string;
+  readonly variables?: Readonly<Record<string, string>>;
+  /** What its log may say that makes a run meaningless, whether or not the daemon carries on. */
+  readonly symptoms?: readonly Symptom[];
+  /** What to try after it has ended with this status, when its log has no known symptom. */
+  remedy?(status: number | undefined): string | undefined;
+}
+
+export interface Symptom {
+  readonly pattern: RegExp;
+  /** Follows the daemon's name. */
+  readonly problem: string;
+  readonly remedy: string;
+}
+
+/** A process that should run until it is killed, and its log. */
+export class Daemon {
+  /** Resolves when it and all that it started have gone. */
+  readonly ended: Promise<void>;
+  /** The start of what it has written. */
+  firstOutput = '';
+  private readonly process;
+  private tail = '';
+
+  constructor(
+    namespace: number,
+    private readonly options: DaemonOptions,
+    private readonly logPath: string,
+    private readonly onFailure: (error: MachineError) => void,
+  ) {
+    appendFileSync(logPath, '');
+    const env = options.variables ?? {};
+    const settings = { env, all: true, buffer: false, reject: false } as const;
+    this.process = spawnInNode(namespace, options.command, settings);
+    this.process.all.setEncoding('utf8').on('data', (text: string) => this.record(text));
+    this.ended = this.process.then(({ exitCode, signal, code }) => {
+      const remedy = code === 'ENOENT' ? 'Install util-linux.' : options.remedy?.(exitCode);
+      onFailure(this.failure(describeEnd(exitCode, signal ?? code), remedy));
+    });
+  }
+
+  /** Writes a line to its standard input. */
+  prompt(): void {
+    this.process.stdin.write('\n');
+  }
+
+  kill(): void {
+    this.process.kill('SIGKILL');
+  }
+
+  failure(problem: string, remedy?: string): MachineError {
+    const lines = stripVTControlCharacters(this.tail).split('\n').filter(Boolean);
+    const log =
+      lines.length === 0
+        ? [`Its log, ${this.logPath}, is empty.`]
+        : [
+            `Its log, ${this.logPath}, ends:`,
+            ...lines.slice(-LINES_SHOWN).map((line) => `  ${line}`),
+          ];
+    const advice = remedy === undefined ? [] : [remedy];
+    return new MachineError([`${this.options.name} ${problem}.`, ...log, ...advice].join('\n'));
+  }
+
+  private record(text: string): void {
+    if (this.firstOutput.length < KEPT_CHARACTERS) this.firstOutput += text;
+    const recent = this.tail + text;
+    this.tail = recent.slice(-KEPT_CHARACTERS);
+    try {
+      appendFileSync(this.logPath, text);
+    } catch (error) {
+      this.onFailure(this.failure(`could not be logged (${messageOf(error)})`));
+    }
+    for (const { pattern, problem, remedy } of this.options.symptoms ?? []) {
+      const line = recent
+        .split('\n')
+        .slice(0, -1)
+        .find((whole) => pattern.test(whole));
+      if (line !== undefined) this.onFailure(this.failure(`${problem}: ${line.trim()}`, remedy));
+    }
+  }
+}
+
+/** A shell stands above the daemon, and reports signal N as the status 128 + N. */
+function describeEnd(status: number | undefined, cause: string | undefined): string {
+  if (status === undefined) return `ended (${cause})`;
+  return status > 128 && status <= 128 + 64
+    ? `was ended by signal ${status - 128}`
+    : `ended with status ${status}`;
+}
