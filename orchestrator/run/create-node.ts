@@ -6,6 +6,11 @@ import { RunningNode } from './running-node.js';
 export type CreateNode = (node: PlannedNode, life: number, environment: NodeEnvironment) => LabNode;
 
 /** Loads just the kinds of node that the lab has, so that virtual time needs no native module. */
-export async function nodeFactory(_nodes: readonly PlannedNode[]): Promise<CreateNode> {
-  return (node, life, environment) => new RunningNode(node, life, environment);
+export async function nodeFactory(nodes: readonly PlannedNode[]): Promise<CreateNode> {
+  const hasPrograms = nodes.some((node) => node.program);
+  const routers = hasPrograms ? await import('../programs/routers/outside-router.js') : undefined;
+  return (node, life, environment) => {
+    if (routers && node.program) return new routers.OutsideRouter(node, node.program, environment);
+    return new RunningNode(node, life, environment);
+  };
 }
