@@ -62,17 +62,16 @@ export class Daemon {
     this.process.kill('SIGKILL');
   }
 
-  failure(problem: string, remedy?: string): MachineError {
-    const lines = stripVTControlCharacters(this.tail).split('\n').filter(Boolean);
-    const log =
-      lines.length === 0
-        ? [`Its log, ${this.logPath}, is empty.`]
-        : [
-            `Its log, ${this.logPath}, ends:`,
-            ...lines.slice(-LINES_SHOWN).map((line) => `  ${line}`),
-          ];
-    const advice = remedy === undefined ? [] : [remedy];
-    return new MachineError([`${this.options.name} ${problem}.`, ...log, ...advice].join('\n'));
+  /** An error that ends with the last lines of the log. */
+  failure(problem: string, remedy?: string, log: string = this.tail): MachineError {
+    const lines = stripVTControlCharacters(log).split('\n').filter(Boolean).slice(-LINES_SHOWN);
+    const message = [
+      `${this.options.name} ${problem}.`,
+      `Its log, ${this.logPath}, ${lines.length > 0 ? 'says:' : 'says nothing.'}`,
+      ...lines.map((line) => `  ${line}`),
+      ...(remedy === undefined ? [] : [remedy]),
+    ];
+    return new MachineError(message.join('\n'));
   }
 
   private record(text: string): void {
@@ -84,12 +83,11 @@ export class Daemon {
     } catch (error) {
       this.onFailure(this.failure(`could not be logged (${messageOf(error)})`));
     }
+    const wholeLines = recent.split('\n').slice(0, -1);
     for (const { pattern, problem, remedy } of this.options.symptoms ?? []) {
-      const line = recent
-        .split('\n')
-        .slice(0, -1)
-        .find((whole) => pattern.test(whole));
-      if (line !== undefined) this.onFailure(this.failure(`${problem}: ${line.trim()}`, remedy));
+      const count = wholeLines.findIndex((line) => pattern.test(line)) + 1;
+      if (count === 0) continue;
+      this.onFailure(this.failure(problem, remedy, wholeLines.slice(0, count).join('\n')));
     }
   }
 }

@@ -14,20 +14,22 @@ export async function askFrr(
   signal.throwIfAborted();
   // A socket's path holds 107 bytes, and the folder's own may be longer.
   const descriptor = openSync(folder, 'r');
-  const socket = connect({ path: `/proc/self/fd/${descriptor}/${daemon}.vty`, signal });
+  const socket = connect(`/proc/self/fd/${descriptor}/${daemon}.vty`);
+  const giveUp = (): void => void socket.destroy(new Error(`\`${command}\` got no reply`));
+  signal.addEventListener('abort', giveUp);
   try {
     socket.write(`${command}\0`);
     let answer = '';
     for await (const text of socket.setEncoding('utf8')) {
       answer += text;
-      if (!answer.slice(-TRAILER_BYTES).startsWith('\0\0\0') || answer.length < TRAILER_BYTES)
-        continue;
+      if (answer.slice(-TRAILER_BYTES, -1) !== '\0\0\0') continue;
       const output = answer.slice(0, -TRAILER_BYTES);
       if (answer.endsWith('\0')) return output;
       throw new Error(`\`${command}\` failed: ${output.trim()}`);
     }
     throw new Error('it closed its console');
   } finally {
+    signal.removeEventListener('abort', giveUp);
     socket.destroy();
     closeSync(descriptor);
   }
