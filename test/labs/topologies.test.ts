@@ -1,8 +1,6 @@
 import { describe, it } from 'vitest';
-import { allTopologies } from '../support/labs.js';
+import { allTopologies, settledTrees } from '../support/labs.js';
 import { run } from '../support/testbed.js';
-
-const settledTrees = ({ flows }) => Object.entries(flows).map(([name, { tree }]) => [name, tree]);
 
 describe('every lab in topologies/', () => {
   it.concurrent.for(allTopologies())(

@@ -33,3 +33,7 @@ export function chainLab({ link = {}, send = {}, timeline = [], ...rest } = {}) 
     ...rest,
   };
 }
+
+export function settledTrees({ flows }) {
+  return Object.entries(flows).map(([name, { tree }]) => [name, tree]);
+}

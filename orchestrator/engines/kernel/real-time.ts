@@ -4,7 +4,7 @@ import type { SocketSet } from '../../linux/socket-set.js';
 import { TimerQueue } from '../timer-queue.js';
 
 /** Under a flood of packets, timers and signals still get a turn this often. */
-const MAX_BUSY_MS = 250;
+const MAX_BUSY_MS = 1000;
 const MAX_SLEEP_MS = 100;
 
 /**
