@@ -5,6 +5,7 @@ import { ENGINE_NAMES, FORWARDING_NAMES } from '../engines/engine.js';
 import { codeOf, MachineError, messageOf } from '../errors.js';
 import type { Overrides } from '../lab/load.js';
 import { PACKAGE_ROOT, VERSION } from '../package-info.js';
+import type { AgentFlags } from './agent.js';
 import { EXIT, statusOfError } from './exit-status.js';
 import type { RunFlags } from './run.js';
 
@@ -46,12 +47,7 @@ function createProgram(): Command {
         .choices(ENGINE_NAMES)
         .default('kernel'),
     )
-    .addOption(
-      new Option(
-        '--forwarding <name>',
-        'how the kernel forwards multicast (default: mroute if it can)',
-      ).choices(FORWARDING_NAMES),
-    )
+    .addOption(forwardingOption())
     .option('--out <dir>', 'the run folder; with several labs, the folder that holds theirs')
     .option('--json', "print each lab's result.json, on one line, in place of the summary")
     .action(async (paths: string[], flags: RunFlags) => {
@@ -64,6 +60,16 @@ function createProgram(): Command {
     .action(async (paths: string[], overrides: Overrides) => {
       const { validateCommand } = await import('./validate.js');
       validateCommand(paths, overrides);
+    });
+
+  program
+    .command('agent')
+    .description('run the agents on this machine or container, with no lab around them')
+    .argument('<settings>', 'a YAML file')
+    .addOption(forwardingOption())
+    .action(async (path: string, flags: AgentFlags) => {
+      const { agentCommand } = await import('./agent.js');
+      process.exitCode = await agentCommand(path, flags);
     });
 
   program
@@ -85,6 +91,11 @@ function createProgram(): Command {
     });
 
   return program;
+}
+
+function forwardingOption(): Option {
+  const description = 'how the kernel forwards multicast (default: mroute if it can)';
+  return new Option('--forwarding <name>', description).choices(FORWARDING_NAMES);
 }
 
 function labCommand(program: Command, name: string): Command {

@@ -11,6 +11,8 @@ import { AgentHost, type NodeIdentity, type NodeServices } from './agent-host.js
 import { NodeStack, type Surroundings } from './node-stack.js';
 import { RequestedEntries } from './requested-entries.js';
 
+export type MembershipChange = Omit<MembershipAction, 'host'>;
+
 export interface AgentSetup extends Surroundings {
   readonly node: NodeIdentity & Pick<PlannedNode, 'protocols'>;
   readonly device: Pick<NodeDevice, 'forwarding' | 'hasHostStack' | 'send'>;
@@ -73,11 +75,11 @@ export class NodeAgents implements NodeSoftware {
     for (const host of this.hosts) for (const listener of host.upcallListeners) listener(upcall);
   }
 
-  changeMembership(action: MembershipAction): void {
+  changeMembership(action: MembershipChange): void {
     const { memberships, reportFault } = this.services;
     const { group } = action;
     try {
-      memberships.set(0, group, filterAfter(memberships.get(0, group), action));
+      memberships.set(0, group, filterAfter(memberships.get(0, group), { host: 0, ...action }));
     } catch (error) {
       reportFault(`on ${action.type}`, error);
     }

@@ -80,7 +80,7 @@ async function build(plan: Plan, options: RunOptions, releases: Release[]): Prom
   const log = new EventLog(join(folder, RUN_FILES.events), engine.timers.nowMs);
   const lab = new RunningLab(
     { plan, engine, network, folder, logEvent: (event) => log.add(event) },
-    await nodeFactory(plan.nodes),
+    await nodeFactory(plan.nodes, options.engine),
   );
   releases.push(() => lab.close());
   return { plan, folder, signal, onProgress, engineName: options.engine, engine, judge, log, lab };

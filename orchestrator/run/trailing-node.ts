@@ -1,0 +1,28 @@
+import type { Address } from '../../agents/core/address.js';
+import { KernelNode } from '../engines/kernel/kernel-node.js';
+import { codeOf } from '../errors.js';
+
+/** How the kernel refuses what is meant for an interface that has just shrunk or gone. */
+const OVERTAKEN = {
+  send: ['EMSGSIZE', 'ENODEV', 'ENXIO'],
+  uninstall: ['ENODEV', 'ENOENT', 'EINVAL'],
+} as const;
+
+/** A node whose interfaces another process changes, a moment before this one hears of it. */
+export class TrailingNode extends KernelNode {
+  override send(packet: Uint8Array, interfaceIndex: number, nextHop: Address): void {
+    tolerating(OVERTAKEN.send, () => super.send(packet, interfaceIndex, nextHop));
+  }
+
+  override uninstall(): void {
+    tolerating(OVERTAKEN.uninstall, () => super.uninstall());
+  }
+}
+
+function tolerating(codes: readonly string[], work: () => void): void {
+  try {
+    work();
+  } catch (error) {
+    if (!codes.includes(codeOf(error) ?? '')) throw error;
+  }
+}
