@@ -17,22 +17,34 @@ export function styleOf(stream: NodeJS.WriteStream): SummaryStyle {
   return { terminal, colour: terminal && !process.env.NO_COLOR };
 }
 
-/** One line on standard error that redraws itself. It stays silent when that is not a terminal. */
+/** One line on standard error that redraws itself. Off a terminal, it only names each pulled image. */
 export class ProgressLine {
   private readonly isShown = styleOf(process.stderr).terminal;
+  private lastPulled: string | undefined;
 
   constructor(private readonly plan: Plan) {}
 
   show(progress: Progress): void {
-    if (!this.isShown) return;
-    const state =
-      progress.phase === 'running' ? this.bar(progress.elapsedMs) : PHASES[progress.phase];
-    const width = (process.stderr.columns || 80) - 1;
-    process.stderr.write(CLEAR_LINE + `${this.plan.name}: ${state}`.slice(0, width));
+    if (this.isShown) {
+      const width = (process.stderr.columns || 80) - 1;
+      const line = `${this.plan.name}: ${this.describe(progress)}`;
+      process.stderr.write(CLEAR_LINE + line.slice(0, width));
+    } else if (progress.phase === 'pulling' && progress.image !== this.lastPulled) {
+      this.lastPulled = progress.image;
+      process.stderr.write(`${this.plan.name}: pulling ${progress.image}\n`);
+    }
   }
 
   clear(): void {
     if (this.isShown) process.stderr.write(CLEAR_LINE);
+  }
+
+  private describe(progress: Progress): string {
+    if (progress.phase === 'running') return this.bar(progress.elapsedMs);
+    if (progress.phase !== 'pulling') return PHASES[progress.phase];
+    const { image, doneBytes, totalBytes } = progress;
+    const [done, total] = [doneBytes, totalBytes].map((bytes) => (bytes / 1e6).toFixed(1));
+    return totalBytes === 0 ? `pulling ${image}` : `pulling ${done} of ${total} MB of ${image}`;
   }
 
   private bar(elapsedMs: number): string {

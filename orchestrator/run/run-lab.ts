@@ -1,8 +1,11 @@
 import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { Judge } from '../checks/judge.js';
+import type { PullProgress } from '../containers/images.js';
+import type { LabContainers } from '../containers/lab-containers.js';
 import type { Engine, EngineName, EngineSetup, ForwardingName } from '../engines/engine.js';
 import { NetworkState } from '../engines/network-state.js';
+import { InputError } from '../errors.js';
 import type { Plan } from '../lab/plan.js';
 import { junitXml } from '../report/junit.js';
 import type { RunResult } from '../report/result.js';
@@ -27,6 +30,7 @@ export interface RunOptions {
 
 export type Progress =
   | { readonly phase: 'building' | 'starting' | 'judging' }
+  | ({ readonly phase: 'pulling' } & PullProgress)
   | { readonly phase: 'running'; readonly elapsedMs: number };
 
 /** Runs one lab in this process, writes its run folder, and leaves nothing else behind. */
@@ -67,20 +71,27 @@ async function build(plan: Plan, options: RunOptions, releases: Release[]): Prom
   writeFileSync(join(folder, RUN_FILES.lab), plan.resolvedYaml);
   const network = new NetworkState(plan);
   const judge = new Judge(plan);
+  const containers = await connectToDocker(plan, options.engine);
+  if (containers) {
+    releases.push(() => containers.release());
+    const onPull = (pull: PullProgress): void => onProgress({ phase: 'pulling', ...pull });
+    await containers.prepare(plan, { signal, onPull });
+  }
   const engine = await createEngine(options.engine, {
     plan,
     network,
     evidence: judge,
     forwarding: options.forwarding,
     tracePath: join(folder, RUN_FILES.trace),
-    givenNamespaces: new Map(),
+    givenNamespaces: containers?.namespaces() ?? new Map(),
   });
   releases.push(() => engine.close());
 
   const log = new EventLog(join(folder, RUN_FILES.events), engine.timers.nowMs);
+  const createNode = await nodeFactory(plan.nodes, options.engine);
   const lab = new RunningLab(
     { plan, engine, network, folder, logEvent: (event) => log.add(event) },
-    await nodeFactory(plan.nodes, options.engine),
+    containers?.around(createNode) ?? createNode,
   );
   releases.push(() => lab.close());
   return { plan, folder, signal, onProgress, engineName: options.engine, engine, judge, log, lab };
@@ -152,6 +163,17 @@ async function judgeAndStore(run: Run, played: Played, stopwatch: Stopwatch): Pr
 async function releaseAll(releases: Release[]): Promise<void> {
   const release = releases.pop();
   if (release) await release().finally(() => releaseAll(releases));
+}
+
+/** Docker's client loads only for a lab that has a container. */
+async function connectToDocker(plan: Plan, engine: EngineName): Promise<LabContainers | undefined> {
+  const node = plan.nodes.find(({ container }) => container);
+  if (!node) return undefined;
+  if (engine === 'sim') {
+    throw new InputError(`${node.name} is a container, which only --engine kernel can run.`);
+  }
+  const { LabContainers } = await import('../containers/lab-containers.js');
+  return LabContainers.connect();
 }
 
 /** Each engine loads only when asked for, so that virtual time needs no native module. */
