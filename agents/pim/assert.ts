@@ -136,7 +136,8 @@ export class Asserts {
       before?.assertTimer ?? this.tree.router.timer('Assert Timer', () => this.timerExpired(iface));
     this.interfaces.set(iface, { state, winner, assertTimer });
     if (before?.winner.address === winner.address) {
-      if (before.winner.metric !== winner.metric) this.tree.router.review(this.tree);
+      const hasNewMetric = isBetter(winner, before.winner) || isBetter(before.winner, winner);
+      if (hasNewMetric) this.tree.router.review(this.tree);
       return assertTimer;
     }
     this.tree.changed('assert', {

@@ -65,7 +65,7 @@ export class Forwarder {
   /** A source that is neither joined nor heard needs no entry: its first packet will ask. */
   install(): void {
     const { tree } = this;
-    if (!tree.upstream.isJoined && !this.lastArrival) {
+    if (!tree.upstream.isJoined && !this.lastArrival && !tree.keepalive.isFlowing) {
       this.uninstall();
       return;
     }

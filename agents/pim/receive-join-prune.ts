@@ -25,8 +25,8 @@ export function receiveJoinPrune(
     return refusal === undefined;
   };
 
-  for (const { group, joins, prunes } of message.groups) {
-    if (!passes(badGroup(group))) continue;
+  const sets = message.groups.filter(({ group }) => passes(badGroup(group)));
+  for (const { group, joins, prunes } of onePerGroup(sets)) {
     const { address } = group;
     const set = {
       group,
@@ -38,6 +38,20 @@ export function receiveJoinPrune(
     else if (known && target) overhear(known, target, set, holdTimeSeconds);
   }
   return firstRefusal;
+}
+
+/** RFC 7761 4.9.5.1 only advises one set for a group, and 4.5.3 waits for the End of Message. */
+function onePerGroup(sets: readonly GroupSet[]): Iterable<GroupSet> {
+  const merged = new Map<Address, GroupSet>();
+  for (const { group, joins, prunes } of sets) {
+    const earlier = merged.get(group.address);
+    merged.set(group.address, {
+      group,
+      joins: earlier?.joins.concat(joins) ?? joins,
+      prunes: earlier?.prunes.concat(prunes) ?? prunes,
+    });
+  }
+  return merged.values();
 }
 
 /** A group set for this router drives the downstream machines. */

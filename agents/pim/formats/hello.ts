@@ -51,7 +51,8 @@ export function readHello(reader: ByteReader): Hello {
         hello.generationId = sized(value, 4, type).uint32();
         break;
       case OPTION.addressList:
-        hello.secondaryAddresses = readUnicastList(value);
+        // RFC 7761 4.3.4: a list holds one family, so a dual-stack router sends two.
+        hello.secondaryAddresses = [...(hello.secondaryAddresses ?? []), ...readUnicastList(value)];
         break;
       default:
         unknownOptions.push(type);

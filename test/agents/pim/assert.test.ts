@@ -3,14 +3,18 @@ import { address } from '../../../agents/core/address.js';
 import {
   CHILD,
   DOWN,
+  dataPacket,
   G,
   HOSTS,
+  LOCAL_S,
+  ME,
   PEER,
   RIVAL,
   RP,
   RP_HOP,
   router,
   S,
+  S_HOP,
   TO_RP,
   TO_S,
   via,
@@ -42,7 +46,13 @@ describe.each([
   test('data on an outgoing interface brings an Assert, and a burst brings no more', () => {
     const node = forwarder();
     for (let n = 0; n < 5; n++) expect(node.forward(DOWN)).toEqual([]);
-    const expected = { interfaceIndex: DOWN, source: address(S), rpt, metric: 10 };
+    const expected = {
+      interfaceIndex: DOWN,
+      source: address(S),
+      rpt,
+      metricPreference: 1,
+      metric: 10,
+    };
     expect(node.take('assert')).toMatchObject([expected]);
     node.advance(1000);
     node.forward(DOWN);
@@ -77,6 +87,14 @@ describe.each([
     node.joinPrune(CHILD, `-${entry}`);
     node.advance(3000);
     expect(node.take('assert')).toMatchObject([{ ...CANCEL, source: rpt ? 0 : address(S) }]);
+  });
+
+  test('a router with no route to the root does not assert', () => {
+    const node = forwarder();
+    node.setRoute(address(root), undefined);
+    node.forward(DOWN);
+    node.assert(RIVAL, { rpt, metric: 999 });
+    expect(node.take('assert')).toEqual([]);
   });
 
   test("a loser prunes upstream, and the winner's packets cause no upcall", () => {
@@ -144,6 +162,27 @@ describe('between the trees', () => {
     expect(node.tree().sptBit).toBe(true);
     node.advance(60_000);
     expect(node.joinPrunes()).toContain(`${RP_HOP} +* -S:rpt`);
+  });
+
+  test('a loser with no SPT bit joins again when the winner has a worse preference (4.6.5)', () => {
+    const node = router();
+    node.hello(RIVAL);
+    node.joinPrune(CHILD, '+S');
+    node.assert(RIVAL, { metricPreference: 1, metric: 5 });
+    expect(node.joinPrunes()).toEqual([`${S_HOP} +S`, `${S_HOP} -S`]);
+    node.assert(RIVAL, { metricPreference: 110, metric: 5 });
+    expect(node.joinPrunes()).toEqual([`${S_HOP} +S`]);
+  });
+
+  test.each([
+    ["on the source's link", RP, `+${LOCAL_S}`],
+    ['at the RP', ME, `+*:${ME}`],
+  ])('the preference is 0 %s', (_place, rp, entry) => {
+    const node = router({ rp });
+    node.joinPrune(CHILD, entry);
+    if (rp !== ME) node.forward(HOSTS, dataPacket(0, { source: LOCAL_S }));
+    node.assert(CHILD, { source: LOCAL_S, rpt: true, metric: 1 });
+    expect(node.take('assert')).toMatchObject([{ rpt: rp === ME, metricPreference: 0 }]);
   });
 
   test("a (*,G) winner takes over the DR's hosts", () => {

@@ -1,5 +1,15 @@
 import { describe, expect, test } from 'vitest';
-import { CHILD, DOWN, RIVAL, RP_HOP, router, S, SSM, TO_RP } from './support.js';
+import { address } from '../../../agents/core/address.js';
+import { singleGroup } from '../../../agents/pim/formats/addresses.js';
+import { sourceEntry } from '../../../agents/pim/formats/join-prune.js';
+import { CHILD, DOWN, G, RIVAL, RP, RP_HOP, router, S, SSM, TO_RP } from './support.js';
+
+const joinPrune = (sets) => ({
+  type: 'join-prune',
+  upstreamNeighbour: address('10.0.2.5'),
+  holdTimeSeconds: 210,
+  groups: sets.map((set) => ({ group: singleGroup(address(G)), ...set })),
+});
 
 describe.each([
   ['(*,G) (4.5.1)', '*', '*'],
@@ -96,6 +106,15 @@ test('entries for impossible groups and sources make no state', () => {
   expect(node.agent.tables().trees).toEqual([]);
 });
 
+test('a source with a short mask is passed over, but not the entries beside it', () => {
+  const node = router();
+  const subnet = { ...sourceEntry('(S,G)', address('10.8.0.0')), maskLength: 24 };
+  const joins = [subnet, sourceEntry('(S,G)', address(S))];
+  node.hear(CHILD, joinPrune([{ joins, prunes: [] }]));
+  expect(node.drops()).toEqual(['bad-source']);
+  expect(node.agent.tables().trees).toMatchObject([{ source: S }]);
+});
+
 describe('downstream (S,G,rpt) (4.5.3)', () => {
   function pruned() {
     const node = router();
@@ -121,6 +140,17 @@ describe('downstream (S,G,rpt) (4.5.3)', () => {
     node.take();
     node.joinPrune(CHILD, '+* -S:rpt');
     expect(node.joinPrunes()).toEqual([]);
+    expect(node.forward(TO_RP)).toEqual([]);
+  });
+
+  test('the repeat may come in a later group set of the same message', () => {
+    const node = pruned();
+    node.hello(RIVAL);
+    const sets = [
+      { joins: [sourceEntry('(*,G)', address(RP))], prunes: [] },
+      { joins: [], prunes: [sourceEntry('(S,G,rpt)', address(S))] },
+    ];
+    node.hear(CHILD, joinPrune(sets));
     expect(node.forward(TO_RP)).toEqual([]);
   });
 

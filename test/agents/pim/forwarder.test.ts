@@ -65,6 +65,17 @@ describe('forwarding (4.2)', () => {
     node.advance(270_000);
     expect(node.entries.size).toBe(0);
   });
+
+  test('a source whose packets only the data plane saw is forgotten too', () => {
+    const node = router();
+    node.setRoute(address(S), undefined);
+    node.joinPrune(CHILD, '+* +S');
+    expect(node.forward(TO_RP)).toEqual([DOWN]);
+    node.joinPrune(CHILD, '-*');
+    node.advance(600_000);
+    expect(node.agent.tables().trees).toEqual([]);
+    expect(node.entries.size).toBe(0);
+  });
 });
 
 describe('switchover (4.2.1, 4.2.2)', () => {

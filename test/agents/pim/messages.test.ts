@@ -103,6 +103,12 @@ describe('formats (4.9)', () => {
     });
   });
 
+  test("a dual-stack router's IPv6 Address List does not erase its IPv4 one (4.3.4)", () => {
+    const lists = `0018 0006 0100 0a000063  0018 0012 0200 fe80${'00'.repeat(14)}`;
+    const { value } = decodePim(summed(`2000 CHECKSUM ${lists}`));
+    expect(value.secondaryAddresses).toEqual([address('10.0.0.99')]);
+  });
+
   test.each([
     ['1000 CHECKSUM', 'unsupported', 'PIM version 1'],
     ['2600 CHECKSUM', 'unsupported', 'type 6 (Graft)'],
