@@ -2,6 +2,7 @@
 import type { Address } from '../../agents/core/address.js';
 import type { SourceFilter } from '../../agents/core/source-filter.js';
 import type { Stamp } from '../../agents/traffic/payload.js';
+import type { ExecResult } from '../report/result.js';
 
 /**
  * Takes evidence as it streams by. Times are on the trace's clock.
@@ -34,4 +35,12 @@ export interface ClosingFacts {
   readonly agentFaults: readonly string[];
   /** One line for each forwarding entry that differs from what the agents asked for. */
   readonly tableDifferences: readonly string[];
+  /** One for each of the plan's. */
+  readonly execs: readonly ExecFacts[];
+}
+
+export interface ExecFacts {
+  readonly result: ExecResult;
+  /** What was kept of its standard output, and of its standard error. */
+  readOutput(): readonly string[];
 }

@@ -21,6 +21,7 @@ import { type Crossing, RecentCrossings } from '../trace/recent-crossings.js';
 import { Senders, type Sighting } from '../trace/senders.js';
 import { DeliveryJudge } from './delivery-check.js';
 import type { ClosingFacts, Evidence } from './evidence.js';
+import { ExecJudge, everyProgramStarted } from './exec-check.js';
 import { FlowRecord } from './flow-record.js';
 import { MessageRecord } from './message-record.js';
 import type { Check, Outcome } from './outcome.js';
@@ -103,6 +104,7 @@ export class Judge implements Evidence {
       noMalformed(this.plan, this.messages, facts),
       noAgentFault(facts),
       tablesEqual(facts),
+      ...(facts.execs.length > 0 ? [everyProgramStarted(facts)] : []),
     ];
     const checks = [
       ...this.checks.map((check) => this.resultOf(check.conclude(facts))),
@@ -124,6 +126,8 @@ export class Judge implements Evidence {
         return new TreeJudge(check, this.plan, this.clock, itemAt(this.flows, check.flow));
       case 'packets':
         return new PacketsJudge(check, this.plan, this.clock, this.messages);
+      case 'exec':
+        return new ExecJudge(check);
     }
   }
 

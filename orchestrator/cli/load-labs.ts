@@ -1,6 +1,6 @@
 import { InputError } from '../errors.js';
 import { findLabs } from '../lab/find-labs.js';
-import { loadLab, type Overrides } from '../lab/load.js';
+import { type LoadOptions, loadLab } from '../lab/load.js';
 import type { Plan } from '../lab/plan.js';
 
 export interface LoadedLab {
@@ -9,7 +9,7 @@ export interface LoadedLab {
 }
 
 /** Loads every lab before any is run, and throws the mistakes of all of them together. */
-export function loadLabs(paths: readonly string[], overrides: Overrides): LoadedLab[] {
+export function loadLabs(paths: readonly string[], options: LoadOptions): LoadedLab[] {
   const mistakes: string[] = [];
   const collecting = <Item>(attempt: () => Item[]): Item[] => {
     try {
@@ -22,7 +22,7 @@ export function loadLabs(paths: readonly string[], overrides: Overrides): Loaded
   };
   const labs = paths
     .flatMap((path) => collecting(() => findLabs([path])))
-    .flatMap((path) => collecting(() => [{ path, plan: loadLab(path, overrides) }]));
+    .flatMap((path) => collecting(() => [{ path, plan: loadLab(path, options) }]));
   if (mistakes.length > 0) throw new InputError(mistakes.join('\n\n'));
   return labs;
 }

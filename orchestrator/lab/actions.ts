@@ -1,5 +1,6 @@
 /** The timeline's actions. A new one is a row of `ACTIONS`. */
 import type { Json } from '../../agents/core/ports.js';
+import { EXEC_FORM, type Execs, readExec } from './execs.js';
 import { Fields, type Form } from './fields.js';
 import { type Flows, readSend, SEND_FORM } from './flows.js';
 import { LINK_VALUE_KEYS, readEndValues } from './link-values.js';
@@ -17,6 +18,7 @@ export interface ActionContext {
   readonly nodes: Nodes;
   readonly links: Links;
   readonly flows: Flows;
+  readonly execs: Execs;
   readonly problems: Problems;
   /** Absent when the entry's time has a mistake. */
   readonly atMs: number | undefined;
@@ -56,6 +58,7 @@ export const ACTIONS: ReadonlyMap<string, ActionKind> = new Map<string, ActionKi
   ['set-link', { description: "Changes a link's values.", form: SET_LINK_FORM, read: readSetLink }],
   ['crash', nodeAction('crash', 'The node of this name falls silent and forwards nothing.')],
   ['restart', nodeAction('restart', 'The crashed node of this name returns with no state.')],
+  ['exec', { description: 'A node starts a program.', form: EXEC_FORM, read: readExec }],
 ]);
 
 function linkAction(type: 'link-down' | 'link-up', description: string): ActionKind {

@@ -4,6 +4,7 @@ import { formatAddress, isMulticast } from '../../agents/core/address.js';
 import { NOT_A_MEMBER, wantsSource } from '../../agents/core/source-filter.js';
 import { formatTime, time } from '../../agents/core/units.js';
 import { PROTOCOLS } from '../../agents/registry.js';
+import { EXEC_CHECK_FORM } from './exec-check.js';
 import type { Fields, Form } from './fields.js';
 import type { DraftFlow } from './flows.js';
 import type { Links } from './links.js';
@@ -31,7 +32,10 @@ type PlacedWindow = Window & { readonly place: Place };
 /** A check with its default name. */
 type Draft<Check> = Omit<Check, 'during'>;
 
-export interface CheckKind {
+type CheckKind = WindowedKind | { readonly description: string; readonly form: Form };
+
+/** A check of packets, which `during` can narrow. */
+export interface WindowedKind {
   readonly description: string;
   readonly form: Form<typeof COMMON_KEYS>;
   /** Gets the fields of its own form, and gives nothing when they have a mistake. */
@@ -111,6 +115,13 @@ export const CHECKS: ReadonlyMap<string, CheckKind> = new Map<string, CheckKind>
       description: 'How many control messages of a type were on the wire.',
       form: { what: '"packets"', shape: PACKETS_KEYS, sections: ['where'] },
       read: readPackets,
+    },
+  ],
+  [
+    'exec',
+    {
+      description: "A program's exit status and output. With no bound: it exited with 0.",
+      form: EXEC_CHECK_FORM,
     },
   ],
 ]);

@@ -2,8 +2,13 @@
 import { z } from 'zod';
 import type { Fields } from './fields.js';
 import type { Command } from './plan.js';
+import type { Problems } from './problems.js';
+import type { Value } from './values.js';
+import { advice, quote } from './words.js';
 
 const EXPECTED_WORDS = 'expected a list of words, such as [ping, -c, 1, 10.0.0.1]';
+
+const VARIABLE = /\$\{(TESTBED_[^}]*)\}/gi;
 
 const word = z
   .string({ error: 'expected a word (one with a brace, a comma or ": " goes in quotes)' })
@@ -19,10 +24,16 @@ export const COMMAND_KEYS = {
 
 export const OPTIONAL_COMMAND_KEYS = { ...COMMAND_KEYS, command: COMMAND_KEYS.command.optional() };
 
+export interface DraftCommand {
+  readonly words: Command;
+  /** Where each word was written. A shell's text has none, and reads its variables itself. */
+  readonly values: readonly Value[];
+}
+
 /** Nothing when the command is absent, or has a mistake. */
 export function readCommand(
   fields: Fields<typeof COMMAND_KEYS | typeof OPTIONAL_COMMAND_KEYS>,
-): Command | undefined {
+): DraftCommand | undefined {
   const command = fields.get('command');
   const shell = fields.has('shell') ? fields.get('shell') : false;
   if (command === undefined || shell === undefined) return undefined;
@@ -35,7 +46,29 @@ export function readCommand(
   } else if ((isText ? command : command[0])?.trim() === '') {
     fields.report('command', "a command starts with a program's name");
   } else {
-    return isText ? ['sh', '-c', command] : command;
+    const value = fields.value('command');
+    const values = value?.kind === 'list' ? value.items : [];
+    return { words: isText ? ['sh', '-c', command] : command, values };
   }
   return undefined;
+}
+
+/** Replaces each `${TESTBED_...}` in a command's words, and reports those that are unknown. */
+export function withVariables(
+  { words, values }: DraftCommand,
+  listVariables: () => Readonly<Record<string, string>>,
+  problems: Problems,
+): Command {
+  let variables: Readonly<Record<string, string>> | undefined;
+  return words.map((text, index) => {
+    const place = values[index]?.place;
+    if (place === undefined) return text;
+    return text.replace(VARIABLE, (whole, name: string) => {
+      variables ??= listVariables();
+      const found = variables[name];
+      if (found !== undefined) return found;
+      problems.add(place, `unknown variable ${quote(name)}${advice(name, Object.keys(variables))}`);
+      return whole;
+    });
+  });
 }

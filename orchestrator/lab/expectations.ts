@@ -1,8 +1,9 @@
 /** The `expect` section: what every check has, whatever its kind. */
 import type { Json } from '../../agents/core/ports.js';
 import { formatTime } from '../../agents/core/units.js';
-import { CHECKS, type CheckContext, COMMON_KEYS } from './checks.js';
+import { CHECKS, type CheckContext, COMMON_KEYS, type WindowedKind } from './checks.js';
 import { kindsIn } from './entry-kinds.js';
+import { readExecCheck } from './exec-check.js';
 import { Fields } from './fields.js';
 import { NOT_YET_SUPPORTED } from './not-yet-supported.js';
 import type { PlannedCheck, Window } from './plan.js';
@@ -21,7 +22,12 @@ export interface Expectations {
   readonly written: readonly Json[];
 }
 
-type CommonFields = Fields<typeof COMMON_KEYS>;
+export interface ReadCheck {
+  readonly check: PlannedCheck;
+  readonly written: Json;
+}
+
+export type CommonFields = Fields<typeof COMMON_KEYS>;
 
 export function readExpectations(
   items: readonly Value[],
@@ -33,29 +39,42 @@ export function readExpectations(
   for (const item of items) {
     const outer = new Fields(CHECK_ENTRY_FORM, item, context.problems);
     for (const [type, kind] of kindsIn(outer, CHECKS, 'check')) {
-      const inner = new Fields(kind.form, outer.value(type) ?? item, context.problems);
-      const named = holderOf('name', outer, inner);
-      const windowed = holderOf('during', outer, inner);
-      const during = readWindow(windowed, runEnd);
-      const check = kind.read(
-        inner,
-        during && { ...during, place: windowed.placeOf('during') },
-        context,
-      );
-      if (check === undefined) continue;
-
-      const when = during && ` from ${formatTime(during.fromMs)} to ${formatTime(during.untilMs)}`;
-      const name = named.get('name') ?? check.name + (when ?? '');
-      checks.push({ ...check, name, during });
-      const own = [...inner.written].filter(([key]) => !Object.hasOwn(COMMON_KEYS, key));
-      written.push({
-        name,
-        [type]: Object.fromEntries(own),
-        during: windowed.written.get('during'),
-      });
+      const value = outer.value(type) ?? item;
+      const read =
+        'read' in kind
+          ? readWindowed(type, kind, outer, value, runEnd, context)
+          : readExecCheck(outer, value, context);
+      if (read === undefined) continue;
+      checks.push(read.check);
+      written.push(read.written);
     }
   }
   return { checks, written };
+}
+
+function readWindowed(
+  type: string,
+  kind: WindowedKind,
+  outer: CommonFields,
+  value: Value,
+  runEnd: RunEnd | undefined,
+  context: CheckContext,
+): ReadCheck | undefined {
+  const inner = new Fields(kind.form, value, context.problems);
+  const named = holderOf('name', outer, inner);
+  const windowed = holderOf('during', outer, inner);
+  const during = readWindow(windowed, runEnd);
+  const placed = during && { ...during, place: windowed.placeOf('during') };
+  const check = kind.read(inner, placed, context);
+  if (check === undefined) return undefined;
+
+  const when = during && ` from ${formatTime(during.fromMs)} to ${formatTime(during.untilMs)}`;
+  const name = named.get('name') ?? check.name + (when ?? '');
+  const own = [...inner.written].filter(([key]) => !Object.hasOwn(COMMON_KEYS, key));
+  return {
+    check: { ...check, name, during },
+    written: { name, [type]: Object.fromEntries(own), during: windowed.written.get('during') },
+  };
 }
 
 function holderOf(key: string, outer: CommonFields, inner: CommonFields): CommonFields {

@@ -2,7 +2,8 @@
  * The way into this folder. A lab's text becomes a tree of values (`read-yaml.ts`), `--set` changes
  * the tree (`overrides.ts`), and each section is checked and resolved into the plan (`plan-lab.ts`).
  */
-import { parse as parsePath } from 'node:path';
+import { dirname, parse as parsePath, resolve } from 'node:path';
+import type { EngineName } from '../engines/engine.js';
 import { InputError } from '../errors.js';
 import { LIMITS } from './limits.js';
 import { applyOverrides, type Overrides } from './overrides.js';
@@ -15,23 +16,33 @@ import { describeValue } from './values.js';
 
 export type { Overrides };
 
-/** Throws a `LabError` with every mistake in the lab, or an `InputError` if it cannot be read. */
-export function loadLab(path: string, overrides: Overrides = {}): Plan {
-  return parseLab(readText(path), path, overrides);
+export interface LoadOptions extends Overrides {
+  /** What this engine cannot run is then a mistake. */
+  readonly engine?: EngineName;
 }
 
-/** `fileName` is for messages, and gives the lab its default name. */
-export function parseLab(text: string, fileName: string, overrides: Overrides = {}): Plan {
+/** Throws a `LabError` with every mistake in the lab, or an `InputError` if it cannot be read. */
+export function loadLab(path: string, options: LoadOptions = {}): Plan {
+  return parseLab(readText(path), path, options);
+}
+
+/** `fileName` is for messages, and gives the lab its default name and its folder. */
+export function parseLab(text: string, fileName: string, options: LoadOptions = {}): Plan {
   refuseIfTooLarge(text, `${fileName}: a lab holds`);
   const plainText = withPlainLineEnds(text);
   const problems = new Problems(fileName, plainText);
   const written = readYaml(plainText, problems);
-  const root = written.kind === 'map' ? applyOverrides(written, overrides, problems) : written;
+  const root = written.kind === 'map' ? applyOverrides(written, options, problems) : written;
   if (root.kind !== 'map') {
     const found = describeValue(root);
     return problems.stop(root.place, `expected a lab, with "nodes" and "links", found ${found}`);
   }
-  const plan = planLab(root, defaultName(fileName), problems);
+  const circumstances = {
+    defaultName: defaultName(fileName),
+    directory: dirname(resolve(fileName)),
+    isInVirtualTime: options.engine === 'sim',
+  };
+  const plan = planLab(root, circumstances, problems);
   // A run folder's lab.yaml must load again.
   refuseIfTooLarge(plan.resolvedYaml, `${fileName}: with every default filled in, a lab holds`);
   return plan;

@@ -11,12 +11,15 @@ import type { Writable } from './write-yaml.js';
 /** 02:00, then the IP address: locally administered, unique, and easy to read in a trace. */
 const MAC_BASE = 0x0200 * 2 ** 32;
 
+export type Network = Pick<Plan, 'nodes' | 'links'>;
+
+/** `planPrograms` then gives the nodes their programs and containers. */
 export function planNetwork(
   draftNodes: readonly DraftNode[],
   draftLinks: readonly DraftLink[],
   protocols: LabProtocols,
   isolation: PlannedNode['isolation'],
-): Pick<Plan, 'nodes' | 'links'> {
+): Network {
   const nodes = draftNodes.map((node) => ({
     index: node.index,
     name: node.name,
@@ -25,8 +28,8 @@ export function planNetwork(
     interfaces: [] as PlannedInterface[],
     protocols: known(protocols.byNode.get(node)),
     isolation: runsAgents(node) ? (node.fields.get('isolation') ?? isolation) : 'shared',
-    program: node.program,
-    container: node.container,
+    program: undefined,
+    container: undefined,
   }));
   const links = draftLinks.map((link) => {
     const subnet = known(link.subnet);

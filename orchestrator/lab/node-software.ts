@@ -1,9 +1,8 @@
 /** What runs on a node in place of our agents or around them: `run`, `image` and `isolation`. */
 import { z } from 'zod';
 import type { NodeKind } from '../../agents/core/ports.js';
-import { COMMAND_KEYS, OPTIONAL_COMMAND_KEYS, readCommand } from './commands.js';
+import { COMMAND_KEYS, type DraftCommand, OPTIONAL_COMMAND_KEYS, readCommand } from './commands.js';
 import { Fields } from './fields.js';
-import type { Container, PlannedNode, RouterProgram } from './plan.js';
 import type { Problems } from './problems.js';
 import { inputFor } from './schema-input.js';
 import { describeValue } from './values.js';
@@ -29,7 +28,16 @@ export const SOFTWARE_KEYS = {
   isolation: isolation.optional().describe("Where this node's agents run. Default: as the lab's."),
 };
 
-export type Software = Pick<PlannedNode, 'program' | 'container'>;
+export interface Software {
+  readonly program:
+    | { readonly type: 'frr' | 'pimd' }
+    | { readonly type: 'command'; readonly command: DraftCommand }
+    | undefined;
+  readonly container:
+    | { readonly image: string; readonly command: DraftCommand | undefined }
+    | undefined;
+}
+
 type SoftwareFields = Fields<typeof SOFTWARE_KEYS>;
 
 export function readSoftware(
@@ -46,7 +54,7 @@ export function readSoftware(
   return { program: readRun(fields, problems), container: readContainer(kind, fields) };
 }
 
-function readRun(node: SoftwareFields, problems: Problems): RouterProgram | undefined {
+function readRun(node: SoftwareFields, problems: Problems): Software['program'] {
   const value = node.value('run');
   if (value === undefined) return undefined;
   if (value.kind === 'map') {
@@ -67,7 +75,7 @@ function readRun(node: SoftwareFields, problems: Problems): RouterProgram | unde
   return type === 'agent' ? undefined : { type };
 }
 
-function readContainer(kind: NodeKind | undefined, fields: SoftwareFields): Container | undefined {
+function readContainer(kind: NodeKind | undefined, fields: SoftwareFields): Software['container'] {
   if (fields.has('shell') && !fields.has('command') && !fields.hasStrays) {
     fields.reportKey('shell', '"shell" goes beside a "command"');
   }

@@ -6,10 +6,10 @@ export const NOT_YET_SUPPORTED = {
   protocol: PROTOCOLS,
   kind: ['atm-switch'],
   node: PROTOCOLS,
-  action: ['reserve', 'release', 'exec'],
+  action: ['reserve', 'release'],
   membership: ['qos'],
   send: ['rsvp'],
-  check: ['reserved', 'exec'],
+  check: ['reserved'],
 } as const satisfies Record<string, readonly string[]>;
 
 export function notYetSupported(word: string): string {

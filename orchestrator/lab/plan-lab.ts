@@ -13,6 +13,7 @@ import { readNodes } from './nodes.js';
 import { NOT_YET_SUPPORTED } from './not-yet-supported.js';
 import type { Plan } from './plan.js';
 import type { Problems } from './problems.js';
+import { nodesWithPrograms, planPrograms, refuseInVirtualTime } from './programs.js';
 import { readProtocols } from './protocols.js';
 import { type RunEnd, readTimeline } from './timeline.js';
 import type { Mapping } from './values.js';
@@ -51,7 +52,15 @@ export const LAB_FORM = {
 /** Top-level keys that are left alone, as a home for anchors. */
 export const EXTENSION_KEY = /^x-/;
 
-export function planLab(root: Mapping, defaultName: string, problems: Problems): Plan {
+/** What a plan takes from outside the lab's text. */
+export interface Circumstances {
+  readonly defaultName: string;
+  readonly directory: string;
+  readonly isInVirtualTime: boolean;
+}
+
+export function planLab(root: Mapping, circumstances: Circumstances, problems: Problems): Plan {
+  const { defaultName, directory, isInVirtualTime } = circumstances;
   const entries = new Map([...root.entries].filter(([key]) => !EXTENSION_KEY.test(key)));
   const lab = new Fields(LAB_FORM, { ...root, entries }, problems);
   const timers = lab.get('timers') ?? 'rfc';
@@ -61,10 +70,15 @@ export function planLab(root: Mapping, defaultName: string, problems: Problems):
   const givenEnd = explicitEnd(lab, problems);
   const timeline = readTimeline(lab.items('timeline'), givenEnd, nodes, links, problems);
   const runEnd = lab.has('duration') ? givenEnd : defaultEnd(timeline.endMs, lab);
-  const withPrograms = new Set(nodes.all.filter(({ program, container }) => program ?? container));
+  if (isInVirtualTime) refuseInVirtualTime(nodes.all, timeline.execs.all);
+  const withPrograms = nodesWithPrograms(nodes.all, timeline.execs.all);
   const protocols = readProtocols(lab.value('protocols'), timers, nodes, withPrograms, problems);
   const context = { nodes, links, timeline, runningProtocols: protocols.running, problems };
   const { checks, written: expect } = readExpectations(lab.items('expect') ?? [], runEnd, context);
+  if (!problems.isEmpty) throw problems.toError();
+
+  const network = planNetwork(nodes.all, links.all, protocols, known(lab.get('isolation')));
+  const programs = planPrograms(network, nodes.all, timeline.execs.all, problems);
   if (!problems.isEmpty) throw problems.toError();
 
   const heading = {
@@ -78,7 +92,9 @@ export function planLab(root: Mapping, defaultName: string, problems: Problems):
   return {
     ...heading,
     durationMs,
-    ...planNetwork(nodes.all, links.all, protocols, known(lab.get('isolation'))),
+    directory,
+    links: network.links,
+    ...programs,
     flows: timeline.flows.all.map(({ planned }) => known(planned)),
     timeline: timeline.entries,
     checks,

@@ -12,16 +12,20 @@ export interface Plan {
   /** What a conformance lab tests, such as a section of an RFC. */
   readonly requirement: string | undefined;
   readonly tags: readonly string[];
+  /** The lab file's folder, as an absolute path. Users' programs start in it. */
+  readonly directory: string;
   readonly seed: number;
   readonly durationMs: number;
   readonly nodes: readonly PlannedNode[];
   readonly links: readonly PlannedLink[];
   /** In the order of the file. */
   readonly flows: readonly PlannedFlow[];
+  /** In the order of the file. */
+  readonly execs: readonly PlannedExec[];
   /** By time, and in the order of the file at equal times. */
   readonly timeline: readonly TimelineEntry[];
   readonly checks: readonly PlannedCheck[];
-  /** The text of a run folder's `lab.yaml`, which loads to this same plan. */
+  /** The text of a run folder's `lab.yaml`, which loads to this same plan but for `directory`. */
   readonly resolvedYaml: string;
 }
 
@@ -42,8 +46,11 @@ export interface PlannedNode {
   readonly container: Container | undefined;
 }
 
-/** A program and its arguments, which no shell reads. */
+/** A program and its arguments, which no shell reads. Its variables have been replaced. */
 export type Command = readonly string[];
+
+/** What a shell gives for a command that cannot be executed, and for one that is not found. */
+export const CANNOT_START_STATUSES: readonly number[] = [126, 127];
 
 export type RouterProgram =
   { readonly type: 'frr' | 'pimd' } | { readonly type: 'command'; readonly command: Command };
@@ -109,6 +116,13 @@ export interface PlannedFlow {
   readonly packetCount: number;
 }
 
+export interface PlannedExec {
+  readonly index: number;
+  readonly name: string;
+  readonly node: number;
+  readonly command: Command;
+}
+
 export interface TimelineEntry {
   readonly atMs: number;
   readonly action: Action;
@@ -119,6 +133,7 @@ export type Action =
   | { readonly type: 'send'; readonly flow: number }
   | { readonly type: 'link-down' | 'link-up'; readonly link: number }
   | SetLinkAction
+  | { readonly type: 'exec'; readonly exec: number }
   | { readonly type: 'crash' | 'restart'; readonly node: number };
 
 /** It applies to the host's first interface; `membership.ts` gives its effect. */
@@ -146,7 +161,7 @@ export interface Window {
   readonly untilMs: number;
 }
 
-export type PlannedCheck = DeliveryCheck | TreeCheck | PacketsCheck;
+export type PlannedCheck = DeliveryCheck | TreeCheck | PacketsCheck | ExecCheck;
 
 interface CheckBase {
   /** The lab's `name`, or a sentence such as "video reaches rx". */
@@ -199,6 +214,17 @@ export type Pattern =
   | { readonly type: 'contains'; readonly item: Pattern }
   /** A list of just these items, in any order. */
   | { readonly type: 'exactly'; readonly items: readonly Pattern[] };
+
+/** Bounds that are absent are not tested. With none in the lab, `statuses` is just 0. */
+export interface ExecCheck extends CheckBase {
+  readonly type: 'exec';
+  readonly exec: number;
+  /** Any one will do. A program that lasted to the run's end is `running`, however it then ended. */
+  readonly statuses: readonly (number | 'running')[] | undefined;
+  readonly output: string | undefined;
+  /** The source of a regular expression. */
+  readonly matches: string | undefined;
+}
 
 /** Follows one of the plan's indexes. A wrong one is a bug. */
 export function itemAt<Item>(items: readonly Item[], index: number): Item {

@@ -2,6 +2,7 @@ import type { Json } from '../../agents/core/ports.js';
 import { formatTime, time } from '../../agents/core/units.js';
 import { ACTIONS, type ReadAction } from './actions.js';
 import { kindsIn } from './entry-kinds.js';
+import { Execs } from './execs.js';
 import { Fields } from './fields.js';
 import { Flows } from './flows.js';
 import type { Links } from './links.js';
@@ -23,6 +24,7 @@ export interface Timeline {
   /** Those with no mistake, by time. */
   readonly entries: readonly TimelineEntry[];
   readonly flows: Flows;
+  readonly execs: Execs;
   /** The last action or the last flow's end. Absent when a mistake hides it. */
   readonly endMs: number | undefined;
   readonly written: readonly Json[];
@@ -53,6 +55,7 @@ export function readTimeline(
   problems: Problems,
 ): Timeline {
   const flows = new Flows('flow', problems);
+  const execs = new Execs('exec', problems);
   const drafts: DraftEntry[] = [];
   const written: Json[] = [];
   const brokenTypes = new Set<string>();
@@ -70,13 +73,13 @@ export function readTimeline(
     }
     for (const [type, kind] of kinds) {
       const value = fields.value(type) ?? item;
-      const read = kind.read(value, { nodes, links, flows, problems, atMs });
+      const read = kind.read(value, { nodes, links, flows, execs, problems, atMs });
       written.push({ at: fields.written.get('at'), [type]: read.written });
       if (atMs === undefined || read.action === undefined) brokenTypes.add(type);
       if (atMs !== undefined) drafts.push({ ...read, type, atMs, place: value.place });
     }
   }
-  if (hasUnreadEntry) flows.excuse();
+  if (hasUnreadEntry) for (const names of [flows, execs]) names.excuse();
   for (const flow of flows.all) endMs = Math.max(endMs, flow.endMs ?? Number.NaN);
   if (runEnd !== undefined) reportLateFlows(flows, runEnd);
 
@@ -87,6 +90,7 @@ export function readTimeline(
   return {
     entries: drafts.flatMap(({ atMs, action }) => (action ? [{ atMs, action }] : [])),
     flows,
+    execs,
     endMs: hasUnreadEntry || Number.isNaN(endMs) ? undefined : endMs,
     written,
     isWhole,

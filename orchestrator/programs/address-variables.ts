@@ -5,7 +5,10 @@ import { itemAt, type Plan, type PlannedNode } from '../lab/plan.js';
  * The environment that tells a user's program where it is. Where two names give one variable, the
  * first in the lab keeps it.
  */
-export function addressVariables(plan: Plan, self: PlannedNode): Record<string, string> {
+export function addressVariables(
+  plan: Pick<Plan, 'nodes' | 'links'>,
+  self: PlannedNode,
+): Record<string, string> {
   const variables = new Map<string, string>();
   const define = (words: readonly string[], value: string): void => {
     const name = ['TESTBED', ...words]

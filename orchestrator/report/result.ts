@@ -16,6 +16,8 @@ export interface RunResult {
   readonly timeZero: number;
   readonly durationMs: number;
   readonly flows: Readonly<Record<string, FlowResult>>;
+  /** In the order of the lab's file. */
+  readonly execs: readonly ExecResult[];
   /** The lab's checks in its order, then the unasked ones. */
   readonly checks: readonly CheckResult[];
   /** Control messages by type, counted once for each link crossed. */
@@ -95,6 +97,26 @@ export interface Outage {
   readonly startMs: number;
   readonly lengthMs: number;
   readonly lost: number;
+}
+
+export interface ExecResult {
+  readonly name: string;
+  readonly node: string;
+  /** As a shell gives it: 128 + n after signal n. Null when there is none to tell. */
+  readonly status: number | null;
+  /** The signal that `status` stands for, such as `SIGTERM`. */
+  readonly signal: string | null;
+  /** It lasted to the run's end, and `status` says how it took being stopped. */
+  readonly stillRunning: boolean;
+  /** Why it could not be started. */
+  readonly error?: string;
+  /** Files, relative to the run folder. */
+  readonly stdout: string;
+  readonly stderr: string;
+  /** The files hold only the start of what it printed. */
+  readonly truncated: boolean;
+  /** Of both streams, in the order that they were read. */
+  readonly lastLines: readonly string[];
 }
 
 export interface CheckResult {

@@ -31,6 +31,10 @@ export function describeAction(action: Action, plan: Plan): AgentEvent {
         mtu: action.mtu,
         ends: action.ends,
       };
+    case 'exec': {
+      const { node, name, command } = itemAt(plan.execs, action.exec);
+      return { node: nodeName(node), type, name, command };
+    }
     case 'crash':
     case 'restart':
       return { node: nodeName(action.node), type };

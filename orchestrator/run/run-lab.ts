@@ -1,5 +1,6 @@
 import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
+import { uncheckedFailures } from '../checks/exec-check.js';
 import { Judge } from '../checks/judge.js';
 import type { PullProgress } from '../containers/images.js';
 import type { LabContainers } from '../containers/lab-containers.js';
@@ -100,6 +101,7 @@ async function build(plan: Plan, options: RunOptions, releases: Release[]): Prom
 async function play(run: Run, stopwatch: Stopwatch): Promise<Played> {
   const { plan, engine, judge, log, lab, signal } = run;
   run.onProgress({ phase: 'starting' });
+  await lab.execs.prepare();
   await lab.start(signal);
   const unready = await runUntilReady(plan, lab.nodes, engine, signal);
   stopwatch.lap('ready');
@@ -108,6 +110,7 @@ async function play(run: Run, stopwatch: Stopwatch): Promise<Played> {
   judge.timeZero(timeZeroMs);
   log.setTimeZero(timeZeroMs);
   await playTimeline(run, timeZeroMs);
+  lab.execs.markEnd();
   stopwatch.lap('run');
   return { timeZeroMs, endMs: engine.timers.nowMs(), wasInterrupted: signal.aborted, unready };
 }
@@ -118,6 +121,7 @@ async function judgeAndStore(run: Run, played: Played, stopwatch: Stopwatch): Pr
   run.onProgress({ phase: 'judging' });
   const { captureDrops, warnings, ...finished } = await engine.finish();
   const reportsByNode = await lab.conclude();
+  const execs = await lab.execs.conclude();
   const reports = [...reportsByNode.values()];
   const socketDrops = [finished, ...reports].reduce((sum, part) => sum + part.socketDrops, 0);
   const judged = run.judge.conclude({
@@ -126,6 +130,7 @@ async function judgeAndStore(run: Run, played: Played, stopwatch: Stopwatch): Pr
     socketDrops,
     agentFaults: lab.faults,
     tableDifferences: reports.flatMap((report) => report.tableDifferences),
+    execs,
   });
   stopwatch.lap('judge');
 
@@ -141,8 +146,9 @@ async function judgeAndStore(run: Run, played: Played, stopwatch: Stopwatch): Pr
     timeZero: timeZeroMs / 1000,
     durationMs: wasInterrupted ? Math.max(0, endMs - timeZeroMs) : plan.durationMs,
     flows: judged.flows,
+    execs: execs.map((exec) => exec.result),
     checks: judged.checks,
-    warnings: [...played.unready, ...warnings, ...unsent],
+    warnings: [...played.unready, ...warnings, ...unsent, ...uncheckedFailures(plan, execs)],
     messages: judged.messages,
     forwarded: reports.flatMap((report) => report.forwarded),
     drops: { capture: captureDrops, sockets: socketDrops },

@@ -1,6 +1,7 @@
 import { mayChangeRoutes } from '../engines/network-state.js';
 import { messageOf } from '../errors.js';
 import { type Action, itemAt } from '../lab/plan.js';
+import { RunningExecs } from '../programs/running-execs.js';
 import type { CreateNode } from './create-node.js';
 import { describeAction } from './describe-action.js';
 import type { LabNode, NodeEnvironment, NodeReport } from './lab-node.js';
@@ -13,6 +14,7 @@ export class RunningLab {
   readonly faults: string[] = [];
   /** By the node's index. A crashed node is absent. */
   readonly nodes = new Map<number, LabNode>();
+  readonly execs: RunningExecs;
   private readonly crashed: LabNode[] = [];
   private readonly history: Action[] = [];
   private readonly environment: NodeEnvironment;
@@ -26,6 +28,7 @@ export class RunningLab {
       history: this.history,
       reportFault: (place, error) => this.recordFault(place, error),
     };
+    this.execs = new RunningExecs(this.environment);
   }
 
   async start(signal: AbortSignal): Promise<void> {
@@ -49,6 +52,9 @@ export class RunningLab {
     if (mayChangeRoutes(action)) engine.updateRoutes();
     for (const node of this.nodes.values()) node.follow(action);
     if (action.type === 'restart') this.restart(action.node);
+    if (action.type === 'exec') {
+      this.execs.start(action.exec, this.nodes.get(itemAt(plan.execs, action.exec).node));
+    }
   }
 
   /** The reports of the nodes that are up, by name, in the order of the lab. */
@@ -62,6 +68,7 @@ export class RunningLab {
   }
 
   async close(): Promise<void> {
+    await this.execs.close();
     await Promise.all([...this.nodes.values(), ...this.crashed].map((node) => node.close()));
   }
 
@@ -71,6 +78,7 @@ export class RunningLab {
     this.nodes.delete(index);
     this.crashed.push(node);
     node.crash();
+    this.execs.crash(index);
   }
 
   private restart(index: number): void {

@@ -149,6 +149,7 @@ export class StagedRun {
       socketDrops: 0,
       agentFaults: [],
       tableDifferences: [],
+      execs: [],
       ...facts,
     });
   }

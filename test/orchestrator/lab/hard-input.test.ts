@@ -17,7 +17,7 @@ function loadSaved(content) {
 }
 
 const CLEAN = `description: Récepteur\n${LAB}expect:\n  - packets: { type: pim.hello }\n`;
-const meaning = ({ resolvedYaml: _, ...rest }) => rest;
+const meaning = ({ resolvedYaml: _, directory: __, ...rest }) => rest;
 
 describe('a lab as people save and type it', () => {
   it.each([

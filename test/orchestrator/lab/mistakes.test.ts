@@ -232,7 +232,7 @@ describe('a key that this release does not act on', () => {
         key,
       ]),
       ...['ospf'].map((key) => [withNode(`r9: { kind: router, »${key}: x }`), key]),
-      ...['reserve', 'release', 'exec'].map((key) => [withEntry(`{ at: 1s, »${key}: {} }`), key]),
+      ...['reserve', 'release'].map((key) => [withEntry(`{ at: 1s, »${key}: {} }`), key]),
       ...['plugins'].map((key) => [`${LAB}»${key}: x`, key]),
       [withNode('s: »atm-switch'), 'atm-switch'],
       [withCheck('»reserved: {}'), 'reserved'],
