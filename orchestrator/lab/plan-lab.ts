@@ -24,7 +24,8 @@ const LAB_KEYS = {
   description: z.string().nullish().describe('What the lab shows.'),
   requirement: z
     .string()
-    .regex(/^\P{Cc}+$/u, 'a requirement is one line of text')
+    .trim()
+    .refine((text) => /^\P{Cc}+$/u.test(text), 'a requirement is one line of text')
     .optional()
     .describe('The rule that the lab tests, such as "RFC 7761 4.3.1: ...".'),
   tags: z.array(newName).nullish().describe('Words of your own, for sorting labs.'),

@@ -91,7 +91,7 @@ describe('the resolved lab', () => {
 
   it.each(findLabs(['topologies']))('repeats %s', (path) => {
     const original = loadLab(path);
-    expect(plan(original.resolvedYaml)).toStrictEqual(original);
+    expect(parseLab(original.resolvedYaml, path)).toStrictEqual(original);
   });
 
   it('spells out defaults and overrides', () => {
