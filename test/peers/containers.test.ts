@@ -4,7 +4,7 @@ import { join } from 'node:path';
 import { execa } from 'execa';
 import { beforeAll, describe, expect, it, vi } from 'vitest';
 import { chainLab, GROUP } from '../support/labs.js';
-import { mockDocker, reply } from '../support/mock-docker.js';
+import { mockDocker, relayTo, reply } from '../support/mock-docker.js';
 import { AS_ROOT, asRoot, IMAGE, startPrivateDocker } from '../support/private-docker.js';
 import {
   AS_ORDINARY_USER,
@@ -28,11 +28,11 @@ function pairLab(box, rest = {}) {
   return { duration: '500ms', nodes: { box, peer: 'host' }, links: [['box', 'peer']], ...rest };
 }
 
-/** Starts a run that would last long. `pidFile` gets the process id of the testbed itself. */
-function startLongRun(host, lab) {
+/** Starts a run that the test may signal. `pidFile` gets the process id of the testbed itself. */
+function startRun(host, lab) {
   const [folder, pidFile] = [join(scratch(), 'run'), join(scratch(), 'pid')];
   const prefix = [...rootWith(host), 'sh', '-c', 'echo $$ > "$0"; exec "$@"', pidFile];
-  const words = ['run', labFile({ ...lab, duration: '100s' }), '--out', folder];
+  const words = ['run', labFile(lab), '--out', folder];
   const ended = testbed(words, { prefix });
   const signal = async (name) => {
     await asRoot(['sh', '-c', 'kill -s "$1" "$(cat "$0")"', pidFile, name]);
@@ -57,10 +57,11 @@ describe.skipIf(!AS_ROOT)('with a private Docker daemon', () => {
 
   async function startSleeper(name) {
     const lab = {
+      duration: '100s',
       nodes: { [name]: container('host', 'echo up; sleep 100'), peer: 'host' },
       links: [[name, 'peer']],
     };
-    const started = startLongRun(docker.host, lab);
+    const started = startRun(docker.host, lab);
     await vi.waitFor(() => expect(logOf(started.folder, name)).toBe('up\n'), PATIENTLY);
     return started;
   }
@@ -166,6 +167,47 @@ describe.skipIf(!AS_ROOT)('with a private Docker daemon', () => {
     expect(exitCode).toBe(1);
     expect(failures).toMatchObject([{ name: 'no agent fault' }]);
     expect(stdout).toMatch(new RegExp(`box.*ended with status ${status}.*out of luck`, 's'));
+  });
+
+  it.concurrent('exec runs inside the container, and ends with a crash or with the run', async () => {
+    const exec = (at, node, name, ...command) => ({ at, exec: { node, name, command } });
+    const show = 'cat /tmp/mark; printf "%s" "$1"; echo "$TESTBED_NODE" >&2; exit 5';
+    const { folder, result, failures } = await runInDocker({
+      duration: '5s',
+      nodes: {
+        box: container('host', 'echo inside > /tmp/mark; sleep 100'),
+        doomed: { kind: 'host', image: IMAGE },
+      },
+      links: [['box', 'doomed']],
+      timeline: [
+        exec('0s', 'doomed', 'crashed', 'sleep', '100'),
+        exec('0s', 'box', 'lasting', 'sh', '-c', 'trap "echo bye; exit" TERM; sleep 100'),
+        exec('1s', 'box', 'show', 'sh', '-c', show, 'sh', ODD_TEXT),
+        exec('1s', 'box', 'missing', 'absent'),
+        { at: '3s', crash: 'doomed' },
+      ],
+      expect: [
+        { exec: { name: 'show', status: 5, output: `inside\n${ODD_TEXT}` } },
+        { exec: { name: 'crashed', status: 128 + 9 } },
+        { exec: { name: 'lasting', status: 'running', output: 'bye' } },
+      ],
+    });
+    expect(failures).toMatchObject([
+      { name: 'every program started', observed: expect.stringMatching(/^missing on box/) },
+    ]);
+    const { stderr } = result.execs.find(({ name }) => name === 'show');
+    expect(readFileSync(join(folder, stderr), 'utf8')).toBe('box\n');
+  });
+
+  it.concurrent('a daemon that goes away in mid-run gives neither a hang nor a pass', async () => {
+    const relay = await relayTo(docker.host);
+    const lab = pairLab(container('host', 'echo up; sleep 100'), { duration: '4s' });
+    const { folder, ended } = startRun(relay.host, lab);
+    await vi.waitFor(() => expect(logOf(folder, 'box')).toBe('up\n'), PATIENTLY).finally(relay.cut);
+    const { exitCode, stderr } = await ended;
+    expect(stderr).toMatch(/^Docker could not/);
+    expect(exitCode).toBe(3);
+    expect(readResult(folder)?.verdict).not.toBe('pass');
   });
 
   it.concurrent('a command that the image lacks is a mistake in the lab, and leaves no container', async () => {
@@ -293,7 +335,7 @@ describe.skipIf(!AS_ROOT).concurrent('with a mock of Docker, or none', () => {
     const { host, requests } = await mockDocker(onTestFinished, {
       'POST /images/create': (response) => response.write('\n'),
     });
-    const { folder, signal } = startLongRun(host, lab);
+    const { folder, signal } = startRun(host, lab);
     await vi.waitFor(() => expect(requests).toContain('POST /images/create'), PATIENTLY);
     expect((await signal('INT')).exitCode).toBe(130);
     expect(readResult(folder).verdict).toBe('interrupted');

@@ -1,5 +1,6 @@
 import { once } from 'node:events';
 import { createServer } from 'node:http';
+import { connect, createServer as createSocketServer } from 'node:net';
 import { join } from 'node:path';
 import { scratch } from './testbed.js';
 
@@ -27,6 +28,23 @@ export async function mockDocker(onTestFinished, routes) {
   await once(server.listen(socketPath), 'listening');
   onTestFinished(() => void server.close().closeAllConnections());
   return { host: `unix://${socketPath}`, requests };
+}
+
+/** Another socket to a test's daemon. After `cut`, the daemon seems to have died. */
+export async function relayTo(host) {
+  const sockets = [];
+  const server = createSocketServer((near) => {
+    const far = connect(host.replace('unix://', ''));
+    for (const socket of [near, far]) sockets.push(socket.on('error', () => {}));
+    near.pipe(far).pipe(near);
+  });
+  const socketPath = join(scratch(), 'relay.sock');
+  await once(server.listen(socketPath), 'listening');
+  const cut = () => {
+    server.close();
+    for (const socket of sockets) socket.destroy();
+  };
+  return { host: `unix://${socketPath}`, cut };
 }
 
 /** Each value is a line of JSON. */
