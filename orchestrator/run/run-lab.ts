@@ -6,7 +6,6 @@ import type { PullProgress } from '../containers/images.js';
 import type { LabContainers } from '../containers/lab-containers.js';
 import type { Engine, EngineName, EngineSetup, ForwardingName } from '../engines/engine.js';
 import { NetworkState } from '../engines/network-state.js';
-import { InputError } from '../errors.js';
 import type { Plan } from '../lab/plan.js';
 import { junitXml } from '../report/junit.js';
 import type { RunResult } from '../report/result.js';
@@ -72,7 +71,7 @@ async function build(plan: Plan, options: RunOptions, releases: Release[]): Prom
   writeFileSync(join(folder, RUN_FILES.lab), plan.resolvedYaml);
   const network = new NetworkState(plan);
   const judge = new Judge(plan);
-  const containers = await connectToDocker(plan, options.engine);
+  const containers = await connectToDocker(plan);
   if (containers) {
     releases.push(() => containers.release());
     const onPull = (pull: PullProgress): void => onProgress({ phase: 'pulling', ...pull });
@@ -172,12 +171,8 @@ async function releaseAll(releases: Release[]): Promise<void> {
 }
 
 /** Docker's client loads only for a lab that has a container. */
-async function connectToDocker(plan: Plan, engine: EngineName): Promise<LabContainers | undefined> {
-  const node = plan.nodes.find(({ container }) => container);
-  if (!node) return undefined;
-  if (engine === 'sim') {
-    throw new InputError(`${node.name} is a container, which only --engine kernel can run.`);
-  }
+async function connectToDocker(plan: Plan): Promise<LabContainers | undefined> {
+  if (!plan.nodes.some((node) => node.container)) return undefined;
   const { LabContainers } = await import('../containers/lab-containers.js');
   return LabContainers.connect();
 }

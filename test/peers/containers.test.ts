@@ -283,7 +283,7 @@ describe.skipIf(!AS_ROOT).concurrent('with a mock of Docker, or none', () => {
 
   it('virtual time refuses a container', async () => {
     const { exitCode, stderr } = await run(lab, { engine: 'sim', env: { DOCKER_HOST: nowhere() } });
-    expect(stderr).toMatch(/box.*kernel/s);
+    expect(stderr).toMatch(/"image" .*cannot run in virtual time/);
     expect(exitCode).toBe(2);
   });
 
