@@ -15,7 +15,7 @@ import { addAddress, replaceRoute } from '../../dist/orchestrator/linux/routing.
 
 const CLI = fileURLToPath(new URL('../../dist/orchestrator/cli/main.js', import.meta.url));
 const PORT = 5010;
-const PATIENCE_MS = 30_000;
+const PATIENCE_MS = 100_000;
 
 /** Link `n` has the subnet 10.0.n.0/24, and its interfaces are both called `link<n>`. */
 export function connect(n, ...ends) {

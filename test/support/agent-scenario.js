@@ -31,6 +31,8 @@ const agents = {
   late: start(late, 'late', { kind: 'host', join: [GROUP] }),
 };
 const count = (name, type) => agents[name].events.filter((event) => event.type === type).length;
+const hasMoved = (machine, state) =>
+  agents.a.events.some(({ type, to }) => type === machine && to === state);
 const sender = src.openSocket();
 const receiver = rx.openSocket();
 
@@ -42,13 +44,14 @@ const keepSending = (what, isTrue) =>
   });
 
 /** How many of ten packets reached rx, and how many each of the links from a to b carried. */
-async function sendTen(text) {
+async function sendTen(text, shouldArrive = true) {
+  const received = () => receiver.texts.filter((each) => each === text).length;
   const before = [2, 3].map((link) => b.bytesReceivedOn(link));
   for (let sent = 0; sent < 10; sent++) sender.send(text, GROUP);
-  await setTimeout(500);
+  if (shouldArrive) await until(`ten arrive ${text}`, () => received() >= 10);
+  await setTimeout(shouldArrive ? 100 : 500);
   const carried = [2, 3].map((link, index) => (b.bytesReceivedOn(link) - before[index]) / 1042);
-  const received = receiver.texts.filter((each) => each === text).length;
-  return { received, link2: Math.floor(carried[0]), link3: Math.floor(carried[1]) };
+  return { received: received(), link2: Math.floor(carried[0]), link3: Math.floor(carried[1]) };
 }
 
 async function stop(name, signal) {
@@ -66,17 +69,15 @@ try {
   await keepSending('the flow arrives', () => receiver.texts.length > 10);
   seen.firstPacket = receiver.texts.includes('first');
   await agents.second.closed;
-  await setTimeout(200);
+  await until('Registers stop', () => hasMoved('register', 'prune'));
   seen.atFirst = await sendTen('at first');
 
-  const moveTo = async (link, change) => {
-    const enough = b.bytesReceivedOn(link) + 5000;
-    change();
-    await keepSending(`the flow takes link ${link}`, () => b.bytesReceivedOn(link) > enough);
-    await setTimeout(200);
-    return sendTen(`on link ${link}`);
-  };
-  seen.afterRouteChange = await moveTo(3, () => b.route('10.0.1.0/24', '10.0.3.1'));
+  b.route('10.0.1.0/24', '10.0.3.1');
+  const enough = b.bytesReceivedOn(3) + 5000;
+  const isOnLink3Alone = () => b.bytesReceivedOn(3) > enough && hasMoved('downstream', 'no-info');
+  await keepSending('the flow moves to link 3', isOnLink3Alone);
+  await setTimeout(100);
+  seen.afterRouteChange = await sendTen('after the change');
   a.route('0.0.0.0/0', '10.0.3.2');
   a.setLink(2, false);
   await until('b loses its carrier', () => count('b', 'interface-down') > 0);
@@ -89,7 +90,7 @@ try {
   const known = receiver.texts.length;
   await keepSending('rx gets the flow again', () => receiver.texts.length > known + 2);
   await stop('b', 'SIGTERM');
-  seen.afterExit = await sendTen('after exit');
+  seen.afterExit = await sendTen('after exit', false);
   await Promise.all([stop('a', 'SIGINT'), stop('late', 'SIGTERM')]);
 } catch (error) {
   seen.error = error.message;
