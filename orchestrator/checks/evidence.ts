@@ -41,6 +41,7 @@ export interface ClosingFacts {
 
 export interface ExecFacts {
   readonly result: ExecResult;
+  readonly wasKilledByCrash: boolean;
   /** What was kept of its standard output, and of its standard error. */
   readOutput(): readonly string[];
 }

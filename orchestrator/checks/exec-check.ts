@@ -92,8 +92,8 @@ export function uncheckedFailures(plan: Plan, execs: readonly ExecFacts[]): stri
     plan.checks.flatMap((check) => (check.type === 'exec' && check.statuses ? check.exec : [])),
   );
   return execs
+    .filter(({ wasKilledByCrash }, index) => !wasKilledByCrash && !checked.has(index))
     .map(({ result }) => result)
-    .filter((_, index) => !checked.has(index))
     .filter(({ status, stillRunning, error }) => status !== 0 && !stillRunning && !error)
     .map(account);
 }

@@ -27,6 +27,9 @@ const JOINED_OR_PRUNED = listOf(
   mapOf({ source: address, maskLength: number, sparse: flag, wildcard: flag, rpt: flag }),
 );
 
+const GROUP_RANGE = { group: address, maskLength: number, bidirectional: flag, adminScope: flag };
+const CANDIDATE = { rp: address, priority: number, holdTimeSeconds: number };
+
 const REGISTER = message({
   border: flag,
   source: address,
@@ -83,6 +86,15 @@ const MESSAGE_FIELDS: Readonly<Record<string, MapType>> = {
     metricPreference: number,
     metric: number,
   }),
+  'pim.bootstrap': message({
+    bsr: address,
+    bsrPriority: number,
+    hashMaskLength: number,
+    fragmentTag: number,
+    noForward: flag,
+    groups: listOf(mapOf({ ...GROUP_RANGE, rpCount: number, rps: listOf(mapOf(CANDIDATE)) })),
+  }),
+  'pim.candidate-rp': message({ ...CANDIDATE, groups: listOf(mapOf(GROUP_RANGE)) }),
 };
 
 /** A type with no row above can still be told apart by its packet's addresses. */

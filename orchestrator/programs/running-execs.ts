@@ -74,8 +74,12 @@ export class RunningExecs {
   async conclude(): Promise<ExecFacts[]> {
     await this.stopAll('SIGTERM');
     await this.stopAll('SIGKILL');
+    for (const execution of this.executions) {
+      if (execution.running) execution.error = 'nothing was heard of it, even after SIGKILL';
+    }
     return this.executions.map((execution) => ({
       result: this.resultOf(execution),
+      wasKilledByCrash: execution.wasKilledByCrash === true,
       readOutput: () => execution.output.read(),
     }));
   }

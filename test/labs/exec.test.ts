@@ -34,10 +34,10 @@ async function runExecs(lab, options) {
   return { ...outcome, execs, read };
 }
 
-describe.concurrent.for([
+describe.concurrent.each([
   ['the user of the tests', []],
   ['an ordinary user', AS_ORDINARY_USER],
-])('a program run by %s', ([, prefix]) => {
+])('a program run by %s', (_, prefix) => {
   it("gets its words, its variables, its node and the lab's folder", async ({ expect }) => {
     const words = ['printf', '<%s>', ...WORDS, '${TESTBED_NODE}'];
     const path = labFile(
@@ -92,8 +92,9 @@ describe.concurrent.for([
         expect: [{ exec: { name: 'polite', status: 'running', matches: '^flushed$' } }],
       },
     );
-    const { failures, execs } = await runExecs(lab, { prefix });
+    const { failures, execs, result } = await runExecs(lab, { prefix });
     expect(failures).toEqual([]);
+    expect(result.warnings.join()).not.toContain('SIGKILL');
     expect(execs).toMatchObject({
       plain: { stillRunning: true, status: 143, signal: 'SIGTERM', lastLines: [] },
       polite: { stillRunning: true, status: 0, signal: null },

@@ -24,10 +24,10 @@ const acrossTwoRouters = (receiver, sender, checks) => ({
   ],
 });
 
-describe.concurrent.for([
+describe.concurrent.each([
   ['the user of the tests', []],
   ['an ordinary user', AS_ORDINARY_USER],
-])('across two PIM routers, for %s', ([, prefix]) => {
+])('across two PIM routers, for %s', (_, prefix) => {
   it("the manual's socat lab passes", async ({ expect }) => {
     const [, text] = /```yaml\n(.*?)```/s.exec(
       readFileSync(join(ROOT, 'docs/programs.md'), 'utf8'),

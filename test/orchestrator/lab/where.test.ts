@@ -1,9 +1,13 @@
-import { readFileSync } from 'node:fs';
+import { readFileSync, writeFileSync } from 'node:fs';
+import { join } from 'node:path';
 import { describe, expect, it } from 'vitest';
 import { PROTOCOLS } from '../../../agents/registry.js';
 import { matches } from '../../../orchestrator/checks/pattern.js';
 import { fieldsOfMessage } from '../../../orchestrator/lab/message-fields.js';
+import { readCapture } from '../../../orchestrator/trace/capture-reader.js';
+import { Dissector } from '../../../orchestrator/trace/dissector.js';
 import { simulate } from '../../support/simulate.js';
+import { scratch } from '../../support/testbed.js';
 import { LAB, mistakesIn, plan } from './labs.js';
 
 const labWith = (type, where) => `${LAB}expect:\n  - packets: { type: ${type}, where: ${where} }`;
@@ -84,6 +88,37 @@ describe('where', () => {
       passed: false,
       observed: expect.stringMatching(/^0 seen, and \d+ with other fields/),
     });
+  });
+
+  it('knows each field that is decoded from real traces, by its kind', async () => {
+    const seen = new Set();
+    const expectKind = (value, type, path) => {
+      const kind = Array.isArray(value) ? 'list' : typeof value;
+      const kinds = { address: 'string', keyword: 'string', map: 'object' };
+      expect(kinds[type?.kind] ?? type?.kind, path).toBe(kind);
+      for (const [key, inner] of typeof value === 'object' ? Object.entries(value) : []) {
+        if (inner !== undefined)
+          expectKind(inner, type.item ?? type.fields.get(key), `${path}.${key}`);
+      }
+    };
+    const folder = scratch();
+    for (const name of [
+      'igmp/version-mixing',
+      'pim/assert',
+      'pim/long-running-source',
+      'pim/bsr-failover',
+    ]) {
+      const { trace } = await simulate(readFileSync(`topologies/${name}.yaml`, 'utf8'));
+      writeFileSync(join(folder, 'trace'), trace);
+      const dissector = new Dissector(PROTOCOLS);
+      for await (const frame of readCapture(join(folder, 'trace'))) {
+        const { kind, type, fields } = dissector.dissect(frame);
+        if (kind !== 'message') continue;
+        expectKind(fields, fieldsOfMessage(type), type);
+        seen.add(type);
+      }
+    }
+    expect(seen).toEqual(new Set(PROTOCOLS.flatMap(({ messageTypes }) => messageTypes)));
   });
 
   it('knows the fields of every type, and the reference lists them', () => {
