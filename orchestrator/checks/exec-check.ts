@@ -6,7 +6,7 @@ import type { ExecResult } from '../report/result.js';
 import type { ClosingFacts, ExecFacts } from './evidence.js';
 import { type Check, MAX_EXAMPLES, type Outcome } from './outcome.js';
 
-const MATCH_TIMEOUT_MS = 5000;
+const MATCH_TIMEOUT_MS = 2000;
 const SHOWN_LINE_CHARACTERS = 200;
 
 /** One bound on the output. `holds` is absent when the evidence cannot say, and `words` says why. */
