@@ -41,6 +41,8 @@ const TABLES = {
 
 /** By interface, and then by address. */
 const neighbourTable = z.record(z.string(), z.record(z.string(), z.unknown()));
+/** By the RP's address. */
+const rpTable = z.record(z.string(), z.array(z.object({ source: z.string() })));
 
 /** `run: frr`: zebra, which reads the kernel's interfaces and routes, and FRR's pimd. */
 export class FrrRouter implements Router {
@@ -66,6 +68,14 @@ export class FrrRouter implements Router {
   async neighbours(): Promise<Address[]> {
     const table = await this.show(TABLES.neighbours, (json) => neighbourTable.parse(json));
     return Object.values(table).flatMap((byAddress) => Object.keys(byAddress).map(address));
+  }
+
+  hasRpSet(): Promise<boolean> {
+    return this.show(TABLES.rps, (json) =>
+      Object.values(rpTable.parse(json)).some((rows) =>
+        rows.some(({ source }) => source === 'BSR'),
+      ),
+    );
   }
 
   async tables(): Promise<JsonObject> {

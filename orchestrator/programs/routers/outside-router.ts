@@ -1,4 +1,3 @@
-import type { Address } from '../../../agents/core/address.js';
 import type { JsonObject } from '../../../agents/core/ports.js';
 import type { NodeDevice } from '../../engines/engine.js';
 import { InputError, MachineError, messageOf } from '../../errors.js';
@@ -10,7 +9,8 @@ import { FrrRouter } from './frr-router.js';
 import { nodeFolder } from './node-folder.js';
 import { PimdRouter } from './pimd-router.js';
 import type { Router, RouterSetup } from './router.js';
-import { pimNeighboursOf } from './router-settings.js';
+import { whatRouterLacks } from './router-readiness.js';
+import { settingsOf } from './router-settings.js';
 
 /** The latest life of each node. The kernel lets one process at a time route multicast there. */
 const latestLives = new WeakMap<NodeDevice, OutsideRouter>();
@@ -23,7 +23,7 @@ export class OutsideRouter implements LabNode {
   private readonly warnings: string[] = [];
   private starting: Promise<void> = Promise.resolve();
   private failure: MachineError | undefined;
-  private heard: readonly Address[] = [];
+  private awaited: readonly string[] = ['its first answer'];
   private isAsking = false;
 
   constructor(
@@ -69,16 +69,9 @@ export class OutsideRouter implements LabNode {
 
   whatIsMissing(): string[] {
     if (this.failure) throw this.failure;
+    if (this.awaited.length > 0) void this.askWhatIsAwaited();
     const name = `${this.program.type} on ${this.node.name}`;
-    if (!this.router.neighbours) return [];
-    const { plan } = this.environment;
-    const unheard = pimNeighboursOf(plan, this.node).filter(
-      (end) => !this.heard.includes(end.address),
-    );
-    if (unheard.length > 0) void this.askForNeighbours();
-    return unheard.map(
-      (end) => `${name} still waited for its neighbour ${itemAt(plan.nodes, end.node).name}`,
-    );
+    return this.awaited.map((what) => `${name} still waited for ${what}`);
   }
 
   /** The kernel tells the program of links and routes. */
@@ -107,11 +100,11 @@ export class OutsideRouter implements LabNode {
     this.log({ type: 'started' });
   }
 
-  private async askForNeighbours(): Promise<void> {
+  private async askWhatIsAwaited(): Promise<void> {
     if (this.isAsking) return;
     this.isAsking = true;
     try {
-      this.heard = (await this.router.neighbours?.()) ?? [];
+      this.awaited = await whatRouterLacks(this.environment.plan, this.node, this.router);
       await this.daemons.pause();
     } catch (error) {
       this.fail(error);
@@ -148,5 +141,13 @@ export class OutsideRouter implements LabNode {
 
 function createRouter(program: RouterProgram, setup: RouterSetup): Router {
   if (program.type === 'command') return new CommandRouter(program.command, setup);
+  const { node } = setup;
+  const { candidateBsr, candidateRp } = settingsOf(node, 'pim')?.bootstrap ?? {};
+  if (candidateBsr || candidateRp) {
+    throw new InputError(
+      `${node.name} is a candidate-${candidateBsr ? 'bsr' : 'rp'}, which run: ${program.type} does ` +
+        'not yet support. It does learn RPs from Bootstrap messages: make another router the candidate.',
+    );
+  }
   return program.type === 'frr' ? new FrrRouter(setup) : new PimdRouter(setup);
 }

@@ -3,12 +3,14 @@ import { formatAddress } from '../../../agents/core/address.js';
 import type { IgmpSettings } from '../../../agents/igmp/settings.js';
 import { holdTimeSeconds, type PimSettings } from '../../../agents/pim/settings.js';
 import { itemAt, type Plan, type PlannedNode } from '../../lab/plan.js';
-import { type Configuration, Fitting, pimNeighboursOf, settingsOf } from './router-settings.js';
+import { pimNeighboursOf } from './router-readiness.js';
+import { type Configuration, Fitting, settingsOf } from './router-settings.js';
 
 /** pimd ages all of its PIM timers in steps of this. */
 const TICK_SECONDS = 5;
 const TICK_MS = TICK_SECONDS * 1000;
 const MAX_HELLO_TICKS = 3744;
+const LEAST_PREFERRED = 255;
 const MAX_DR_PRIORITY = 0xffff_fffe;
 
 /** pimd's file. It holds numbers and generated interface names, and no text of a lab. */
@@ -55,7 +57,7 @@ function pimLines(pim: PimSettings, node: PlannedNode, fit: Fitting): string[] {
     `spt-threshold ${threshold}`,
     ...(rp ? [`rp-address ${rp} 224.0.0.0/4`] : []),
     // Only a candidate acts as the RP in every respect, even when the RP is static.
-    ...(pim.rp === node.address ? [`rp-candidate ${rp}`] : []),
+    ...(pim.rp === node.address ? [`rp-candidate ${rp} priority ${LEAST_PREFERRED}`] : []),
   ];
 }
 

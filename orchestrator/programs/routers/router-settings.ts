@@ -2,7 +2,7 @@
 import { formatTime } from '../../../agents/core/units.js';
 import type { IgmpSettings } from '../../../agents/igmp/settings.js';
 import type { PimSettings } from '../../../agents/pim/settings.js';
-import { itemAt, type Plan, type PlannedInterface, type PlannedNode } from '../../lab/plan.js';
+import type { PlannedNode } from '../../lab/plan.js';
 
 interface SettingsByKey {
   readonly igmp: IgmpSettings;
@@ -22,16 +22,6 @@ export function settingsOf<Key extends keyof SettingsByKey>(
 ): SettingsByKey[Key] | undefined {
   type Entry = { readonly key: Key; readonly settings: SettingsByKey[Key] };
   return node.protocols.find((entry): entry is Entry => entry.key === key)?.settings;
-}
-
-/** The far ends whose Hellos the node will hear. Nothing is known of a user's own program. */
-export function pimNeighboursOf(plan: Plan, node: PlannedNode): PlannedInterface[] {
-  const speaksPim = (other: PlannedNode): boolean =>
-    other.program?.type !== 'command' && !other.container && !!settingsOf(other, 'pim');
-  if (!speaksPim(node)) return [];
-  return node.interfaces
-    .flatMap((own) => itemAt(plan.links, own.link).ends.filter((end) => end !== own))
-    .filter((end) => end.values.lossRatio < 1 && speaksPim(itemAt(plan.nodes, end.node)));
 }
 
 /** Gives the nearest value that a program takes, and a warning whenever that is another. */

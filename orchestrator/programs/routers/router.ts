@@ -9,6 +9,8 @@ export interface Router {
   start(): Promise<void>;
   /** Absent when the program cannot be asked for its PIM neighbours. */
   neighbours?(): Promise<Address[]>;
+  /** Whether a bootstrap router has told it of an RP. Absent when it cannot be asked. */
+  hasRpSet?(): Promise<boolean>;
   tables(): Promise<JsonObject>;
 }
 

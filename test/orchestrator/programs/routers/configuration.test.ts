@@ -100,7 +100,7 @@ describe("FRR's configuration", () => {
 describe("pimd's configuration", () => {
   it('makes the RP a candidate, and no other router', () => {
     expect(configured('pimd').lines).toEqual(
-      containing('rp-address 10.255.0.1 224.0.0.0/4', 'rp-candidate 10.255.0.1'),
+      containing('rp-address 10.255.0.1 224.0.0.0/4', 'rp-candidate 10.255.0.1 priority 255'),
     );
     expect(configured('pimd', { pim: { rp: 'other' } }).lines.join()).not.toContain('candidate');
   });
