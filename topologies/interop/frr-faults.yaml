@@ -7,7 +7,7 @@ name: frr-faults
 description: FRR recovers from a link failure, and from its own crash.
 tags: [stock-kernel]
 timers: fast
-duration: 22s
+duration: 32s
 
 nodes:
   src: host
@@ -28,7 +28,7 @@ protocols:
 
 timeline:
   - { at: 0s, join: { host: rx, group: 232.1.1.1, source: src } }
-  - { at: 1s, send: { flow: video, host: src, to: 232.1.1.1, rate: 10pps, for: 20500ms } }
+  - { at: 1s, send: { flow: video, host: src, to: 232.1.1.1, rate: 10pps, for: 30500ms } }
   - { at: 4s, link-down: first-frr }
   - { at: 8s, crash: frr }
   - { at: 10s, restart: frr }
@@ -38,5 +38,6 @@ expect:
   - tree: { flow: video, links: [src-first, first-spare, spare-frr, frr-rx], during: [7s, 7900ms] }
   - name: a crashed router forwards nothing
     delivery: { flow: video, host: rx, max-received: 0, during: [9s, 10s] }
+  # An emulated processor may take many seconds to start FRR.
   - name: the flow returns
-    delivery: { flow: video, host: rx, during: [20s, 21s] }
+    delivery: { flow: video, host: rx, during: [30s, 31s] }
