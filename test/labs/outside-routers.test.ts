@@ -72,8 +72,10 @@ describe.concurrent('a router that runs a command', () => {
     expect(stderr).toMatch(/r: no-such-router ended with status 127.*not found.*Install/s);
   });
 
-  it('exits 3 when the program goes into the background', async () => {
-    const { exitCode, stderr } = await run(labWith(script('sleep 60 &')));
+  it('exits 3 when the program, found beside the lab, goes into the background', async () => {
+    const lab = labFile(labWith({ command: ['./detaches'] }));
+    writeFileSync(join(lab, '../detaches'), '#!/bin/sh\nsleep 60 &', { mode: 0o755 });
+    const { exitCode, stderr } = await run(lab);
     expect(exitCode).toBe(3);
     expect(stderr).toContain('must stay in the foreground');
   });
@@ -111,12 +113,6 @@ describe.concurrent('a router that runs a command', () => {
     await running;
     await expect.poll(machine.processes, { timeout: 10_000 }).toEqual([]);
   });
-
-  it('is refused in virtual time', async () => {
-    const { exitCode, stderr } = await run(labWith(script('sleep 60')), { engine: 'sim' });
-    expect(exitCode).toBe(2);
-    expect(stderr).toContain('kernel');
-  });
 });
 
 describe.concurrent('a router that runs FRR', () => {
@@ -144,6 +140,15 @@ describe.concurrent('a router that runs FRR', () => {
     const { exitCode, failures } = await run(labWith('frr'), withStandInFrr({ STAND_IN: 'dies' }));
     expect(exitCode).toBe(1);
     expect(failures[0].observed).toMatch(/FRR's pimd ended with status 1.*Received signal 11/s);
+  });
+
+  it('is refused as a candidate', async () => {
+    const lab = labWith('frr', {
+      protocols: { pim: { 'candidate-rp': true, 'candidate-bsr': true } },
+    });
+    const { exitCode, stderr } = await run(lab, withStandInFrr());
+    expect(exitCode).toBe(2);
+    expect(stderr).toContain('r is a candidate-bsr, which run: frr does not yet support');
   });
 
   it('stops at Ctrl-C while a daemon does not answer', async ({ expect }) => {

@@ -25,6 +25,7 @@ export class CommandRouter implements Router {
       name: itemAt(this.command, 0),
       command: this.command,
       logFile: 'command.log',
+      directory: plan.directory,
       variables: addressVariables(plan, node),
       remedy: (status) => (status === undefined ? undefined : REMEDIES[status]),
     });

@@ -13,6 +13,8 @@ export interface DaemonOptions {
   readonly command: Command;
   /** The name of its log, in the node's folder. */
   readonly logFile: string;
+  /** Where it starts. The root by default. */
+  readonly directory?: string;
   readonly variables?: Readonly<Record<string, string>>;
   /** What its log may say that makes a run meaningless, whether or not the daemon carries on. */
   readonly symptoms?: readonly Symptom[];
@@ -43,8 +45,8 @@ export class Daemon {
     private readonly onFailure: (error: MachineError) => void,
   ) {
     appendFileSync(logPath, '');
-    const env = options.variables ?? {};
-    const settings = { env, all: true, buffer: false, reject: false } as const;
+    const { directory: cwd = '/', variables: env = {} } = options;
+    const settings = { cwd, env, all: true, buffer: false, reject: false } as const;
     this.process = spawnInNode(namespace, options.command, settings);
     this.process.all.setEncoding('utf8').on('data', (text: string) => this.record(text));
     this.ended = this.process.then(({ exitCode, signal, code }) => {
