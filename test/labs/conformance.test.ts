@@ -70,7 +70,7 @@ const FAULTS = {
   },
   'pim-register': {
     'dut sends Registers': NO_PIM,
-    'dut goes on putting every packet in one': onDut('pim.rp=plain'),
+    'dut goes on putting every packet in one': onDut('pim.rp=dut'),
   },
   'pim-register-suppression': {
     // The answer to its probe comes too late.

@@ -1,4 +1,4 @@
-#  src - dut - plain - rp - rx     plain routes unicast alone
+#  src - dut - next - plain - rp - rx     plain routes unicast alone
 #
 # No tree can cross plain, so the flow reaches rx only inside dut's Registers.
 name: pim-register
@@ -8,13 +8,16 @@ duration: 4s
 nodes:
   src: host
   dut: router
+  next: router
   plain: { kind: router, pim: false }
   rp: router
   rx: host
 
+# next gives dut a PIM neighbour towards the RP, as it has in an ordinary network.
 links:
   - [src, dut]
-  - [dut, plain]
+  - [dut, next]
+  - [next, plain]
   - [plain, rp]
   - [rp, rx]
 
@@ -27,7 +30,7 @@ timeline:
 
 expect:
   - name: dut sends Registers
-    packets: { type: pim.register, from: dut, where: { group: 239.1.1.1 } }
+    packets: { type: pim.register, from: dut, where: { source: src, group: 239.1.1.1 } }
   - name: dut goes on putting every packet in one
     during: [2500ms, 3500ms]
     delivery: { flow: video, host: rx, max-lost: 0 }

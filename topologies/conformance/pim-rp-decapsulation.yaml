@@ -1,4 +1,4 @@
-#  src - first - plain - dut - rx     dut is the RP, and plain routes unicast alone
+#  src - first - plain - next - dut - rx     dut is the RP, and plain routes unicast alone
 #
 # No tree can cross plain, so the flow reaches rx only if dut unwraps the Registers.
 name: pim-rp-decapsulation
@@ -9,13 +9,16 @@ nodes:
   src: host
   first: router
   plain: { kind: router, pim: false }
+  next: router
   dut: router
   rx: host
 
+# next gives dut a PIM neighbour towards the source, as it has in an ordinary network.
 links:
   - [src, first]
   - [first, plain]
-  - [plain, dut]
+  - [plain, next]
+  - [next, dut]
   - [dut, rx]
 
 protocols:
