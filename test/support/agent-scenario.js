@@ -63,13 +63,14 @@ const seen = {};
 try {
   await until('the routers meet', () => ['a', 'b'].every((n) => count(n, 'neighbour-up') >= 2));
   agents.second = start(a, 'second', router);
+  await agents.second.closed;
   receiver.join(GROUP);
   await until('b hears the join', () => JSON.stringify(agents.b.events).includes(GROUP));
   sender.send('first', GROUP);
   await keepSending('the flow arrives', () => receiver.texts.length > 10);
   seen.firstPacket = receiver.texts.includes('first');
-  await agents.second.closed;
-  await until('Registers stop', () => hasMoved('register', 'prune'));
+  await keepSending('Registers stop', () => hasMoved('register', 'prune'));
+  await setTimeout(100);
   seen.atFirst = await sendTen('at first');
 
   b.route('10.0.1.0/24', '10.0.3.1');
