@@ -11,7 +11,16 @@ import { execa } from 'execa';
 import { quote, which } from 'zx';
 
 const MODULE_FOLDER = '/usr/lib/uml/modules';
-const MODULES = ['veth', 'bridge', 'ipv6', 'sch_htb', 'sch_netem', 'sch_ingress', 'cls_bpf'];
+const MODULES = [
+  'veth',
+  'bridge',
+  'ipv6',
+  'sch_htb',
+  'sch_netem',
+  'sch_ingress',
+  'cls_bpf',
+  'act_police',
+];
 const TIME_LIMIT_MS = 20 * 60_000;
 
 /** The exit status of a machine that cannot run the command. */

@@ -1,5 +1,7 @@
 import { Undecodable } from './decoding.js';
 
+const FLOAT = new DataView(new ArrayBuffer(4));
+
 /** Reads big-endian fields in order. Reading past the end throws {@link Undecodable}. */
 export class ByteReader {
   private offset = 0;
@@ -20,6 +22,11 @@ export class ByteReader {
 
   uint32(): number {
     return readUint32(this.source, this.advance(4));
+  }
+
+  float32(): number {
+    FLOAT.setUint32(0, this.uint32());
+    return FLOAT.getFloat32(0);
   }
 
   /** A view of the source, not a copy. */
@@ -65,6 +72,11 @@ export class ByteWriter {
 
   uint32(value: number): this {
     return this.uint16(value >>> 16).uint16(value);
+  }
+
+  float32(value: number): this {
+    FLOAT.setFloat32(0, value);
+    return this.uint32(FLOAT.getUint32(0));
   }
 
   bytes(values: Uint8Array): this {

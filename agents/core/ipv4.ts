@@ -8,6 +8,8 @@ export const ROUTER_ALERT_BYTES = 4;
 
 /** Where the fields lie in an IPv4 header, for paths too hot to decode it. */
 export const IPV4_OFFSET = {
+  versionAndLength: 0,
+  tos: 1,
   totalLength: 2,
   id: 4,
   fragment: 6,
@@ -16,11 +18,18 @@ export const IPV4_OFFSET = {
   checksum: 10,
   source: 12,
   destination: 16,
+  /** Those of UDP or TCP, behind a header with no options. */
+  sourcePort: 20,
+  destinationPort: 22,
 } as const;
 
 const DONT_FRAGMENT = 0x4000;
 const MORE_FRAGMENTS = 0x2000;
 const FRAGMENT_OFFSET = 0x1fff;
+/** Any of these marks a fragment. */
+export const FRAGMENT_BITS: number = MORE_FRAGMENTS | FRAGMENT_OFFSET;
+/** The first byte of a header with no options. */
+export const PLAIN_HEADER = 0x45;
 const OPTION = { end: 0, noOperation: 1, routerAlert: 148 } as const;
 
 export interface Ipv4Packet {
@@ -107,7 +116,7 @@ export function headerLength(packet: Uint8Array): number {
 }
 
 export function isFragment(packet: Uint8Array): boolean {
-  return (readUint16(packet, IPV4_OFFSET.fragment) & (MORE_FRAGMENTS | FRAGMENT_OFFSET)) !== 0;
+  return (readUint16(packet, IPV4_OFFSET.fragment) & FRAGMENT_BITS) !== 0;
 }
 
 /** A copy of the packet as the next hop gets it, or nothing when its TTL runs out here. */

@@ -8,6 +8,7 @@ import type { Address } from './address.js';
 import type { Ipv4Packet } from './ipv4.js';
 import type { Memberships } from './memberships.js';
 import type { Random } from './random.js';
+import type { TrafficControl } from './traffic-control.js';
 
 export type NodeKind = 'host' | 'router';
 
@@ -22,6 +23,7 @@ export interface NodePorts<Event extends AgentEvent = AgentEvent> {
   readonly routes: UnicastRoutes;
   readonly forwarding: MulticastForwarding;
   readonly memberships: Memberships;
+  readonly trafficControl: TrafficControl;
   readonly events: Events<Event>;
 }
 
@@ -61,6 +63,8 @@ export interface Timer {
 export interface OutgoingPacket {
   /** Needed for a multicast destination. Without it, the unicast routes choose. */
   readonly interfaceIndex?: number;
+  /** The neighbour on that interface to send to, whatever the routes say. */
+  readonly nextHop?: Address | undefined;
   /** Defaults to the address of the interface that the packet leaves by. */
   readonly source?: Address;
   readonly destination: Address;
@@ -81,6 +85,8 @@ export interface Packets {
    * node. The listener may keep them.
    */
   listen(protocol: number, listener: PacketListener): void;
+  /** The same, but a router also gives up the protocol's packets for others, and forwards none. */
+  intercept(protocol: number, listener: PacketListener): void;
 }
 
 export interface UnicastRoute {
@@ -128,6 +134,10 @@ export interface MulticastForwarding {
   /** Adds or replaces the entry. Setting an equal one costs nothing. */
   set(entry: ForwardingEntry): void;
   remove(source: Address, group: Address): void;
+  /** The entry that any agent of this node has set. */
+  lookup(source: Address, group: Address): ForwardingEntry | undefined;
+  /** An entry was set, changed or removed. */
+  onChange(listener: (source: Address, group: Address) => void): void;
   /** Packets that arrived on the entry's `incoming` since it was added. Replacing keeps them. */
   packetCount(source: Address, group: Address): number;
   /** Forwards one data packet as the data plane would, with its TTL lowered. */

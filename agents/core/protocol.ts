@@ -2,6 +2,7 @@ import type { z } from 'zod';
 import type { Address } from './address.js';
 import type { Decoded } from './decoding.js';
 import type { Ipv4Packet } from './ipv4.js';
+import type { FieldTypes } from './message-fields.js';
 import type { JsonObject, NodeKind, NodePorts } from './ports.js';
 
 export type TimerSet = 'rfc' | 'fast';
@@ -13,6 +14,8 @@ export interface Protocol<Settings = unknown> {
   readonly runsOn: readonly NodeKind[];
   /** Runs even when the lab does not list it. */
   readonly alwaysOn: boolean;
+  /** Its nodes need queues with classes, for the traffic control port. */
+  readonly usesClasses?: boolean;
 
   /** Every default, spelt as a lab would write it. */
   defaults(timers: TimerSet): JsonObject;
@@ -25,6 +28,8 @@ export interface Protocol<Settings = unknown> {
   readonly ipProtocol: number;
   /** Every type that `describe` gives, such as `pim.hello`. */
   readonly messageTypes: readonly string[];
+  /** For each type, the fields that `describe` gives. A check can select messages by them. */
+  readonly messageFields?: Readonly<Record<string, FieldTypes>>;
   /** Decodes a whole packet of `ipProtocol` for checks and for people. It never throws. */
   describe(packet: Ipv4Packet): Decoded<MessageDescription>;
 
@@ -44,12 +49,19 @@ export interface MessageDescription {
   readonly fields: JsonObject;
 }
 
+/** Plain data, of a form that the protocol defines. */
+export interface AgentCall {
+  readonly type: string;
+}
+
 export interface Agent {
   start(): void;
   /** What it still lacks before a lab's time zero, such as "an RP set". Nothing once ready. */
   waitingFor?(): string | undefined;
   /** For a protocol with neighbours: time zero waits until each has found the others. */
   neighbours?(): readonly Address[];
+  /** An application on the node asks something of it. */
+  call?(call: AgentCall): void;
   /** Its state, as a router would show it: the rows of each table, by the table's name. */
   tables(): Readonly<Record<string, readonly JsonObject[]>>;
   /**

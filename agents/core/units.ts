@@ -40,6 +40,15 @@ export const bitRate: z.ZodType<number, string> = quantity(
   },
 );
 
+/** A bit rate that may also be zero. */
+export const bitRateOrZero: z.ZodType<number, string> = quantity(
+  'a rate such as 0, 64kbit or 10Mbit',
+  (amount, unit) => {
+    const isZero = amount === 0 && (unit === '' || BITS_PER_UNIT.has(unit));
+    return isZero ? 0 : bitsPerSecondOf(amount, unit);
+  },
+);
+
 /** `100pps`, or a bit rate. */
 export const flowRate: z.ZodType<FlowRate, string> = quantity<FlowRate>(
   'a rate such as 100pps, 64kbit or 10Mbit',
@@ -73,6 +82,13 @@ export function timeBetween(minMs: number, maxMs: number): z.ZodType<number, str
 export function formatTime(ms: number): string {
   if (ms === 0 || Math.abs(ms) >= 1000) return `${Number((ms / 1000).toFixed(9))}s`;
   return `${Number(ms.toFixed(6))}ms`;
+}
+
+/** Spells a rate as a lab would. */
+export function formatBitRate(bitsPerSecond: number): string {
+  const power = Math.min(4, Math.max(0, Math.floor(Math.log10(bitsPerSecond) / 3)));
+  const amount = Number((bitsPerSecond / 1000 ** power).toPrecision(7));
+  return `${amount}${['', 'k', 'M', 'G', 'T'][power]}bit`;
 }
 
 /** Why an amount in a known unit will not do. */

@@ -12,6 +12,7 @@
 import type { Protocol } from '../core/protocol.js';
 import { createAgent } from './agent.js';
 import { describe, MESSAGE_TYPES } from './describe.js';
+import { IGMP_FIELDS } from './fields.js';
 import { IGMP_PROTOCOL } from './messages.js';
 import { defaults, type IgmpSettings, settingsSchema } from './settings.js';
 
@@ -23,6 +24,7 @@ export const igmp: Protocol<IgmpSettings> = {
   settings: () => settingsSchema,
   ipProtocol: IGMP_PROTOCOL,
   messageTypes: MESSAGE_TYPES,
+  messageFields: IGMP_FIELDS,
   describe,
   createAgent,
 };

@@ -2,6 +2,7 @@ import { type Address, address } from '../core/address.js';
 import { IPV4_HEADER_BYTES, type Ipv4Packet, ROUTER_ALERT_BYTES } from '../core/ipv4.js';
 import type { NetworkInterface, NodePorts, Timer } from '../core/ports.js';
 import type { SourceFilter } from '../core/source-filter.js';
+import { CONTROL_TOS } from '../core/traffic-control.js';
 import type { IgmpEvent, InterfaceEvent } from './events.js';
 import {
   ALL_GROUPS,
@@ -16,8 +17,6 @@ import type { IgmpSettings } from './settings.js';
 export const ALL_SYSTEMS: Address = address('224.0.0.1');
 export const ALL_ROUTERS: Address = address('224.0.0.2');
 export const ALL_V3_ROUTERS: Address = address('224.0.0.22');
-
-const INTERNETWORK_CONTROL = 0xc0;
 
 /** Why a well-formed message, or one record of it, was ignored. */
 export type DropReason = 'no-router-alert' | 'wrong-destination' | 'source-specific-group';
@@ -61,7 +60,7 @@ export class Link {
         destination: destinationOf(part),
         protocol: IGMP_PROTOCOL,
         ttl: 1,
-        tos: INTERNETWORK_CONTROL,
+        tos: CONTROL_TOS,
         routerAlert: true,
         payload: encodeMessage(part),
       });

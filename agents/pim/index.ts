@@ -8,6 +8,7 @@
  */
 import type { Protocol } from '../core/protocol.js';
 import { PimAgent } from './agent.js';
+import { PIM_FIELDS } from './fields.js';
 import { decodePim, describePim, PIM_PROTOCOL, TYPE_CODE } from './messages.js';
 import { staticRp } from './rp-mapping.js';
 import { type PimSettings, pimDefaults, pimSettings } from './settings.js';
@@ -22,6 +23,7 @@ export const pim: Protocol<PimSettings> = {
   settings: pimSettings,
   ipProtocol: PIM_PROTOCOL,
   messageTypes: Object.keys(TYPE_CODE).map((type) => `pim.${type}`),
+  messageFields: PIM_FIELDS,
 
   describe(packet) {
     const decoded = decodePim(packet.payload);

@@ -1,10 +1,11 @@
 /** Hellos, neighbours and the DR of one interface (RFC 7761 4.3). */
+
 import { type Address, formatAddress } from '../core/address.js';
 import type { NetworkInterface, Timer } from '../core/ports.js';
+import { CONTROL_TOS } from '../core/traffic-control.js';
 import type { Hello, LanPruneDelay } from './formats/hello.js';
 import {
   ALL_PIM_ROUTERS,
-  CONTROL_TOS,
   encodePim,
   HOLD_FOREVER,
   PIM_PROTOCOL,

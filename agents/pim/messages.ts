@@ -37,8 +37,6 @@ import {
 
 export const PIM_PROTOCOL = 103;
 export const ALL_PIM_ROUTERS = address('224.0.0.13');
-/** The type of service of control messages: precedence "internetwork control" (RFC 791). */
-export const CONTROL_TOS = 0xc0;
 /** A Holdtime that never runs out. */
 export const HOLD_FOREVER = 0xffff;
 

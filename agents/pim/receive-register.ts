@@ -5,7 +5,6 @@ import { decodeIpv4, headerLength, IPV4_OFFSET, type Ipv4Packet } from '../core/
 import { singleGroup } from './formats/addresses.js';
 import { type Register, type RegisterStop, registeredFlow } from './formats/register.js';
 import { badGroup, badSource, type Refusal } from './refusal.js';
-import { TOS_OFFSET } from './register.js';
 import type { Router } from './router.js';
 
 const ECN_BITS = 3;
@@ -68,11 +67,11 @@ function badInnerPacket(message: Register): Refusal | undefined {
 
 /** RFC 7761 4.4.2: congestion marks on the tunnel carry over. The inner DSCP is kept. */
 function withOuterEcn(packet: Uint8Array, outerTos: number): Uint8Array {
-  const innerTos = packet[TOS_OFFSET] ?? 0;
+  const innerTos = packet[IPV4_OFFSET.tos] ?? 0;
   const tos = (innerTos & ~ECN_BITS) | (outerTos & ECN_BITS);
   if (tos === innerTos) return packet;
   const copy = new Uint8Array(packet);
-  copy[TOS_OFFSET] = tos;
+  copy[IPV4_OFFSET.tos] = tos;
   storeChecksum(copy.subarray(0, headerLength(copy)), IPV4_OFFSET.checksum);
   return copy;
 }

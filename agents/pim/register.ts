@@ -1,5 +1,5 @@
 /** The DR's Register machine (RFC 7761 4.4.1). */
-import { encodeIpv4, withLowerTtl } from '../core/ipv4.js';
+import { encodeIpv4, IPV4_OFFSET, withLowerTtl } from '../core/ipv4.js';
 import type { Timer } from '../core/ports.js';
 import type { Register } from './formats/register.js';
 import { PIM_PROTOCOL } from './messages.js';
@@ -9,8 +9,6 @@ type State = 'no-info' | 'join' | 'join-pending' | 'prune';
 
 type Event =
   'could-register' | 'could-not-register' | 'register-stop' | 'register-stop-timer' | 'rp-changed';
-
-export const TOS_OFFSET = 1;
 
 export class RegisterMachine {
   state: State = 'no-info';
@@ -35,7 +33,7 @@ export class RegisterMachine {
   /** Forwards a data packet on the register tunnel, if that is joined. */
   encapsulate(data: Uint8Array): void {
     const packet = this.state === 'join' ? withLowerTtl(data) : undefined;
-    if (packet) this.send({ type: 'register', border: false, packet }, packet[TOS_OFFSET]);
+    if (packet) this.send({ type: 'register', border: false, packet }, packet[IPV4_OFFSET.tos]);
   }
 
   /** Figure 1. */

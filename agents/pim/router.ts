@@ -1,8 +1,9 @@
 import { type Address, isSourceSpecificGroup } from '../core/address.js';
 import type { NodePorts, Timer } from '../core/ports.js';
+import { CONTROL_TOS } from '../core/traffic-control.js';
 import type { PimEvent } from './events.js';
 import { type Neighbour, PimInterface } from './interface.js';
-import { CONTROL_TOS, encodePim, PIM_PROTOCOL, type PimMessage } from './messages.js';
+import { encodePim, PIM_PROTOCOL, type PimMessage } from './messages.js';
 import { Outbox } from './outbox.js';
 import type { RpMapping } from './rp-mapping.js';
 import type { PimSettings } from './settings.js';

@@ -110,6 +110,7 @@ export class AgentLife {
     );
     this.device.powerOn({
       ipProtocols: agents.ipProtocols,
+      interceptedProtocols: agents.interceptedProtocols,
       hostStack: undefined,
       receive: (packet, interfaceIndex) => agents.receive(packet, interfaceIndex),
       upcall: (upcall) => {
@@ -136,6 +137,7 @@ export class AgentLife {
       node: { name: undefined, kind, address, protocols },
       interfaces: network.interfaces,
       route: (destination) => network.route(destination),
+      line: () => network.line(),
       device,
       timers: this.time.timers,
       randomFor: (key) => new Random(seed, key),

@@ -1,5 +1,6 @@
 import type { Address } from '../../agents/core/address.js';
 import type { NetworkInterface, UnicastRoute } from '../../agents/core/ports.js';
+import type { Line } from '../../agents/core/traffic-control.js';
 import type { Netlink } from '../linux/netlink.js';
 import { lookUpRoute, readInterfaces } from '../linux/network-view.js';
 import type { Surroundings } from '../run/node-stack.js';
@@ -38,6 +39,11 @@ export class MachineNetwork implements Surroundings {
     if (this.routes.size >= MAX_ROUTES_KEPT) this.routes.clear();
     if (!this.routes.has(destination)) this.routes.set(destination, this.lookUp(destination));
     return this.routes.get(destination);
+  }
+
+  /** Nothing tells a real interface's rate or delay. */
+  line(): Line {
+    return { bitsPerSecond: undefined, reservableRatio: undefined, minDelayMs: 0, maxDelayMs: 0 };
   }
 
   /** Reads the kernel's state again. An interface that has gone, or lost its address, is down. */

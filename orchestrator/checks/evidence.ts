@@ -2,6 +2,7 @@
 import type { Address } from '../../agents/core/address.js';
 import type { SourceFilter } from '../../agents/core/source-filter.js';
 import type { Stamp } from '../../agents/traffic/payload.js';
+import type { ReservedCheck } from '../lab/plan.js';
 import type { ExecResult } from '../report/result.js';
 
 /**
@@ -22,6 +23,8 @@ export interface Evidence {
   received(host: number, stamp: Stamp, timeMs: number): void;
   /** What a host's application wants of a group from now on. */
   membership(host: number, group: Address, filter: SourceFilter, timeMs: number): void;
+  /** The bytes a second of each class that traffic control held, at one of a check's moments. */
+  reserved(check: ReservedCheck, atMs: number, rates: readonly number[]): void;
 }
 
 /** What is known only when the run is over. */

@@ -1,11 +1,12 @@
 import type { Address } from '../../agents/core/address.js';
 import { readUint16 } from '../../agents/core/bytes.js';
 import { IPV4_OFFSET } from '../../agents/core/ipv4.js';
+import type { AgentEvent } from '../../agents/core/ports.js';
 import type { SourceFilter } from '../../agents/core/source-filter.js';
 import { UDP_PROTOCOL } from '../../agents/core/udp.js';
 import { PROTOCOLS } from '../../agents/registry.js';
 import type { Stamp } from '../../agents/traffic/payload.js';
-import { itemAt, type Plan, type PlannedCheck } from '../lab/plan.js';
+import { itemAt, type Plan, type PlannedCheck, type ReservedCheck } from '../lab/plan.js';
 import type { CheckResult, FrameReference, RunResult, Verdict } from '../report/result.js';
 import {
   findStamp,
@@ -26,7 +27,9 @@ import { FlowRecord } from './flow-record.js';
 import { MessageRecord } from './message-record.js';
 import type { Check, Outcome } from './outcome.js';
 import { PacketsJudge } from './packets-check.js';
+import { ReservedJudge } from './reserved-check.js';
 import { RunClock } from './run-clock.js';
+import { ToldJudge } from './told-check.js';
 import { TreeJudge } from './tree-check.js';
 import { noAgentFault, noLoop, noMalformed, tablesEqual } from './unasked-checks.js';
 
@@ -44,6 +47,7 @@ export class Judge implements Evidence {
   private readonly flows: readonly FlowRecord[];
   private readonly messages: MessageRecord;
   private readonly checks: readonly Check[];
+  private readonly toldJudges: readonly ToldJudge[];
   private readonly controlProtocols: ReadonlySet<number>;
   private frameCount = 0;
   /** Filled anew for each data frame, so that the busiest path allocates nothing. */
@@ -58,6 +62,7 @@ export class Judge implements Evidence {
     this.flows = plan.flows.map((flow) => new FlowRecord(flow, plan, this.clock, this.recent));
     this.messages = new MessageRecord(decoders);
     this.checks = plan.checks.map((check) => this.prepare(check));
+    this.toldJudges = this.checks.filter((check) => check instanceof ToldJudge);
     this.controlProtocols = new Set(decoders.map((decoder) => decoder.ipProtocol));
   }
 
@@ -94,6 +99,16 @@ export class Judge implements Evidence {
     }
   }
 
+  reserved(check: ReservedCheck, atMs: number, rates: readonly number[]): void {
+    const judge = this.checks[this.plan.checks.indexOf(check)];
+    if (judge instanceof ReservedJudge) judge.addReading(atMs, rates);
+  }
+
+  /** Only for what an application is told and no link can show. */
+  event(event: AgentEvent, timeMs: number): void {
+    for (const judge of this.toldJudges) judge.addEvent(event, timeMs);
+  }
+
   /** Called once, after all the evidence. */
   conclude(facts: ClosingFacts): Judgement {
     // A run that was stopped while it started has no time zero.
@@ -126,6 +141,10 @@ export class Judge implements Evidence {
         return new TreeJudge(check, this.plan, this.clock, itemAt(this.flows, check.flow));
       case 'packets':
         return new PacketsJudge(check, this.plan, this.clock, this.messages);
+      case 'reserved':
+        return new ReservedJudge(check, this.plan);
+      case 'told':
+        return new ToldJudge(check, this.plan, this.clock, this.messages);
       case 'exec':
         return new ExecJudge(check);
     }

@@ -52,7 +52,7 @@ export function noAgentFault({ agentFaults }: ClosingFacts): Outcome {
   return {
     name: 'no agent fault',
     passed: agentFaults.length === 0,
-    expected: 'no agent throws an exception',
+    expected: 'no agent throws an exception, and no router or container ends',
     observed: firstLines(agentFaults) || 'none did',
   };
 }
@@ -61,7 +61,7 @@ export function tablesEqual({ tableDifferences }: ClosingFacts): Outcome {
   return {
     name: 'kernel tables equal',
     passed: tableDifferences.length === 0,
-    expected: 'the forwarding tables hold what the agents asked for',
+    expected: 'the forwarding tables and traffic classes hold what the agents asked for',
     observed: firstLines(tableDifferences) || 'they do',
   };
 }

@@ -54,6 +54,16 @@ const PROBES: readonly Probe[] = [
     set: ['links.last.delay=1ms'],
     detail: async ({ backends }) => `by ${backends.delay}`,
   },
+  {
+    feature: 'reservations',
+    engine: 'kernel',
+    set: [
+      'protocols.rsvp={}',
+      'timeline.1.send.rsvp={}',
+      'timeline.2={ at: 0s, reserve: { host: receiver, flows: probe, style: FF, rate: 1Mbit } }',
+    ],
+    detail: async ({ backends }) => `policed by ${backends.policing}`,
+  },
 ];
 
 /** Gives the exit status. */

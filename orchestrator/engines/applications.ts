@@ -8,8 +8,6 @@ import { filterAfter } from '../lab/membership.js';
 import { type Action, itemAt, type Plan, type PlannedFlow } from '../lab/plan.js';
 import type { TimerQueue } from './timer-queue.js';
 
-const FIRST_DYNAMIC_PORT = 49152;
-
 /** The hosts' UDP sockets. The engine passes what they receive to `Applications.receive`. */
 export interface HostSockets {
   send(flow: PlannedFlow, payload: Uint8Array): void;
@@ -88,14 +86,4 @@ export class Applications {
     this.memberships.set(host, memberships);
     return memberships;
   }
-}
-
-/**
- * The UDP port that all flows are sent from. It is fixed, because Wireshark takes some ephemeral
- * ports for other protocols and then calls the packets malformed.
- */
-export function sourcePortOf(plan: Plan): number {
-  let port = FIRST_DYNAMIC_PORT;
-  while (plan.flows.some((flow) => flow.port === port)) port++;
-  return port;
 }

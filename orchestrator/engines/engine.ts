@@ -2,6 +2,7 @@
 import type { Address } from '../../agents/core/address.js';
 import type { ForwardingEntry, Upcall } from '../../agents/core/ports.js';
 import type { Agent } from '../../agents/core/protocol.js';
+import type { TrafficClass } from '../../agents/core/traffic-control.js';
 import type { ClosingFacts, Evidence } from '../checks/evidence.js';
 import type { Plan } from '../lab/plan.js';
 import type { NetworkState } from './network-state.js';
@@ -54,6 +55,7 @@ export interface NodeDevice {
   /** Whether the node has an IP stack of its own that can report memberships. */
   readonly hasHostStack: boolean;
   readonly forwarding: ForwardingTable;
+  readonly classes: ClassTable;
   /** The descriptor of the node's network namespace. Virtual time has none. */
   readonly namespace: number | undefined;
   /** The back end of `forwarding`, on the kernel. */
@@ -70,6 +72,8 @@ export interface NodeDevice {
 export interface NodeSoftware {
   /** Packets of these IP protocols go to `receive` and no further. */
   readonly ipProtocols: readonly number[];
+  /** Those of them that a router also takes when they are for another node. */
+  readonly interceptedProtocols: readonly number[];
   readonly hostStack: HostStack | undefined;
   receive(packet: Uint8Array, interfaceIndex: number): void;
   upcall(upcall: Upcall): void;
@@ -82,4 +86,12 @@ export interface ForwardingTable {
   packetCount(source: Address, group: Address): number;
   /** What the data plane holds, read from it and not from a copy. */
   readBack(): ForwardingEntry[];
+}
+
+/** One back end of the traffic control port. A class keeps its interface until it is removed. */
+export interface ClassTable {
+  set(id: number, trafficClass: TrafficClass): void;
+  remove(id: number): void;
+  /** The bytes a second of each class, read from the data plane and not from a copy. */
+  readRates(interfaceIndex: number): number[];
 }

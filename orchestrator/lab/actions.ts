@@ -1,5 +1,6 @@
 /** The timeline's actions. A new one is a row of `ACTIONS`. */
 import type { Json } from '../../agents/core/ports.js';
+import type { RsvpCall } from '../../agents/rsvp/calls.js';
 import { EXEC_FORM, type Execs, readExec } from './execs.js';
 import { Fields, type Form } from './fields.js';
 import { type Flows, readSend, SEND_FORM } from './flows.js';
@@ -10,6 +11,14 @@ import { reference } from './names.js';
 import type { DraftNode, Nodes } from './nodes.js';
 import type { Action } from './plan.js';
 import type { Problems } from './problems.js';
+import {
+  RELEASE_FORM,
+  RESERVE_FORM,
+  readRelease,
+  readReserve,
+  readSetFilter,
+  SET_FILTER_FORM,
+} from './reservation-actions.js';
 import { inputFor } from './schema-input.js';
 import { parseInput } from './schema-issues.js';
 import type { Value } from './values.js';
@@ -31,12 +40,17 @@ export interface ReadAction {
   readonly actor?: DraftNode;
   /** Its value with every default, as a lab would write it. */
   readonly written: Json;
+  /** The key of a protocol that the actor must run. */
+  readonly needsProtocol?: string | undefined;
+  readonly rsvpCalls?: readonly RsvpCall[];
 }
 
 export interface ActionKind {
   readonly description: string;
   /** Absent when its value is just a name. */
   readonly form?: Form;
+  /** It is read after all the others, since a flow may be defined further down. */
+  readonly namesFlows?: boolean;
   read(value: Value, context: ActionContext): ReadAction;
 }
 
@@ -53,6 +67,12 @@ export const ACTIONS: ReadonlyMap<string, ActionKind> = new Map<string, ActionKi
     'send',
     { description: 'A host starts a flow of UDP packets.', form: SEND_FORM, read: readSend },
   ],
+  ['reserve', flowAction('A host asks RSVP for a reservation.', RESERVE_FORM, readReserve)],
+  ['release', flowAction('A host gives up a reservation.', RELEASE_FORM, readRelease)],
+  [
+    'set-filter',
+    flowAction('A host changes the flows of its DF reservation.', SET_FILTER_FORM, readSetFilter),
+  ],
   ['link-down', linkAction('link-down', 'Takes down the link of this name.')],
   ['link-up', linkAction('link-up', 'Brings back the link of this name.')],
   ['set-link', { description: "Changes a link's values.", form: SET_LINK_FORM, read: readSetLink }],
@@ -60,6 +80,10 @@ export const ACTIONS: ReadonlyMap<string, ActionKind> = new Map<string, ActionKi
   ['restart', nodeAction('restart', 'The crashed node of this name returns with no state.')],
   ['exec', { description: 'A node starts a program.', form: EXEC_FORM, read: readExec }],
 ]);
+
+function flowAction(description: string, form: Form, read: ActionKind['read']): ActionKind {
+  return { description, form, read, namesFlows: true };
+}
 
 function linkAction(type: 'link-down' | 'link-up', description: string): ActionKind {
   const read = (value: Value, { links, problems }: ActionContext): ReadAction => {

@@ -4,6 +4,7 @@ import { formatAddress, isMulticast } from '../../agents/core/address.js';
 import { NOT_A_MEMBER, wantsSource } from '../../agents/core/source-filter.js';
 import { formatTime, time } from '../../agents/core/units.js';
 import { PROTOCOLS } from '../../agents/registry.js';
+import { COMMON_KEYS } from './check-keys.js';
 import { EXEC_CHECK_FORM } from './exec-check.js';
 import type { Fields, Form } from './fields.js';
 import type { DraftFlow } from './flows.js';
@@ -12,9 +13,17 @@ import { filterAfter } from './membership.js';
 import { reference } from './names.js';
 import type { DraftNode, Nodes } from './nodes.js';
 import { NOT_YET_SUPPORTED, notYetSupported } from './not-yet-supported.js';
-import type { DeliveryCheck, PacketsCheck, PlannedFlow, TreeCheck, Window } from './plan.js';
+import type {
+  DeliveryCheck,
+  PacketsCheck,
+  PlannedCheck,
+  PlannedFlow,
+  TreeCheck,
+  Window,
+} from './plan.js';
 import type { Problems } from './problems.js';
-import type { Timeline } from './timeline.js';
+import { RESERVED_KEYS, readReserved, readTold, TOLD_KEYS } from './reservation-checks.js';
+import type { RunEnd, Timeline } from './timeline.js';
 import type { Place } from './values.js';
 import { readWhere } from './where.js';
 import { advice, quote } from './words.js';
@@ -23,18 +32,19 @@ export interface CheckContext {
   readonly nodes: Nodes;
   readonly links: Links;
   readonly timeline: Timeline;
+  readonly runEnd: RunEnd | undefined;
   readonly runningProtocols: ReadonlySet<string>;
   readonly problems: Problems;
 }
 
-type PlacedWindow = Window & { readonly place: Place };
+export type PlacedWindow = Window & { readonly place: Place };
 
 /** A check with its default name. */
-type Draft<Check> = Omit<Check, 'during'>;
+export type Draft<Check> = Check extends unknown ? Omit<Check, 'during'> : never;
 
 type CheckKind = WindowedKind | { readonly description: string; readonly form: Form };
 
-/** A check of packets, which `during` can narrow. */
+/** A check that `during` can narrow. */
 export interface WindowedKind {
   readonly description: string;
   readonly form: Form<typeof COMMON_KEYS>;
@@ -43,20 +53,8 @@ export interface WindowedKind {
     fields: Fields<typeof COMMON_KEYS>,
     during: PlacedWindow | undefined,
     context: CheckContext,
-  ): Draft<DeliveryCheck> | Draft<TreeCheck> | Draft<PacketsCheck> | undefined;
+  ): Draft<PlannedCheck> | undefined;
 }
-
-/** These may stand beside a check's key or inside its value. */
-export const COMMON_KEYS = {
-  name: reference
-    .refine((text) => /^\P{Cc}+$/u.test(text), "a check's name is one line of text")
-    .optional()
-    .describe('What results call this check.'),
-  during: z
-    .tuple([time, time], { error: 'expected a window such as [3s, 5s]' })
-    .optional()
-    .describe('Narrows the check to [from, until].'),
-};
 
 const count = z.int().min(0).optional();
 const flowName = reference.describe("The flow's name.");
@@ -115,6 +113,22 @@ export const CHECKS: ReadonlyMap<string, CheckKind> = new Map<string, CheckKind>
       description: 'How many control messages of a type were on the wire.',
       form: { what: '"packets"', shape: PACKETS_KEYS, sections: ['where'] },
       read: readPackets,
+    },
+  ],
+  [
+    'reserved',
+    {
+      description: 'The total reserved towards a neighbour, read back from traffic control.',
+      form: { what: '"reserved"', shape: RESERVED_KEYS },
+      read: readReserved,
+    },
+  ],
+  [
+    'told',
+    {
+      description: "The last answer to a host's reservation: confirmed, or refused and why.",
+      form: { what: '"told"', shape: TOLD_KEYS },
+      read: readTold,
     },
   ],
   [

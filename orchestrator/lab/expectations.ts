@@ -1,11 +1,11 @@
 /** The `expect` section: what every check has, whatever its kind. */
 import type { Json } from '../../agents/core/ports.js';
 import { formatTime } from '../../agents/core/units.js';
-import { CHECKS, type CheckContext, COMMON_KEYS, type WindowedKind } from './checks.js';
+import { COMMON_KEYS } from './check-keys.js';
+import { CHECKS, type CheckContext, type WindowedKind } from './checks.js';
 import { kindsIn } from './entry-kinds.js';
 import { readExecCheck } from './exec-check.js';
 import { Fields } from './fields.js';
-import { NOT_YET_SUPPORTED } from './not-yet-supported.js';
 import type { PlannedCheck, Window } from './plan.js';
 import type { RunEnd } from './timeline.js';
 import type { Value } from './values.js';
@@ -14,7 +14,6 @@ export const CHECK_ENTRY_FORM = {
   what: 'a check',
   shape: COMMON_KEYS,
   sections: [...CHECKS.keys()],
-  notYet: NOT_YET_SUPPORTED.check,
 };
 
 export interface Expectations {
@@ -29,11 +28,7 @@ export interface ReadCheck {
 
 export type CommonFields = Fields<typeof COMMON_KEYS>;
 
-export function readExpectations(
-  items: readonly Value[],
-  runEnd: RunEnd | undefined,
-  context: CheckContext,
-): Expectations {
+export function readExpectations(items: readonly Value[], context: CheckContext): Expectations {
   const checks: PlannedCheck[] = [];
   const written: Json[] = [];
   for (const item of items) {
@@ -42,7 +37,7 @@ export function readExpectations(
       const value = outer.value(type) ?? item;
       const read =
         'read' in kind
-          ? readWindowed(type, kind, outer, value, runEnd, context)
+          ? readWindowed(type, kind, outer, value, context)
           : readExecCheck(outer, value, context);
       if (read === undefined) continue;
       checks.push(read.check);
@@ -57,13 +52,12 @@ function readWindowed(
   kind: WindowedKind,
   outer: CommonFields,
   value: Value,
-  runEnd: RunEnd | undefined,
   context: CheckContext,
 ): ReadCheck | undefined {
   const inner = new Fields(kind.form, value, context.problems);
   const named = holderOf('name', outer, inner);
   const windowed = holderOf('during', outer, inner);
-  const during = readWindow(windowed, runEnd);
+  const during = readWindow(windowed, context.runEnd);
   const placed = during && { ...during, place: windowed.placeOf('during') };
   const check = kind.read(inner, placed, context);
   if (check === undefined) return undefined;

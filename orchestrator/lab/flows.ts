@@ -5,11 +5,11 @@ import { type FlowRate, flowRate, time } from '../../agents/core/units.js';
 import { MIN_PACKET_BYTES } from '../../agents/traffic/payload.js';
 import type { ActionContext, ReadAction } from './actions.js';
 import { faultInGroup } from './address-schemas.js';
+import { ADVERTISING, planAdvertising } from './advertised-flows.js';
 import { Fields } from './fields.js';
 import { formatCount, LIMITS } from './limits.js';
 import { Names, newName, reference } from './names.js';
 import type { DraftNode, Nodes } from './nodes.js';
-import { NOT_YET_SUPPORTED } from './not-yet-supported.js';
 import type { PlannedFlow } from './plan.js';
 import type { Value } from './values.js';
 import { quote } from './words.js';
@@ -28,9 +28,12 @@ const SEND_KEYS = {
     .describe('Bytes in each IP packet.'),
   port: z.int().min(1).max(65_535).prefault(5010).describe('The UDP destination port.'),
   ttl: z.int().min(1).max(255).prefault(64).describe('The time to live of its packets.'),
+  rsvp: ADVERTISING.optional().describe('Sends Path messages for the flow, with this Tspec.'),
 };
 
-export const SEND_FORM = { what: '"send"', shape: SEND_KEYS, notYet: NOT_YET_SUPPORTED.send };
+const FIRST_DYNAMIC_PORT = 49152;
+
+export const SEND_FORM = { what: '"send"', shape: SEND_KEYS };
 
 /** A flow while the lab is read. What is absent had a mistake in it. */
 export interface DraftFlow {
@@ -38,12 +41,33 @@ export interface DraftFlow {
   readonly name: string;
   readonly fields: Fields<typeof SEND_KEYS>;
   readonly endMs: number | undefined;
-  readonly planned: PlannedFlow | undefined;
+  /** Its source port is settled only by `assignSourcePorts`. */
+  planned: PlannedFlow | undefined;
 }
 
 export class Flows extends Names<DraftFlow> {
   readonly all: DraftFlow[] = [];
   packetCount = 0;
+
+  /**
+   * Flows share one fixed port, because Wireshark takes some ephemeral ports for other protocols and
+   * then calls the packets malformed. One that RSVP must tell from its host's others gets its own.
+   */
+  assignSourcePorts(): void {
+    const listened = new Set(this.all.map(({ planned }) => planned?.port));
+    const after = (port: number): number => (listened.has(port + 1) ? after(port + 1) : port + 1);
+    const shared = after(FIRST_DYNAMIC_PORT - 1);
+    const lastByHost = new Map<number, number>();
+    for (const flow of this.all) {
+      if (!flow.planned) continue;
+      const { host, rsvp } = flow.planned;
+      const sourcePort = rsvp ? after(lastByHost.get(host) ?? shared) : shared;
+      if (rsvp) lastByHost.set(host, sourcePort);
+      if (sourcePort > 65_535)
+        flow.fields.reportKey('rsvp', 'its host has no UDP port left for it');
+      flow.planned = { ...flow.planned, sourcePort };
+    }
+  }
 }
 
 export function readSend(value: Value, context: ActionContext): ReadAction {
@@ -73,6 +97,7 @@ export function readSend(value: Value, context: ActionContext): ReadAction {
     action: { type: 'send', flow: index },
     actor,
     written: Object.fromEntries(fields.written),
+    needsProtocol: fields.has('rsvp') ? 'rsvp' : undefined,
   };
 }
 
@@ -98,6 +123,11 @@ function planFlow(
   }
   flows.packetCount += packetCount;
 
+  const advertising = fields.get('rsvp');
+  const rsvp = advertising && planAdvertising(advertising, sizeBytes, intervalMs);
+  if (typeof rsvp === 'string') fields.report('rsvp', rsvp);
+  if (typeof rsvp === 'string' || (fields.has('rsvp') && !rsvp)) return undefined;
+
   const [name, port, ttl] = [fields.get('flow'), fields.get('port'), fields.get('ttl')];
   if (host?.address === undefined || destination === undefined || atMs === undefined)
     return undefined;
@@ -107,6 +137,7 @@ function planFlow(
     name,
     host: host.index,
     source: host.address,
+    sourcePort: FIRST_DYNAMIC_PORT,
     destination,
     port,
     ttl,
@@ -114,6 +145,7 @@ function planFlow(
     startMs: atMs,
     intervalMs,
     packetCount,
+    rsvp,
   };
 }
 

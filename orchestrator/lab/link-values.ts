@@ -19,6 +19,9 @@ const ONE_WAY_KEYS = {
     .optional()
     .describe("How far each packet's delay may differ, either way. Default 0s."),
   loss: percentage.optional().describe('Share of packets lost, such as 1%. Default 0%.'),
+  reservable: percentage
+    .optional()
+    .describe("Share of the rate that may be reserved. Default: RSVP's own setting."),
   queue: queue.optional().describe('Packets that may wait for the rate limiter. Default 1000.'),
 };
 
@@ -43,6 +46,7 @@ export const DEFAULT_MTU = 1500;
 export const DEFAULT_LINK_VALUES: LinkValues = {
   cost: 1,
   bitsPerSecond: undefined,
+  reservableRatio: undefined,
   queuePackets: 1000,
   delayMs: 0,
   jitterMs: 0,
@@ -86,6 +90,7 @@ function writtenValues(fields: OneWayFields): Partial<LinkValues> {
   };
   keep('cost', fields.get('cost'));
   keep('bitsPerSecond', fields.get('rate'));
+  keep('reservableRatio', fields.get('reservable'));
   keep('queuePackets', fields.get('queue'));
   keep('delayMs', fields.get('delay'));
   keep('jitterMs', fields.get('jitter'));

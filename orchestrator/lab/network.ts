@@ -1,5 +1,6 @@
 /** Nodes and links that were read with no mistake, as the plan has them and as a lab writes them. */
 import { formatAddress, formatPrefix } from '../../agents/core/address.js';
+import { PROTOCOLS } from '../../agents/registry.js';
 import { DEFAULT_MTU, WRITTEN_LINK_DEFAULTS } from './link-values.js';
 import type { DraftLink } from './links.js';
 import { faultInName } from './names.js';
@@ -27,6 +28,7 @@ export function planNetwork(
     address: known(node.address),
     interfaces: [] as PlannedInterface[],
     protocols: known(protocols.byNode.get(node)),
+    hasClasses: runsAgents(node) && known(protocols.byNode.get(node)).some(usesClasses),
     isolation: runsAgents(node) ? (node.fields.get('isolation') ?? isolation) : 'shared',
     program: undefined,
     container: undefined,
@@ -53,6 +55,10 @@ export function planNetwork(
     return { index: link.index, name: link.name, subnet, mtu, ends };
   });
   return { nodes, links };
+}
+
+function usesClasses({ key }: PlannedNode['protocols'][0]): boolean {
+  return PROTOCOLS.some((protocol) => protocol.key === key && protocol.usesClasses);
 }
 
 function runsAgents({ kind, program, container }: DraftNode): boolean {

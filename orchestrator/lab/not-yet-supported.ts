@@ -1,15 +1,12 @@
 /** Words of the lab format that this release does not act on. They are refused, never ignored. */
-const PROTOCOLS = ['dvmrp', 'ospf', 'mospf', 'rsvp', 'multigrip', 'centre-tree', 'atm'] as const;
+const PROTOCOLS = ['dvmrp', 'ospf', 'mospf', 'multigrip', 'centre-tree', 'atm'] as const;
 
 export const NOT_YET_SUPPORTED = {
   lab: ['plugins'],
   protocol: PROTOCOLS,
   kind: ['atm-switch'],
   node: PROTOCOLS,
-  action: ['reserve', 'release'],
   membership: ['qos'],
-  send: ['rsvp'],
-  check: ['reserved'],
 } as const satisfies Record<string, readonly string[]>;
 
 export function notYetSupported(word: string): string {

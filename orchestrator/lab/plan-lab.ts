@@ -74,8 +74,9 @@ export function planLab(root: Mapping, circumstances: Circumstances, problems: P
   if (isInVirtualTime) refuseInVirtualTime(nodes.all, timeline.execs.all);
   const withPrograms = nodesWithPrograms(nodes.all, timeline.execs.all);
   const protocols = readProtocols(lab.value('protocols'), timers, nodes, withPrograms, problems);
-  const context = { nodes, links, timeline, runningProtocols: protocols.running, problems };
-  const { checks, written: expect } = readExpectations(lab.items('expect') ?? [], runEnd, context);
+  timeline.reportMissingProtocols(protocols.runs);
+  const context = { nodes, links, timeline, runEnd, runningProtocols: protocols.running, problems };
+  const { checks, written: expect } = readExpectations(lab.items('expect') ?? [], context);
   if (!problems.isEmpty) throw problems.toError();
 
   const network = planNetwork(nodes.all, links.all, protocols, known(lab.get('isolation')));

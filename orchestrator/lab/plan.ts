@@ -4,7 +4,9 @@
  * count from the lab's time zero.
  */
 import type { Address, Prefix } from '../../agents/core/address.js';
-import type { NodeKind } from '../../agents/core/ports.js';
+import type { AgentEvent, NodeKind } from '../../agents/core/ports.js';
+import type { AgentCall } from '../../agents/core/protocol.js';
+import type { Advertise } from '../../agents/rsvp/calls.js';
 
 export interface Plan {
   readonly name: string;
@@ -38,6 +40,8 @@ export interface PlannedNode {
   readonly interfaces: readonly PlannedInterface[];
   /** In the registry's order, each with what its settings schema gave. */
   readonly protocols: readonly { readonly key: string; readonly settings: unknown }[];
+  /** Its interfaces have the queues that the traffic control port needs. */
+  readonly hasClasses: boolean;
   /** Where the node's agents run. `shared` when it runs none. */
   readonly isolation: 'shared' | 'process';
   /** What routes in place of our agents. It is configured from `protocols`. */
@@ -81,6 +85,8 @@ export interface LinkValues {
   readonly cost: number;
   /** Counts whole IP packets. Absent when the link has no limit. */
   readonly bitsPerSecond: number | undefined;
+  /** The share of that which may be reserved. Absent for the node's own setting. */
+  readonly reservableRatio: number | undefined;
   readonly queuePackets: number;
   readonly delayMs: number;
   /** Each packet's delay is uniform within this much of `delayMs`, and never below zero. */
@@ -104,6 +110,7 @@ export interface PlannedFlow {
   readonly name: string;
   readonly host: number;
   readonly source: Address;
+  readonly sourcePort: number;
   /** A group, or a host's address. */
   readonly destination: Address;
   readonly port: number;
@@ -114,6 +121,8 @@ export interface PlannedFlow {
   /** Packet n is due at `startMs + n * intervalMs`. */
   readonly intervalMs: number;
   readonly packetCount: number;
+  /** What its Path messages say. */
+  readonly rsvp: Pick<Advertise, 'tspec' | 'allowsFilters'> | undefined;
 }
 
 export interface PlannedExec {
@@ -133,6 +142,7 @@ export type Action =
   | { readonly type: 'send'; readonly flow: number }
   | { readonly type: 'link-down' | 'link-up'; readonly link: number }
   | SetLinkAction
+  | CallAction
   | { readonly type: 'exec'; readonly exec: number }
   | { readonly type: 'crash' | 'restart'; readonly node: number };
 
@@ -155,13 +165,24 @@ export interface SetLinkAction {
   readonly ends: readonly Partial<LinkValues>[];
 }
 
+/** An application asks something of one of its node's agents. */
+export interface CallAction {
+  readonly type: 'call';
+  readonly node: number;
+  readonly protocol: string;
+  readonly calls: readonly AgentCall[];
+  /** For `events.jsonl`, in the lab's own words. */
+  readonly logged: AgentEvent;
+}
+
 /** Includes `fromMs` and excludes `untilMs`. */
 export interface Window {
   readonly fromMs: number;
   readonly untilMs: number;
 }
 
-export type PlannedCheck = DeliveryCheck | TreeCheck | PacketsCheck | ExecCheck;
+export type PlannedCheck =
+  DeliveryCheck | TreeCheck | PacketsCheck | ReservedCheck | ToldCheck | ExecCheck;
 
 interface CheckBase {
   /** The lab's `name`, or a sentence such as "video reaches rx". */
@@ -198,6 +219,26 @@ export interface PacketsCheck extends CheckBase {
   readonly where: FieldFilter | undefined;
   readonly min: number | undefined;
   readonly max: number | undefined;
+}
+
+export interface ReservedCheck extends CheckBase {
+  readonly type: 'reserved';
+  readonly from: number;
+  readonly to: number;
+  readonly links: readonly number[];
+  readonly bitsPerSecond: number;
+  readonly readingsAtMs: readonly number[];
+}
+
+/** What is absent is not tested. */
+export interface ToldCheck extends CheckBase {
+  readonly type: 'told';
+  readonly host: number;
+  readonly flow: number;
+  readonly flowEndMs: number;
+  readonly answer: 'confirmed' | 'refused';
+  readonly error: string | undefined;
+  readonly by: number | undefined;
 }
 
 export interface FieldFilter {

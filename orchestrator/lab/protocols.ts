@@ -34,6 +34,8 @@ export interface LabProtocols {
   readonly byNode: ReadonlyMap<DraftNode, PlannedNode['protocols']>;
   /** The keys of those that some node runs, or might: in a user's program, or once a mistake is mended. */
   readonly running: ReadonlySet<string>;
+  /** Also true when a mistake hides the answer. */
+  runs(node: DraftNode, key: string): boolean;
   /** The `protocols` section with every default. */
   readonly written: ReadonlyMap<string, Json>;
 }
@@ -76,8 +78,10 @@ export function readProtocols(
       running.add(key);
     }
   }
-  if (isAbsent || section.kind === 'map') return { byNode, running, written };
-  return { byNode, running: new Set(PROTOCOLS_FORM.sections), written };
+  const runs = (node: DraftNode, key: string): boolean =>
+    listed.hasStrays || (byNode.get(node) ?? []).some((protocol) => protocol.key === key);
+  if (isAbsent || section.kind === 'map') return { byNode, running, runs, written };
+  return { byNode, running: new Set(PROTOCOLS_FORM.sections), runs, written };
 }
 
 function labNames(nodes: Nodes): LabNames {

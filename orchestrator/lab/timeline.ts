@@ -1,15 +1,16 @@
 import type { Json } from '../../agents/core/ports.js';
 import { formatTime, time } from '../../agents/core/units.js';
-import { ACTIONS, type ReadAction } from './actions.js';
+import { ACTIONS, type ActionKind, type ReadAction } from './actions.js';
+import { advertisingEntries } from './advertised-flows.js';
 import { kindsIn } from './entry-kinds.js';
 import { Execs } from './execs.js';
 import { Fields } from './fields.js';
 import { Flows } from './flows.js';
 import type { Links } from './links.js';
 import type { DraftNode, Nodes } from './nodes.js';
-import { NOT_YET_SUPPORTED } from './not-yet-supported.js';
 import type { MembershipAction, TimelineEntry } from './plan.js';
 import type { Problems } from './problems.js';
+import { reportIdleCalls } from './reservation-actions.js';
 import type { Place, Value } from './values.js';
 import { quote } from './words.js';
 
@@ -17,7 +18,6 @@ export const TIMELINE_ENTRY_FORM = {
   what: 'a timeline entry',
   shape: { at: time.describe('When it happens, from time zero.') },
   sections: [...ACTIONS.keys()],
-  notYet: NOT_YET_SUPPORTED.action,
 };
 
 export interface Timeline {
@@ -30,6 +30,8 @@ export interface Timeline {
   readonly written: readonly Json[];
   /** Whether every action of this type is among `entries`. */
   isWhole(type: string): boolean;
+  /** Reports each action whose node does not run the protocol that it needs. */
+  reportMissingProtocols(runs: (node: DraftNode, key: string) => boolean): void;
   /** A host's joins and leaves, by time. */
   membershipsOf(host: number): readonly MembershipAction[];
 }
@@ -46,6 +48,14 @@ interface DraftEntry extends ReadAction {
   readonly place: Place;
 }
 
+interface Slot {
+  readonly type: string;
+  readonly kind: ActionKind;
+  readonly value: Value;
+  readonly atMs: number | undefined;
+  readonly at: Json | undefined;
+}
+
 /** `items` is absent when the section could not be read. */
 export function readTimeline(
   items: readonly Value[] | undefined,
@@ -56,6 +66,7 @@ export function readTimeline(
 ): Timeline {
   const flows = new Flows('flow', problems);
   const execs = new Execs('exec', problems);
+  const slots: Slot[] = [];
   const drafts: DraftEntry[] = [];
   const written: Json[] = [];
   const brokenTypes = new Set<string>();
@@ -72,30 +83,64 @@ export function readTimeline(
       fields.report('at', `${formatTime(atMs)} is after ${runEnd.description}`);
     }
     for (const [type, kind] of kinds) {
-      const value = fields.value(type) ?? item;
-      const read = kind.read(value, { nodes, links, flows, execs, problems, atMs });
-      written.push({ at: fields.written.get('at'), [type]: read.written });
-      if (atMs === undefined || read.action === undefined) brokenTypes.add(type);
-      if (atMs !== undefined) drafts.push({ ...read, type, atMs, place: value.place });
+      slots.push({
+        type,
+        kind,
+        value: fields.value(type) ?? item,
+        atMs,
+        at: fields.written.get('at'),
+      });
     }
   }
+
+  const readSlot = ({ kind, value, atMs }: Slot): ReadAction =>
+    kind.read(value, { nodes, links, flows, execs, problems, atMs });
+  const readFirst = slots.map((slot) => (slot.kind.namesFlows ? undefined : readSlot(slot)));
   if (hasUnreadEntry) for (const names of [flows, execs]) names.excuse();
+  flows.assignSourcePorts();
+  for (const [index, slot] of slots.entries()) {
+    const { type, value, atMs, at } = slot;
+    const read = readFirst[index] ?? readSlot(slot);
+    written.push({ at, [type]: read.written });
+    if (atMs === undefined || read.action === undefined) brokenTypes.add(type);
+    if (atMs !== undefined) drafts.push({ ...read, type, atMs, place: value.place });
+  }
   for (const flow of flows.all) endMs = Math.max(endMs, flow.endMs ?? Number.NaN);
   if (runEnd !== undefined) reportLateFlows(flows, runEnd);
 
   const isWhole = (type: string): boolean => !hasUnreadEntry && !brokenTypes.has(type);
   drafts.sort((a, b) => a.atMs - b.atMs);
   if (isWhole('crash') && isWhole('restart')) reportActionsOfCrashedNodes(drafts, problems);
+  if (isWhole('reserve')) reportIdleCalls(drafts, problems);
   const memberships = membershipsByHost(drafts);
+  const entries = [
+    ...flows.all.flatMap(({ planned, endMs = 0 }) =>
+      planned ? advertisingEntries(planned, endMs) : [],
+    ),
+    ...drafts.flatMap(({ atMs, action }) => (action ? [{ atMs, action }] : [])),
+  ];
   return {
-    entries: drafts.flatMap(({ atMs, action }) => (action ? [{ atMs, action }] : [])),
+    entries: entries.sort((a, b) => a.atMs - b.atMs),
     flows,
     execs,
     endMs: hasUnreadEntry || Number.isNaN(endMs) ? undefined : endMs,
     written,
     isWhole,
+    reportMissingProtocols: (runs) => reportMissingProtocols(drafts, runs, problems),
     membershipsOf: (host) => memberships.get(host) ?? [],
   };
+}
+
+function reportMissingProtocols(
+  drafts: readonly DraftEntry[],
+  runs: (node: DraftNode, key: string) => boolean,
+  problems: Problems,
+): void {
+  for (const { actor, needsProtocol: key, place } of drafts) {
+    if (!actor?.kind || key === undefined || runs(actor, key)) continue;
+    const remedy = `add "${key}: {}" to "protocols", and do not turn it off on this node`;
+    problems.add(place, `${quote(actor.name)} does not run ${key}; ${remedy}`);
+  }
 }
 
 function membershipsByHost(byTime: readonly DraftEntry[]): Map<number, MembershipAction[]> {

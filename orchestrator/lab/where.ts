@@ -1,10 +1,11 @@
 /** The `where` of a `packets` check: from what a lab asks of a message's fields to a pattern. */
 import { z } from 'zod';
 import { formatAddress, parseAddress } from '../../agents/core/address.js';
+import type { FieldType, MapType } from '../../agents/core/message-fields.js';
 import type { Json } from '../../agents/core/ports.js';
 import type { CheckContext } from './checks.js';
 import { Fields } from './fields.js';
-import { type FieldType, fieldsOfMessage, type MapType } from './message-fields.js';
+import { fieldsOfMessage } from './message-fields.js';
 import type { FieldFilter, Pattern } from './plan.js';
 import { inputFor } from './schema-input.js';
 import { parseInput } from './schema-issues.js';

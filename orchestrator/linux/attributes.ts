@@ -39,6 +39,10 @@ export function hostOrder(...words: readonly number[]): Buffer {
   return bytes;
 }
 
+export function hostOrder64(value: number): Buffer {
+  return hostOrder(value, value / 2 ** 32);
+}
+
 export function networkOrder(...words: readonly number[]): Buffer {
   return hostOrder(...words).swap32();
 }

@@ -13,7 +13,7 @@ const CODE = {
   jump: 0x05,
   return: 0x06,
 } as const;
-const JUMP_IF = { '==': 0x15, '>': 0x25, '>=': 0x35 } as const;
+const JUMP_IF = { '==': 0x15, '>': 0x25, '>=': 0x35, '&': 0x45 } as const;
 const ANCILLARY = 0xfffff000;
 const SO_ATTACH_FILTER = 26;
 

@@ -2,6 +2,7 @@
 import { constants } from 'node:os';
 import type { Address } from '../../agents/core/address.js';
 import type { SourceFilter } from '../../agents/core/source-filter.js';
+import { attachFilter, IGNORE } from './bpf.js';
 import { checked, lastErrno, libc, SystemError } from './libc.js';
 import {
   enableTimestamps,
@@ -58,6 +59,13 @@ export class RawSender {
     this.boundIfindex = ifindex;
     if (!sendTo(this.fd, packet, socketAddress(nextHop, 0))) this.drops++;
   }
+}
+
+/** While this socket is open, the kernel does not answer the protocol with "unreachable". */
+export function claimProtocol(protocol: number): number {
+  const fd = openSocket(FAMILY.inet, SOCKET_TYPE.raw, protocol);
+  attachFilter(fd, IGNORE);
+  return fd;
 }
 
 /** False when the socket's buffer is full. A packet that the network refuses counts as sent. */

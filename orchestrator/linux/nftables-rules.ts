@@ -1,10 +1,11 @@
 /** The few kinds of nftables rule that the testbed needs, as data, to and from netlink. */
-import { IPV4_OFFSET } from '../../agents/core/ipv4.js';
+import { FRAGMENT_BITS, IPV4_OFFSET } from '../../agents/core/ipv4.js';
 import {
   type Attributes,
   attribute,
   bigEndian32,
   hostOrder,
+  hostOrder64,
   nested,
   networkOrder,
   text,
@@ -16,6 +17,18 @@ export type Rule = readonly Step[];
 export type Step =
   | { readonly do: 'compare'; readonly field: Field; readonly is: Relation; readonly to: number }
   | { readonly do: 'accept' | 'drop' }
+  /** Comes back from the chain, unless that gives a verdict. */
+  | { readonly do: 'jump'; readonly chain: string }
+  /** Ends the rule for what exceeds `amount` in `seconds`. */
+  | {
+      readonly do: 'limit';
+      readonly counts: keyof typeof LIMIT_TYPE;
+      readonly amount: number;
+      readonly seconds: number;
+      readonly burst: number;
+    }
+  /** Sets the packet's priority, by which HTB finds its class. */
+  | { readonly do: 'classify'; readonly handle: number }
   | { readonly do: 'log'; readonly prefix: string }
   | { readonly do: 'count'; readonly counter: string }
   /** Sends a copy, with its TTL lowered, towards its own destination. */
@@ -26,13 +39,14 @@ export type Step =
 /** The nflog group that `log` sends whole packets to. */
 export const LOG_GROUP = 1;
 
-const VERDICT = { drop: 0, accept: 1, goto: -4 } as const;
+const VERDICT = { drop: 0, accept: 1, jump: -3, goto: -4 } as const;
+const LIMIT_TYPE = { packets: 0, bytes: 1 } as const;
 const RELATION = { '==': 0, '!=': 1, '<': 2, '<=': 3, '>': 4, '>=': 5 } as const;
 const REGISTER = { verdict: 0, first: 1, second: 2 } as const;
 const DATA = { value: 1, verdict: 2 } as const;
 const LIST_MEMBER = 1;
 const EXPRESSION = { name: 1, data: 2 } as const;
-const META = { mark: 3, incoming: 4, outgoing: 5 } as const;
+const META = { priority: 2, mark: 3, incoming: 4, outgoing: 5 } as const;
 const NETWORK_HEADER = 1;
 const COUNTER_OBJECT = 1;
 
@@ -40,10 +54,15 @@ const FIELDS = {
   incoming: { load: meta(META.incoming), encode: hostOrder },
   outgoing: { load: meta(META.outgoing), encode: hostOrder },
   mark: { load: meta(META.mark), encode: hostOrder },
+  source: { load: header(IPV4_OFFSET.source, 4), encode: networkOrder },
   destination: { load: header(IPV4_OFFSET.destination, 4), encode: networkOrder },
   protocol: { load: header(IPV4_OFFSET.protocol, 1), encode: oneByte },
   ttl: { load: header(IPV4_OFFSET.ttl, 1), encode: oneByte },
   length: { load: header(IPV4_OFFSET.totalLength, 2), encode: twoBytes },
+  versionAndLength: { load: header(IPV4_OFFSET.versionAndLength, 1), encode: oneByte },
+  fragment: { load: fragmentBits(), encode: twoBytes },
+  sourcePort: { load: header(IPV4_OFFSET.sourcePort, 2), encode: twoBytes },
+  destinationPort: { load: header(IPV4_OFFSET.destinationPort, 2), encode: twoBytes },
 } as const;
 
 export type Field = keyof typeof FIELDS;
@@ -57,8 +76,8 @@ export function encodeRule(rule: Rule): Buffer[] {
   return rule.flatMap(encodeStep);
 }
 
-export function gotoChain(chain: string): Buffer {
-  return nested(DATA.verdict, bigEndian32(1, VERDICT.goto), text(2, chain));
+export function toChain(how: 'goto' | 'jump', chain: string): Buffer {
+  return nested(DATA.verdict, bigEndian32(1, VERDICT[how]), text(2, chain));
 }
 
 export function chainOfVerdict(data: Attributes): string {
@@ -76,6 +95,20 @@ function encodeStep(step: Step): Buffer[] {
     case 'accept':
     case 'drop':
       return [immediate(REGISTER.verdict, nested(DATA.verdict, words(VERDICT[step.do])))];
+    case 'jump':
+      return [immediate(REGISTER.verdict, toChain('jump', step.chain))];
+    case 'limit': {
+      const rate = [step.amount, step.seconds].map((value, index) =>
+        attribute(index + 1, hostOrder64(value).swap64()),
+      );
+      const burst = bigEndian32(3, Math.min(step.burst, 0xffffffff));
+      return [expression('limit', ...rate, burst, bigEndian32(4, LIMIT_TYPE[step.counts]))];
+    }
+    case 'classify':
+      return [
+        immediate(REGISTER.first, attribute(DATA.value, hostOrder(step.handle))),
+        expression('meta', bigEndian32(2, META.priority), bigEndian32(3, REGISTER.first)),
+      ];
     case 'log':
       return [expression('log', attribute(1, twoBytes(LOG_GROUP)), text(2, step.prefix))];
     case 'count':
@@ -119,6 +152,14 @@ function meta(key: number): Buffer {
 
 function header(offset: number, length: number): Buffer {
   return expression('payload', words(REGISTER.first, NETWORK_HEADER, offset, length));
+}
+
+function fragmentBits(): Buffer {
+  const operands = [FRAGMENT_BITS, 0].map((value, index) =>
+    nested(4 + index, attribute(DATA.value, twoBytes(value))),
+  );
+  const mask = expression('bitwise', words(REGISTER.first, REGISTER.first, 2), ...operands);
+  return Buffer.concat([header(IPV4_OFFSET.fragment, 2), mask]);
 }
 
 function immediate(register: number, data: Buffer): Buffer {

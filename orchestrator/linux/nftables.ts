@@ -1,10 +1,9 @@
-/** Requests for the one nftables table that the testbed keeps in a namespace. */
+/** Requests for the nftables tables that the testbed keeps in a namespace. */
 import type { Address } from '../../agents/core/address.js';
 import { Attributes, attribute, bigEndian32, nested, networkOrder, text } from './attributes.js';
 import { FLAG, type Netlink, type Request } from './netlink.js';
-import { chainOfVerdict, decodeRule, encodeRule, gotoChain, type Rule } from './nftables-rules.js';
+import { chainOfVerdict, decodeRule, encodeRule, type Rule, toChain } from './nftables-rules.js';
 
-const TABLE = 'testbed';
 const SUBSYSTEM = 10;
 const IPV4 = 2;
 const BATCH = { begin: 16, end: 17 } as const;
@@ -28,7 +27,7 @@ const MESSAGE = {
 /** Every message names its table in attribute 1. */
 const TABLE_NAME = 1;
 const CHAIN = { name: 3, hook: 4, type: 7 } as const;
-const HOOKS = { prerouting: 0, input: 1, output: 3 } as const;
+const HOOKS = { prerouting: 0, input: 1, output: 3, postrouting: 4 } as const;
 const RULE = { chain: 2, expressions: 4 } as const;
 const SET = { name: 2, flags: 3, keyType: 4, keyLength: 5, dataType: 6, id: 10 } as const;
 const ELEMENTS = { set: 2, list: 3 } as const;
@@ -41,7 +40,7 @@ const VERDICT_TYPE = 0xffffff00;
 /** `ipv4_addr . ipv4_addr`, by which `nft list ruleset` knows how to print the keys. */
 const ADDRESS_PAIR_TYPE = (7 << 6) | 7;
 
-export const HOOK_NAMES = ['prerouting', 'input', 'output'] as const;
+export const HOOK_NAMES = ['prerouting', 'input', 'output', 'postrouting'] as const;
 export type Hook = (typeof HOOK_NAMES)[number];
 
 export interface AddressPair {
@@ -60,102 +59,131 @@ export function commit(netlink: Netlink, requests: readonly Request[]): void {
   ]);
 }
 
-/** Leaves the table empty, whether or not it was there. */
-export function resetTable(): Request[] {
-  return [...removeTable(), creation('an nftables table', MESSAGE.newTable)];
-}
+export class Table {
+  constructor(private readonly name: string) {}
 
-export function removeTable(): Request[] {
-  const ensure = creation('an nftables table', MESSAGE.newTable);
-  return [ensure, request('delete an nftables table', MESSAGE.deleteTable)];
-}
-
-/** A base chain, named after its hook. */
-export function addHookChain(hook: Hook): Request {
-  const place = nested(CHAIN.hook, bigEndian32(1, HOOKS[hook]), bigEndian32(2, 0));
-  const parts = [text(CHAIN.name, hook), place, text(CHAIN.type, 'filter')];
-  return creation('an nftables base chain', MESSAGE.newChain, ...parts);
-}
-
-export function addChain(chain: string): Request {
-  return creation('an nftables chain', MESSAGE.newChain, text(CHAIN.name, chain));
-}
-
-export function deleteChain(chain: string): Request {
-  return request('delete an nftables chain', MESSAGE.deleteChain, text(CHAIN.name, chain));
-}
-
-export function replaceRules(chain: string, rules: readonly Rule[]): Request[] {
-  const inChain = text(RULE.chain, chain);
-  const additions = rules.map((rule) => ({
-    ...request(
-      'add an nftables rule (kernel modules nft_dup_ipv4, nft_log and nfnetlink_log)',
-      MESSAGE.newRule,
-      inChain,
-      nested(RULE.expressions, ...encodeRule(rule)),
-    ),
-    flags: FLAG.create | FLAG.append,
-  }));
-  return [request('empty an nftables chain', MESSAGE.deleteRule, inChain), ...additions];
-}
-
-/** The rules of every chain, by the chain's name. */
-export function readRules(netlink: Netlink): Map<string, Rule[]> {
-  const chains = new Map<string, Rule[]>();
-  for (const rule of dump(netlink, request('list nftables rules', MESSAGE.getRule))) {
-    const chain = rule.text(RULE.chain);
-    const rules = chains.get(chain) ?? [];
-    rules.push(decodeRule(rule.nested(RULE.expressions).members()));
-    chains.set(chain, rules);
+  /** Leaves the table empty, whether or not it was there. */
+  reset(): Request[] {
+    return [...this.remove(), this.creation('an nftables table', MESSAGE.newTable)];
   }
-  return chains;
-}
 
-/** A map from source and destination to a chain. */
-export function addDispatchMap(map: string): Request {
-  return creation(
-    'an nftables map',
-    MESSAGE.newSet,
-    text(SET.name, map),
-    bigEndian32(SET.flags, IS_MAP),
-    bigEndian32(SET.keyType, ADDRESS_PAIR_TYPE),
-    bigEndian32(SET.keyLength, 8),
-    bigEndian32(SET.dataType, VERDICT_TYPE),
-    bigEndian32(SET.id, 1),
-  );
-}
+  remove(): Request[] {
+    const ensure = this.creation('an nftables table', MESSAGE.newTable);
+    return [ensure, this.request('delete an nftables table', MESSAGE.deleteTable)];
+  }
 
-export function addDispatch(map: string, key: AddressPair, chain: string): Request {
-  const parts = oneElement(map, key, nested(ELEMENT.data, gotoChain(chain)));
-  return creation('an nftables map element', MESSAGE.newElement, ...parts);
-}
+  /** A base chain, named after its hook. */
+  addHookChain(hook: Hook): Request {
+    const place = nested(CHAIN.hook, bigEndian32(1, HOOKS[hook]), bigEndian32(2, 0));
+    const parts = [text(CHAIN.name, hook), place, text(CHAIN.type, 'filter')];
+    return this.creation('an nftables base chain', MESSAGE.newChain, ...parts);
+  }
 
-export function deleteDispatch(map: string, key: AddressPair): Request {
-  return request('delete an nftables map element', MESSAGE.deleteElement, ...oneElement(map, key));
-}
+  addChain(chain: string): Request {
+    return this.creation('an nftables chain', MESSAGE.newChain, text(CHAIN.name, chain));
+  }
 
-export function readDispatches(netlink: Netlink, map: string): (AddressPair & { chain: string })[] {
-  const listing = request('list an nftables map', MESSAGE.getElement, text(ELEMENTS.set, map));
-  const elements = dump(netlink, listing).flatMap((part) => part.nested(ELEMENTS.list).members());
-  return elements.map((element) => {
-    const key = element.nested(ELEMENT.key).bytes(1);
-    const chain = chainOfVerdict(element.nested(ELEMENT.data));
-    return { source: key.readUInt32BE(0), group: key.readUInt32BE(4), chain };
-  });
-}
+  deleteChain(chain: string): Request {
+    return this.request('delete an nftables chain', MESSAGE.deleteChain, text(CHAIN.name, chain));
+  }
 
-export function addCounter(name: string): Request {
-  return creation('an nftables counter', MESSAGE.newObject, ...counter(name), nested(OBJECT.data));
-}
+  replaceRules(chain: string, rules: readonly Rule[]): Request[] {
+    const inChain = text(RULE.chain, chain);
+    const additions = rules.map((rule) => ({
+      ...this.request(
+        'add an nftables rule (kernel modules nft_dup_ipv4, nft_log and nfnetlink_log)',
+        MESSAGE.newRule,
+        inChain,
+        nested(RULE.expressions, ...encodeRule(rule)),
+      ),
+      flags: FLAG.create | FLAG.append,
+    }));
+    return [this.request('empty an nftables chain', MESSAGE.deleteRule, inChain), ...additions];
+  }
 
-export function deleteCounter(name: string): Request {
-  return request('delete an nftables counter', MESSAGE.deleteObject, ...counter(name));
-}
+  /** The rules of every chain, by the chain's name. */
+  readRules(netlink: Netlink): Map<string, Rule[]> {
+    const chains = new Map<string, Rule[]>();
+    for (const rule of dump(netlink, this.request('list nftables rules', MESSAGE.getRule))) {
+      const chain = rule.text(RULE.chain);
+      const rules = chains.get(chain) ?? [];
+      rules.push(decodeRule(rule.nested(RULE.expressions).members()));
+      chains.set(chain, rules);
+    }
+    return chains;
+  }
 
-export function readPacketCount(netlink: Netlink, name: string): number {
-  const reading = request('read an nftables counter', MESSAGE.getObject, ...counter(name));
-  const [object] = netlink.exchange([reading]).map(attributesOf);
-  return Number(object?.nested(OBJECT.data).bytes(COUNTER.packets).readBigUInt64BE() ?? 0);
+  /** A map from source and destination to a chain. */
+  addDispatchMap(map: string): Request {
+    return this.creation(
+      'an nftables map',
+      MESSAGE.newSet,
+      text(SET.name, map),
+      bigEndian32(SET.flags, IS_MAP),
+      bigEndian32(SET.keyType, ADDRESS_PAIR_TYPE),
+      bigEndian32(SET.keyLength, 8),
+      bigEndian32(SET.dataType, VERDICT_TYPE),
+      bigEndian32(SET.id, 1),
+    );
+  }
+
+  addDispatch(map: string, key: AddressPair, chain: string): Request {
+    const parts = oneElement(map, key, nested(ELEMENT.data, toChain('goto', chain)));
+    return this.creation('an nftables map element', MESSAGE.newElement, ...parts);
+  }
+
+  deleteDispatch(map: string, key: AddressPair): Request {
+    return this.request(
+      'delete an nftables map element',
+      MESSAGE.deleteElement,
+      ...oneElement(map, key),
+    );
+  }
+
+  readDispatches(netlink: Netlink, map: string): (AddressPair & { chain: string })[] {
+    const listing = this.request(
+      'list an nftables map',
+      MESSAGE.getElement,
+      text(ELEMENTS.set, map),
+    );
+    const elements = dump(netlink, listing).flatMap((part) => part.nested(ELEMENTS.list).members());
+    return elements.map((element) => {
+      const key = element.nested(ELEMENT.key).bytes(1);
+      const chain = chainOfVerdict(element.nested(ELEMENT.data));
+      return { source: key.readUInt32BE(0), group: key.readUInt32BE(4), chain };
+    });
+  }
+
+  addCounter(name: string): Request {
+    return this.creation(
+      'an nftables counter',
+      MESSAGE.newObject,
+      ...counter(name),
+      nested(OBJECT.data),
+    );
+  }
+
+  deleteCounter(name: string): Request {
+    return this.request('delete an nftables counter', MESSAGE.deleteObject, ...counter(name));
+  }
+
+  readPacketCount(netlink: Netlink, name: string): number {
+    const reading = this.request('read an nftables counter', MESSAGE.getObject, ...counter(name));
+    const [object] = netlink.exchange([reading]).map(attributesOf);
+    return Number(object?.nested(OBJECT.data).bytes(COUNTER.packets).readBigUInt64BE() ?? 0);
+  }
+
+  private creation(what: string, message: number, ...parts: readonly Buffer[]): Request {
+    return { ...this.request(`add ${what}`, message, ...parts), flags: FLAG.create };
+  }
+
+  private request(attempt: string, message: number, ...parts: readonly Buffer[]): Request {
+    return {
+      attempt,
+      type: (SUBSYSTEM << 8) | message,
+      parts: [Uint8Array.of(IPV4, 0, 0, 0), text(TABLE_NAME, this.name), ...parts],
+    };
+  }
 }
 
 /** The attributes of any netfilter message, which follow its `struct nfgenmsg`. */
@@ -174,16 +202,4 @@ function oneElement(map: string, { source, group }: AddressPair, ...data: Buffer
 
 function dump(netlink: Netlink, listing: Request): Attributes[] {
   return netlink.exchange([{ ...listing, flags: FLAG.dump }]).map(attributesOf);
-}
-
-function creation(what: string, message: number, ...parts: readonly Buffer[]): Request {
-  return { ...request(`add ${what}`, message, ...parts), flags: FLAG.create };
-}
-
-function request(attempt: string, message: number, ...parts: readonly Buffer[]): Request {
-  return {
-    attempt,
-    type: (SUBSYSTEM << 8) | message,
-    parts: [Uint8Array.of(IPV4, 0, 0, 0), text(TABLE_NAME, TABLE), ...parts],
-  };
 }

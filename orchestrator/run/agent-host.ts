@@ -8,11 +8,13 @@ import type {
   PacketListener,
   Upcall,
 } from '../../agents/core/ports.js';
-import type { Agent, Protocol } from '../../agents/core/protocol.js';
+import type { Agent, AgentCall, Protocol } from '../../agents/core/protocol.js';
 import type { Random } from '../../agents/core/random.js';
+import type { Line } from '../../agents/core/traffic-control.js';
 import type { ForwardingTable } from '../engines/engine.js';
 import type { TimerQueue } from '../engines/timer-queue.js';
 import type { NodeStack } from './node-stack.js';
+import type { RequestedClasses } from './requested-classes.js';
 import type { RequestedEntries } from './requested-entries.js';
 
 export interface NodeIdentity {
@@ -29,6 +31,8 @@ export interface NodeServices {
   readonly stack: NodeStack;
   readonly entries: RequestedEntries;
   readonly table: ForwardingTable;
+  readonly classes: RequestedClasses;
+  line(interfaceIndex: number): Line;
   readonly memberships: Memberships;
   logEvent(event: AgentEvent): void;
   reportFault(place: string, error: unknown): void;
@@ -38,6 +42,9 @@ export interface NodeServices {
 export class AgentHost {
   readonly agent: Agent;
   readonly packetListeners = new Map<number, PacketListener>();
+  readonly interceptedProtocols: number[] = [];
+  readonly entryListeners: ((source: Address, group: Address) => void)[] = [];
+  readonly lineListeners: (() => void)[] = [];
   readonly upcallListeners: ((upcall: Upcall) => void)[] = [];
   readonly interfaceListeners: ((changed: NetworkInterface) => void)[] = [];
   readonly routeListeners: (() => void)[] = [];
@@ -56,6 +63,10 @@ export class AgentHost {
     this.guard('start', () => this.agent.start())();
   }
 
+  call(call: AgentCall): void {
+    this.guard(call.type, () => this.agent.call?.(call))();
+  }
+
   /** The agent is never called again, and what it still sends goes nowhere. */
   stop(): void {
     this.isStopped = true;
@@ -63,9 +74,13 @@ export class AgentHost {
   }
 
   private createPorts(random: Random): NodePorts {
-    const { node, timers, stack, entries, table, memberships, logEvent } = this.services;
+    const { node, timers, stack, entries, table, classes, line, memberships, logEvent } =
+      this.services;
     const emit = (event: AgentEvent): void => {
       if (!this.isStopped) logEvent({ node: node.name, protocol: this.protocol.key, ...event });
+    };
+    const listen = (protocol: number, listener: PacketListener): void => {
+      this.packetListeners.set(protocol, this.guard('packet', listener));
     };
     return {
       kind: node.kind,
@@ -84,8 +99,11 @@ export class AgentHost {
         send: (packet) => {
           if (!this.isStopped) stack.send(packet);
         },
-        listen: (protocol, listener) =>
-          this.packetListeners.set(protocol, this.guard('packet', listener)),
+        listen,
+        intercept: (protocol, listener) => {
+          this.interceptedProtocols.push(protocol);
+          listen(protocol, listener);
+        },
       },
       routes: {
         lookup: (destination) => stack.route(destination),
@@ -94,9 +112,17 @@ export class AgentHost {
       forwarding: {
         set: (entry) => entries.set(entry),
         remove: (source, group) => entries.remove(source, group),
+        lookup: (source, group) => entries.get(source, group),
+        onChange: (listener) => this.entryListeners.push(this.guard('entry change', listener)),
         packetCount: (source, group) => table.packetCount(source, group),
         transmit: (packet, outgoing) => stack.transmit(packet, outgoing),
         onUpcall: (listener) => this.upcallListeners.push(this.guard('upcall', listener)),
+      },
+      trafficControl: {
+        line,
+        onChange: (listener) => this.lineListeners.push(this.guard('line change', listener)),
+        set: (name, trafficClass) => classes.set(`${this.protocol.key} ${name}`, trafficClass),
+        remove: (name) => classes.remove(`${this.protocol.key} ${name}`),
       },
       events: {
         emit,

@@ -35,6 +35,8 @@ export function describeAction(action: Action, plan: Plan): AgentEvent {
       const { node, name, command } = itemAt(plan.execs, action.exec);
       return { node: nodeName(node), type, name, command };
     }
+    case 'call':
+      return { node: nodeName(action.node), ...action.logged };
     case 'crash':
     case 'restart':
       return { node: nodeName(action.node), type };

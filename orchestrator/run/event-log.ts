@@ -30,6 +30,7 @@ export class EventLog {
   }
 
   flush(): void {
+    if (this.pending.length === 0) return;
     const timeZeroMs = this.timeZeroMs ?? this.nowMs();
     const lines = this.pending.map(({ timeMs, event }) => {
       const time = Math.round((timeMs - timeZeroMs) * 1000) / 1e6;

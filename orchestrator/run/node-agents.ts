@@ -1,6 +1,7 @@
+import type { Address } from '../../agents/core/address.js';
 import { Memberships } from '../../agents/core/memberships.js';
 import type { AgentEvent, JsonObject, Upcall } from '../../agents/core/ports.js';
-import type { Protocol } from '../../agents/core/protocol.js';
+import type { AgentCall, Protocol } from '../../agents/core/protocol.js';
 import type { Random } from '../../agents/core/random.js';
 import { PROTOCOLS } from '../../agents/registry.js';
 import type { HostStack, NodeDevice, NodeSoftware } from '../engines/engine.js';
@@ -9,13 +10,14 @@ import { filterAfter } from '../lab/membership.js';
 import { itemAt, type MembershipAction, type PlannedNode } from '../lab/plan.js';
 import { AgentHost, type NodeIdentity, type NodeServices } from './agent-host.js';
 import { NodeStack, type Surroundings } from './node-stack.js';
+import { RequestedClasses } from './requested-classes.js';
 import { RequestedEntries } from './requested-entries.js';
 
 export type MembershipChange = Omit<MembershipAction, 'host'>;
 
 export interface AgentSetup extends Surroundings {
   readonly node: NodeIdentity & Pick<PlannedNode, 'protocols'>;
-  readonly device: Pick<NodeDevice, 'forwarding' | 'hasHostStack' | 'send'>;
+  readonly device: Pick<NodeDevice, 'forwarding' | 'classes' | 'hasHostStack' | 'send'>;
   readonly timers: TimerQueue;
   randomFor(protocolKey: string): Random;
   logEvent(event: AgentEvent): void;
@@ -26,19 +28,20 @@ export interface AgentSetup extends Surroundings {
 export class NodeAgents implements NodeSoftware {
   readonly hosts: readonly AgentHost[];
   readonly ipProtocols: readonly number[];
+  readonly interceptedProtocols: readonly number[];
   readonly hostStack: HostStack | undefined;
-  readonly entries: RequestedEntries;
   private readonly services: NodeServices;
 
   constructor(setup: AgentSetup) {
     const { node, device, timers, logEvent, reportFault } = setup;
-    this.entries = new RequestedEntries(device.forwarding);
     this.services = {
       node,
       timers,
       stack: new NodeStack(setup, device),
-      entries: this.entries,
+      entries: new RequestedEntries(device.forwarding, (...flow) => this.entryChanged(...flow)),
       table: device.forwarding,
+      classes: new RequestedClasses(device.classes),
+      line: (interfaceIndex) => setup.line(interfaceIndex),
       memberships: new Memberships(),
       logEvent,
       reportFault,
@@ -53,6 +56,7 @@ export class NodeAgents implements NodeSoftware {
     this.hostStack = replaced?.agent.hostStack;
     this.hosts = hosts.filter((host) => host !== replaced);
     this.ipProtocols = this.hosts.flatMap((host) => [...host.packetListeners.keys()]);
+    this.interceptedProtocols = this.hosts.flatMap((host) => host.interceptedProtocols);
   }
 
   start(): void {
@@ -85,6 +89,10 @@ export class NodeAgents implements NodeSoftware {
     }
   }
 
+  call(protocolKey: string, call: AgentCall): void {
+    this.hosts.find(({ protocol }) => protocol.key === protocolKey)?.call(call);
+  }
+
   /** The interface has gone up or down. */
   interfaceChanged(index: number): void {
     const changed = itemAt(this.services.stack.interfaces, index);
@@ -97,11 +105,33 @@ export class NodeAgents implements NodeSoftware {
     for (const host of this.hosts) for (const listener of host.routeListeners) listener();
   }
 
+  linesChanged(): void {
+    for (const host of this.hosts) for (const listener of host.lineListeners) listener();
+  }
+
+  /** A line for each thing that the data plane holds otherwise than the agents asked. */
+  differences(): string[] {
+    const { entries, classes, stack } = this.services;
+    const usesClasses = this.hosts.some(({ protocol }) => protocol.usesClasses);
+    return [
+      ...entries.differences(),
+      ...(usesClasses ? classes.differences(stack.interfaces.length) : []),
+    ];
+  }
+
   /** By the protocol's key. */
   tables(): JsonObject {
     return Object.fromEntries(
       this.hosts.map(({ protocol, agent }) => [protocol.key, agent.tables()]),
     );
+  }
+
+  /** The agent that changed the entry is still running, so the others hear of it afterwards. */
+  private entryChanged(source: Address, group: Address): void {
+    const { timers } = this.services;
+    for (const listener of this.hosts.flatMap((host) => host.entryListeners)) {
+      timers.at(timers.nowMs(), () => listener(source, group));
+    }
   }
 }
 

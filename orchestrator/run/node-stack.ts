@@ -9,14 +9,16 @@ import {
   withLowerTtl,
 } from '../../agents/core/ipv4.js';
 import type { NetworkInterface, OutgoingPacket, UnicastRoute } from '../../agents/core/ports.js';
+import type { Line } from '../../agents/core/traffic-control.js';
 import type { NodeDevice } from '../engines/engine.js';
 import type { NetworkState } from '../engines/network-state.js';
-import { itemAt, type PlannedInterface, type PlannedNode } from '../lab/plan.js';
+import { itemAt, type LinkValues, type PlannedInterface, type PlannedNode } from '../lab/plan.js';
 
 /** What a node knows of the network without asking any neighbour. It is kept current. */
 export interface Surroundings {
   readonly interfaces: readonly NetworkInterface[];
   route(destination: Address): UnicastRoute | undefined;
+  line(interfaceIndex: number): Line;
 }
 
 /** The part of IP that lies between a node's agents and its device, on either engine. */
@@ -26,7 +28,7 @@ export class NodeStack {
   private lastId = 0;
 
   constructor(
-    private readonly surroundings: Surroundings,
+    private readonly surroundings: Pick<Surroundings, 'interfaces' | 'route'>,
     private readonly device: Pick<NodeDevice, 'send'>,
   ) {
     this.interfaces = surroundings.interfaces;
@@ -45,7 +47,7 @@ export class NodeStack {
     this.lastId = (this.lastId % 0xffff) + 1;
     const nextHop = route?.interfaceIndex === interfaceIndex ? route.nextHop : undefined;
     const bytes = encodeIpv4({ ...packet, source, id: this.lastId });
-    this.output(bytes, interfaceIndex, nextHop ?? packet.destination);
+    this.output(bytes, interfaceIndex, packet.nextHop ?? nextHop ?? packet.destination);
   }
 
   transmit(packet: Uint8Array, outgoing: readonly number[]): void {
@@ -72,7 +74,13 @@ export function surroundingsInLab(node: PlannedNode, network: NetworkState): Sur
   return {
     interfaces: node.interfaces.map((end) => liveInterface(end, network)),
     route: (destination) => network.routes.lookup(node.index, destination),
+    line: (index) => lineOf(network.valuesOf(itemAt(node.interfaces, index))),
   };
+}
+
+function lineOf({ bitsPerSecond, reservableRatio, delayMs, jitterMs }: LinkValues): Line {
+  const minDelayMs = Math.max(0, delayMs - jitterMs);
+  return { bitsPerSecond, reservableRatio, minDelayMs, maxDelayMs: delayMs + jitterMs };
 }
 
 function liveInterface(end: PlannedInterface, network: NetworkState): NetworkInterface {

@@ -7,7 +7,14 @@ import { EntryMap } from '../engines/entry-map.js';
 export class RequestedEntries {
   private readonly requested = new EntryMap<ForwardingEntry>();
 
-  constructor(private readonly table: ForwardingTable) {}
+  constructor(
+    private readonly table: ForwardingTable,
+    private readonly onChange: (source: Address, group: Address) => void,
+  ) {}
+
+  get(source: Address, group: Address): ForwardingEntry | undefined {
+    return this.requested.get(source, group);
+  }
 
   set(wanted: ForwardingEntry): void {
     const entry = normalised(wanted);
@@ -15,12 +22,14 @@ export class RequestedEntries {
     if (previous && behaviourOf(previous) === behaviourOf(entry)) return;
     this.requested.set(entry.source, entry.group, entry);
     this.table.set(entry);
+    this.onChange(entry.source, entry.group);
   }
 
   remove(source: Address, group: Address): void {
     if (!this.requested.get(source, group)) return;
     this.requested.delete(source, group);
     this.table.remove(source, group);
+    this.onChange(source, group);
   }
 
   /** A line for each entry that only the agents, or only the data plane, has. */

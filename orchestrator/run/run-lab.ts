@@ -1,5 +1,6 @@
 import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
+import type { AgentEvent } from '../../agents/core/ports.js';
 import { uncheckedFailures } from '../checks/exec-check.js';
 import { Judge } from '../checks/judge.js';
 import type { PullProgress } from '../containers/images.js';
@@ -12,6 +13,7 @@ import type { RunResult } from '../report/result.js';
 import { addressesOf, shortFlows, versions } from './closing-state.js';
 import { nodeFactory } from './create-node.js';
 import { EventLog } from './event-log.js';
+import { scheduleReadings } from './read-reservations.js';
 import { runUntilReady } from './readiness.js';
 import { RUN_FILES, writeJson } from './run-folder.js';
 import { RunningLab } from './running-lab.js';
@@ -88,9 +90,14 @@ async function build(plan: Plan, options: RunOptions, releases: Release[]): Prom
   releases.push(() => engine.close());
 
   const log = new EventLog(join(folder, RUN_FILES.events), engine.timers.nowMs);
+  releases.push(async () => log.flush());
+  const logEvent = (event: AgentEvent): void => {
+    log.add(event);
+    judge.event(event, engine.timers.nowMs());
+  };
   const createNode = await nodeFactory(plan.nodes, options.engine);
   const lab = new RunningLab(
-    { plan, engine, network, folder, logEvent: (event) => log.add(event) },
+    { plan, engine, network, folder, logEvent },
     containers?.around(createNode) ?? createNode,
   );
   releases.push(() => lab.close());
@@ -192,6 +199,7 @@ async function playTimeline(run: Run, timeZeroMs: number): Promise<void> {
   for (const { atMs, action } of plan.timeline) {
     engine.timers.at(timeZeroMs + atMs, () => lab.apply(action));
   }
+  scheduleReadings(plan, engine, timeZeroMs, run.judge);
   engine.startApplications(timeZeroMs);
   const report = (): void =>
     onProgress({ phase: 'running', elapsedMs: Math.max(0, engine.timers.nowMs() - timeZeroMs) });

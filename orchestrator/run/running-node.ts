@@ -61,6 +61,10 @@ export class RunningNode implements LabNode {
     } else if (action.type === 'link-down' || action.type === 'link-up') {
       const end = this.node.interfaces.find(({ link }) => link === action.link);
       if (end) this.agents.interfaceChanged(end.index);
+    } else if (action.type === 'set-link') {
+      this.agents.linesChanged();
+    } else if (action.type === 'call' && action.node === this.node.index) {
+      for (const call of action.calls) this.agents.call(action.protocol, call);
     }
     if (mayChangeRoutes(action)) this.agents.routesChanged();
   }
@@ -76,7 +80,7 @@ export class RunningNode implements LabNode {
         group: formatAddress(group),
         packets: table.packetCount(source, group),
       })),
-      tableDifferences: this.agents.entries.differences().map((line) => `${name} ${line}`),
+      tableDifferences: this.agents.differences().map((line) => `${name} ${line}`),
       socketDrops: 0,
     };
   }

@@ -31,7 +31,6 @@ const IP_PROTOCOL_NAMES: ReadonlyMap<number, string> = new Map([
   [4, 'IP in IP'],
   [6, 'TCP'],
   [17, 'UDP'],
-  [46, 'RSVP'],
   [47, 'GRE'],
   [88, 'EIGRP'],
   [89, 'OSPF'],

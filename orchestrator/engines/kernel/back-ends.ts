@@ -1,10 +1,12 @@
 /** Finds out what the kernel has by trying it, in a namespace where that harms nothing. */
 import { MachineError } from '../../errors.js';
+import { NO_CLASS, setClassFilter } from '../../linux/class-filters.js';
+import { addHtb } from '../../linux/htb.js';
 import { SystemError } from '../../linux/libc.js';
 import { LOOPBACK_IFINDEX } from '../../linux/links.js';
 import { kernelHasMroute } from '../../linux/mroute.js';
 import { Netlink } from '../../linux/netlink.js';
-import { addHookChain, commit, removeTable, resetTable } from '../../linux/nftables.js';
+import { commit } from '../../linux/nftables.js';
 import {
   emulate,
   PASS,
@@ -14,6 +16,7 @@ import {
 } from '../../linux/traffic-control.js';
 import type { ForwardingName } from '../engine.js';
 import { MAX_MROUTE_INTERFACES } from './mroute/mroute-table.js';
+import { TABLE } from './nftables/node-rules.js';
 import type { Site } from './site.js';
 
 const NEEDS = {
@@ -48,6 +51,19 @@ export function forwardingForRouter(
   );
 }
 
+/** It is the same in every namespace, so the kernel is asked once. */
+let policer: 'act_police' | 'nftables' | undefined;
+
+export function choosePolicer(site: Site): NonNullable<typeof policer> {
+  if (!policer && hasPoliceAction(site)) policer = 'act_police';
+  if (!policer && hasNftables(site)) policer = 'nftables';
+  if (policer) return policer;
+  throw new MachineError(
+    'This kernel cannot police a reservation. That needs the modules sch_htb and cls_bpf, with ' +
+      `act_police or with nft_limit and ${NEEDS.nftables}.\nLoad them, or use --engine sim.`,
+  );
+}
+
 export function hasNetem(site: Site): boolean {
   const harmless = emulate(LOOPBACK_IFINDEX, { delayMs: 0, jitterMs: 0, lossRatio: 0 });
   return succeeds(() => site.configure([harmless, removeRootQueue(LOOPBACK_IFINDEX)]));
@@ -61,10 +77,17 @@ function hasMroute(site: Site): boolean {
   );
 }
 
+function hasPoliceAction(site: Site): boolean {
+  const harmless = { bytesPerSecond: 1, depthBytes: 1, minPacketBytes: 1, maxPacketBytes: 1 };
+  const filter = setClassFilter(LOOPBACK_IFINDEX, 1, NO_CLASS, harmless);
+  const queue = addHtb(LOOPBACK_IFINDEX, 0);
+  return succeeds(() => site.configure([queue, filter, removeRootQueue(LOOPBACK_IFINDEX)]));
+}
+
 function hasNftables(site: Site): boolean {
   return succeeds(() => {
     const netlink = site.open(() => new Netlink('netfilter'));
-    commit(netlink, [...resetTable(), addHookChain('input'), ...removeTable()]);
+    commit(netlink, [...TABLE.reset(), TABLE.addHookChain('input'), ...TABLE.remove()]);
   });
 }
 

@@ -4,7 +4,7 @@ import { SocketSet } from '../../linux/socket-set.js';
 import { readCapture } from '../../trace/capture-reader.js';
 import type { Engine, EngineReport, EngineSetup, ForwardingName } from '../engine.js';
 import type { TimerQueue } from '../timer-queue.js';
-import { chooseForwarding, forwardingForRouter } from './back-ends.js';
+import { chooseForwarding, choosePolicer, forwardingForRouter } from './back-ends.js';
 import { kernelInterfaces } from './ifindexes.js';
 import type { KernelLink } from './kernel-link.js';
 import { KernelNode } from './kernel-node.js';
@@ -58,7 +58,9 @@ export class KernelEngine implements Engine {
       this.createDevice(node, itemAt(sites, node.index), sockets, forwarding),
     );
     const used = new Set([forwarding, ...this.devices.map((device) => device.forwardingName)]);
-    this.backends = { forwarding: [...used].join(' and '), delay };
+    const hasClasses = setup.plan.nodes.some((node) => node.hasClasses);
+    const policing = hasClasses ? { policing: choosePolicer(itemAt(sites, 0)) } : undefined;
+    this.backends = { forwarding: [...used].join(' and '), delay, ...policing };
     this.time = new RealTime(sockets);
     this.timers = this.time.timers;
   }

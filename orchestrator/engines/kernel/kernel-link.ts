@@ -14,9 +14,10 @@ import {
 } from '../../linux/links.js';
 import type { Request } from '../../linux/netlink.js';
 import { addAddress, addPermanentNeighbour, routeGroupsTo } from '../../linux/routing.js';
-import { addShaper, emulate, limitRate, removeRootQueue } from '../../linux/traffic-control.js';
+import { emulate, removeRootQueue } from '../../linux/traffic-control.js';
 import type { NetworkState } from '../network-state.js';
 import { ifindexOf } from './ifindexes.js';
+import { addQueues, setLine } from './queues/layout.js';
 import type { Site } from './site.js';
 import type { SiteSettings } from './site-settings.js';
 
@@ -128,13 +129,13 @@ export class KernelLink {
   }
 
   private shaping(end: PlannedInterface): Request[] {
-    const { bitsPerSecond, queuePackets } = this.setup.network.valuesOf(end);
+    const values = this.setup.network.valuesOf(end);
+    const { hasClasses } = itemAt(this.setup.plan.nodes, end.node);
+    if (values.bitsPerSecond === undefined && !hasClasses) return [];
     const ifindex = ifindexOf(end.index);
-    if (bitsPerSecond === undefined)
-      return this.shaped.delete(end) ? [removeRootQueue(ifindex)] : [];
-    const shaper = this.shaped.has(end) ? [] : [addShaper(ifindex)];
+    const queues = this.shaped.has(end) ? [] : addQueues(ifindex, hasClasses);
     this.shaped.add(end);
-    return [...shaper, ...limitRate(ifindex, bitsPerSecond, queuePackets)];
+    return [...queues, ...setLine(ifindex, hasClasses, values)];
   }
 
   /** A port takes the values of the next end: the sender's on a pair, and everyone's on a LAN. */

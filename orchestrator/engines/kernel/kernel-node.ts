@@ -5,6 +5,7 @@ import type { ForwardingName, ForwardingTable, NodeDevice, NodeSoftware } from '
 import { AGENT_MARK, type DataPlane, InterfaceNumbers, type NodeSetup } from './data-plane.js';
 import { MroutePlane } from './mroute/mroute-plane.js';
 import { NftablesPlane } from './nftables/nftables-plane.js';
+import { KernelClasses } from './queues/kernel-classes.js';
 
 /** Connects a node's agents to its namespace: in through a data plane, and out by a raw socket. */
 export class KernelNode implements NodeDevice {
@@ -12,6 +13,7 @@ export class KernelNode implements NodeDevice {
   readonly namespace: number;
   readonly forwardingName: ForwardingName;
   readonly forwarding: ForwardingTable;
+  readonly classes: KernelClasses;
   private readonly numbers: InterfaceNumbers;
   private readonly plane: DataPlane;
   private readonly sender: RawSender;
@@ -26,6 +28,7 @@ export class KernelNode implements NodeDevice {
         ? new MroutePlane(setup, this.numbers)
         : new NftablesPlane(setup, this.numbers, (...packet) => this.send(...packet));
     this.forwarding = this.plane.forwarding;
+    this.classes = new KernelClasses(setup.site, this.numbers);
   }
 
   powerOn(software: NodeSoftware | undefined): void {
@@ -36,6 +39,7 @@ export class KernelNode implements NodeDevice {
 
   powerOff(): void {
     this.plane.silence();
+    this.classes.clear();
     this.setup.discardQueues?.();
   }
 

@@ -14,7 +14,7 @@ import { libc } from '../../linux/libc.js';
 import { inNamespace } from '../../linux/namespace.js';
 import { totalDroppedBy } from '../../linux/socket.js';
 import { SocketSet } from '../../linux/socket-set.js';
-import { type HostSockets, sourcePortOf } from '../applications.js';
+import type { HostSockets } from '../applications.js';
 import type { TimerQueue } from '../timer-queue.js';
 
 const SOURCES_PER_FILTER = { setting: '/proc/sys/net/ipv4/igmp_max_msf', byDefault: 10 } as const;
@@ -36,7 +36,6 @@ export class KernelSockets implements HostSockets {
   /** By host, then by group. */
   private readonly memberships: Map<Address, number>[];
   private readonly abandoned = new Set<number>();
-  private readonly sourcePort: number;
   private unsent = 0;
 
   constructor(
@@ -44,7 +43,6 @@ export class KernelSockets implements HostSockets {
     private readonly namespaces: readonly number[],
     private readonly timers: TimerQueue,
   ) {
-    this.sourcePort = sourcePortOf(plan);
     this.memberships = plan.nodes.map(() => new Map());
   }
 
@@ -70,7 +68,7 @@ export class KernelSockets implements HostSockets {
       this.unsent++;
       return;
     }
-    fds.push(this.inHost(flow.host, () => openUdpSender(flow.source, this.sourcePort, flow.ttl)));
+    fds.push(this.inHost(flow.host, () => openUdpSender(flow.source, flow.sourcePort, flow.ttl)));
     this.send(flow, payload);
   }
 

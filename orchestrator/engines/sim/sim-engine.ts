@@ -4,8 +4,10 @@ import { TraceWriter } from '../../trace/trace-writer.js';
 import { Applications } from '../applications.js';
 import type { Engine, EngineReport, EngineSetup } from '../engine.js';
 import type { TimerQueue } from '../timer-queue.js';
+import { SimClasses } from './sim-classes.js';
 import { SimNode } from './sim-node.js';
 import { type Medium, SimPort } from './sim-port.js';
+import { ClassQueue, DropTailQueue } from './sim-queue.js';
 import { SimSockets } from './sim-sockets.js';
 import { VirtualTime } from './virtual-time.js';
 
@@ -71,8 +73,15 @@ export class SimEngine implements Engine, Medium {
   }
 
   private createNode(node: PlannedNode): SimNode {
-    const ports = node.interfaces.map((end) => new SimPort(end, this.setup, this));
-    return new SimNode(node, ports, this.setup.network.routes, (packet, interfaceIndex) => {
+    const classes = new SimClasses(node.hasClasses ? node.interfaces.length : 0);
+    const ports = node.interfaces.map((end) => {
+      const queue = node.hasClasses
+        ? new ClassQueue(() => classes.on(end.index))
+        : new DropTailQueue();
+      return new SimPort(end, this.setup, this, queue);
+    });
+    const { routes } = this.setup.network;
+    return new SimNode(node, ports, classes, routes, (packet, interfaceIndex) => {
       const payload = this.sockets.accept(node.index, packet, interfaceIndex, this.time.nowMs);
       if (payload) this.applications.receive(node.index, payload, this.time.nowMs);
     });

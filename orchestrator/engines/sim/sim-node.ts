@@ -6,6 +6,7 @@ import type { Upcall } from '../../../agents/core/ports.js';
 import { itemAt, type PlannedNode } from '../../lab/plan.js';
 import type { StaticRoutes } from '../../lab/static-routes.js';
 import type { NodeDevice, NodeSoftware } from '../engine.js';
+import type { SimClasses } from './sim-classes.js';
 import { SimForwarding } from './sim-forwarding.js';
 import type { SimPort } from './sim-port.js';
 
@@ -21,6 +22,7 @@ export class SimNode implements NodeDevice {
   constructor(
     private readonly node: PlannedNode,
     readonly ports: readonly SimPort[],
+    readonly classes: SimClasses,
     private readonly routes: StaticRoutes,
     private readonly deliverToSockets: (packet: Uint8Array, interfaceIndex: number) => void,
   ) {
@@ -34,6 +36,7 @@ export class SimNode implements NodeDevice {
   powerOff(): void {
     this.software = undefined;
     this.forwarding.entries.clear();
+    this.classes.clear();
     for (const port of this.ports) port.discardQueue();
   }
 
@@ -55,10 +58,13 @@ export class SimNode implements NodeDevice {
     const destination = readUint32(packet, IPV4_OFFSET.destination);
     const isForGroup = isMulticast(destination);
     const isRouter = this.node.kind === 'router';
-    if (!isForGroup && !this.addresses.has(destination)) {
+    const protocol = packet[IPV4_OFFSET.protocol] ?? 0;
+    if (isRouter && this.software.interceptedProtocols.includes(protocol)) {
+      this.software.receive(packet, interfaceIndex);
+    } else if (!isForGroup && !this.addresses.has(destination)) {
       const forwarded = isRouter && withLowerTtl(packet);
       if (forwarded) this.route(forwarded, destination);
-    } else if (this.software.ipProtocols.includes(packet[IPV4_OFFSET.protocol] ?? 0)) {
+    } else if (this.software.ipProtocols.includes(protocol)) {
       this.software.receive(packet, interfaceIndex);
     } else if (!isRouter) {
       this.deliverToSockets(packet, interfaceIndex);

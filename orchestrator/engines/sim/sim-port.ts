@@ -5,6 +5,7 @@ import { multicastMac } from '../../trace/ethernet.js';
 import type { EngineSetup } from '../engine.js';
 import { crossingDelayMs } from '../impairment.js';
 import type { LinkState } from '../network-state.js';
+import type { SimQueue } from './sim-queue.js';
 import type { VirtualTime } from './virtual-time.js';
 
 export interface Medium {
@@ -13,24 +14,19 @@ export interface Medium {
   deliver(to: PlannedInterface, packet: Uint8Array): void;
 }
 
-interface Waiting {
-  readonly packet: Uint8Array;
-  readonly nextHop: Address;
-}
-
-/** One interface's way onto its link: a drop-tail queue, the line's rate, then delay and loss. */
+/** One interface's way onto its link: a queue, the line's rate, then delay and loss. */
 export class SimPort {
   readonly link: Readonly<LinkState>;
   private readonly position: number;
   private readonly others: readonly PlannedInterface[];
   private readonly random: Random;
-  private queue: Waiting[] = [];
   private isBusy = false;
 
   constructor(
     private readonly end: PlannedInterface,
     { plan, network }: EngineSetup,
     private readonly medium: Medium,
+    private readonly queue: SimQueue,
   ) {
     const { name, ends } = itemAt(plan.links, end.link);
     this.link = network.link(end.link);
@@ -41,12 +37,17 @@ export class SimPort {
 
   send(packet: Uint8Array, nextHop: Address): void {
     if (!this.link.up) return;
-    if (!this.isBusy) this.transmit(packet, nextHop);
-    else if (this.queue.length < this.values.queuePackets) this.queue.push({ packet, nextHop });
+    const { bitsPerSecond, queuePackets } = this.values;
+    if (bitsPerSecond === undefined) {
+      this.transmit(packet, nextHop);
+      return;
+    }
+    this.queue.add({ packet, nextHop }, queuePackets, this.medium.time.nowMs);
+    if (!this.isBusy) this.sendWaiting();
   }
 
   discardQueue(): void {
-    this.queue = [];
+    while (this.queue.take());
   }
 
   private get values(): LinkValues {
@@ -75,7 +76,7 @@ export class SimPort {
   private sendWaiting(): void {
     this.isBusy = false;
     while (!this.isBusy) {
-      const next = this.queue.shift();
+      const next = this.queue.take();
       if (!next) return;
       this.transmit(next.packet, next.nextHop);
     }

@@ -5,7 +5,7 @@ import { Memberships } from '../../../agents/core/memberships.js';
 import { type SourceFilter, wantsSource } from '../../../agents/core/source-filter.js';
 import { encodeUdp, UDP_HEADER_BYTES, UDP_PROTOCOL } from '../../../agents/core/udp.js';
 import { itemAt, type Plan, type PlannedFlow } from '../../lab/plan.js';
-import { type HostSockets, sourcePortOf } from '../applications.js';
+import type { HostSockets } from '../applications.js';
 
 interface UdpLayer {
   memberships: Memberships;
@@ -16,13 +16,11 @@ interface UdpLayer {
 /** The UDP layer of every host. */
 export class SimSockets implements HostSockets {
   private readonly layers: readonly UdpLayer[];
-  private readonly sourcePort: number;
 
   constructor(
     plan: Plan,
     private readonly originate: (host: number, packet: Uint8Array, destination: Address) => void,
   ) {
-    this.sourcePort = sourcePortOf(plan);
     this.layers = plan.nodes.map(() => ({
       memberships: new Memberships(),
       reassembler: new Reassembler(),
@@ -31,8 +29,7 @@ export class SimSockets implements HostSockets {
   }
 
   send(flow: PlannedFlow, data: Uint8Array): void {
-    const { host, source, destination, ttl } = flow;
-    const { sourcePort } = this;
+    const { host, source, sourcePort, destination, ttl } = flow;
     const id = itemAt(this.layers, host).nextId++;
     const payload = encodeUdp(
       { source, destination, sourcePort, destinationPort: flow.port },

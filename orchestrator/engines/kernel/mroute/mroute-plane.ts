@@ -8,7 +8,7 @@ import type { Address } from '../../../../agents/core/address.js';
 import { readUint32 } from '../../../../agents/core/bytes.js';
 import { IPV4_OFFSET } from '../../../../agents/core/ipv4.js';
 import type { ForwardingEntry, Upcall } from '../../../../agents/core/ports.js';
-import { LOAD, when } from '../../../linux/bpf.js';
+import { LOAD, type Program, when } from '../../../linux/bpf.js';
 import type { Received } from '../../../linux/packet-socket.js';
 import { totalDroppedBy } from '../../../linux/socket.js';
 import {
@@ -34,18 +34,6 @@ import { Tap } from './tap.js';
 const ETHER_TYPE = { offset: 12, ipv4: 0x0800 } as const;
 const IP_PROTOCOL = LOAD.byte(ETHERNET_HEADER_BYTES + IPV4_OFFSET.protocol);
 
-/** Sockets must join their groups to receive, but the reports are our agent's to send. */
-const WITHOUT_KERNELS_IGMP = [
-  ...when(LOAD.mark, '==', AGENT_MARK, PASS),
-  ...when(
-    LOAD.half(ETHER_TYPE.offset),
-    '==',
-    ETHER_TYPE.ipv4,
-    when(IP_PROTOCOL, '==', IGMP_PROTOCOL, DISCARD),
-  ),
-  ...PASS,
-];
-
 export class MroutePlane implements DataPlane, ForwardingTable {
   readonly forwarding: ForwardingTable = this;
   private readonly entries = new EntryMap<ForwardingEntry>();
@@ -60,9 +48,14 @@ export class MroutePlane implements DataPlane, ForwardingTable {
 
   connect(software: NodeSoftware | undefined): void {
     const hasOurIgmp = software !== undefined && !software.hostStack && this.setup.kind === 'host';
-    if (software) this.openSockets().listenFor(software.ipProtocols);
+    if (software) this.openSockets().listenFor(software);
     this.software = software;
-    this.filter({ ingress: PASS, egress: hasOurIgmp ? WITHOUT_KERNELS_IGMP : PASS });
+    // Sockets must join their groups to receive, but the reports are our agent's to send.
+    const ours = [
+      ...(hasOurIgmp ? [IGMP_PROTOCOL] : []),
+      ...(software?.interceptedProtocols ?? []),
+    ];
+    this.filter({ ingress: PASS, egress: onlyFromAgents(ours) });
   }
 
   silence(): void {
@@ -150,7 +143,7 @@ export class MroutePlane implements DataPlane, ForwardingTable {
       const index = this.numbers.indexIfUp(ifindex);
       if (index === undefined) continue;
       const entry = this.entryFor(packet);
-      if (this.software?.ipProtocols.includes(packet[IPV4_OFFSET.protocol] ?? 0)) {
+      if (this.isControl(packet)) {
         this.later((software) => software.receive(packet, index));
       } else if (!entry || entry.watched.includes(index)) {
         this.upcall(entry ? 'wrong-interface' : 'no-entry', packet, index);
@@ -159,7 +152,7 @@ export class MroutePlane implements DataPlane, ForwardingTable {
   }
 
   private passOnCopies(copies: readonly Uint8Array[]): void {
-    for (const packet of copies) {
+    for (const packet of copies.filter((copy) => !this.isControl(copy))) {
       const { copyToAgent, incoming } = this.entryFor(packet) ?? {};
       if (copyToAgent && incoming !== undefined) this.upcall('copy', packet, incoming);
     }
@@ -175,6 +168,10 @@ export class MroutePlane implements DataPlane, ForwardingTable {
   private later(deliver: (software: NodeSoftware) => void): void {
     const { software } = this;
     if (software) this.setup.sockets.defer(() => deliver(software));
+  }
+
+  private isControl(packet: Uint8Array): boolean {
+    return this.software?.ipProtocols.includes(packet[IPV4_OFFSET.protocol] ?? 0) ?? false;
   }
 
   private entryFor(packet: Uint8Array): ForwardingEntry | undefined {
@@ -210,6 +207,16 @@ export class MroutePlane implements DataPlane, ForwardingTable {
     const { site, interfaces } = this.setup;
     site.configure(interfaces.flatMap(({ ifindex }) => setFilters(ifindex, filters)));
   }
+}
+
+/** Discards what the kernel itself sends or forwards of these IP protocols. */
+function onlyFromAgents(ipProtocols: readonly number[]): Program {
+  const discarding = ipProtocols.flatMap((protocol) => when(IP_PROTOCOL, '==', protocol, DISCARD));
+  return [
+    ...when(LOAD.mark, '==', AGENT_MARK, PASS),
+    ...when(LOAD.half(ETHER_TYPE.offset), '==', ETHER_TYPE.ipv4, discarding),
+    ...PASS,
+  ];
 }
 
 function flowOf(packet: Uint8Array): Pick<Upcall, 'source' | 'group'> {

@@ -19,8 +19,12 @@ export interface TappedFlow {
   readonly ifindexes: readonly number[];
 }
 
-/** Keeps the agents' protocols, to a group or to this node. Any other packet goes on. */
-export function controlPart(ipProtocols: readonly number[], own: readonly Address[]): Program {
+/** Keeps the agents' protocols, if intercepted or to a group or this node. Other packets go on. */
+export function controlPart(
+  ipProtocols: readonly number[],
+  intercepted: readonly number[],
+  own: readonly Address[],
+): Program {
   const ifForUs = [
     ...when(DESTINATION, '>=', FIRST_GROUP, KEEP),
     ...own.flatMap((local) => when(DESTINATION, '==', local, KEEP)),
@@ -31,7 +35,14 @@ export function controlPart(ipProtocols: readonly number[], own: readonly Addres
     ...store(LOAD.word(IPV4_OFFSET.source), SLOT.source),
     ...store(LOAD.word(IPV4_OFFSET.destination), SLOT.destination),
     ...store(LOAD.ifindex, SLOT.ifindex),
-    ...ipProtocols.flatMap((each) => when(LOAD.byte(IPV4_OFFSET.protocol), '==', each, ifForUs)),
+    ...ipProtocols.flatMap((each) =>
+      when(
+        LOAD.byte(IPV4_OFFSET.protocol),
+        '==',
+        each,
+        intercepted.includes(each) ? KEEP : ifForUs,
+      ),
+    ),
   ];
 }
 

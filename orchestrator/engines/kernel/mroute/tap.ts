@@ -1,6 +1,8 @@
 import { codeOf } from '../../../errors.js';
 import { attachFilter, IGNORE, type Program } from '../../../linux/bpf.js';
+import { claimProtocol } from '../../../linux/inet-socket.js';
 import { openIpv4Tap, type Received, receiveWaiting } from '../../../linux/packet-socket.js';
+import type { NodeSoftware } from '../../engine.js';
 import type { NodeSetup } from '../data-plane.js';
 import { controlPart, dataPart, type TappedFlow } from './tap-filter.js';
 
@@ -14,6 +16,7 @@ const TOO_LARGE = ['EINVAL', 'ENOMEM'];
 export class Tap {
   readonly fd: number;
   private control: Program = [];
+  private readonly claimed = new Set<number>();
   private maxFlows = 512;
   private attached: Buffer = Buffer.alloc(0);
 
@@ -21,9 +24,14 @@ export class Tap {
     this.fd = setup.descriptors.ownSlowToClose(setup.site.enter(openIpv4Tap));
   }
 
-  listenFor(ipProtocols: readonly number[]): void {
-    const { address, interfaces } = this.setup;
-    this.control = controlPart(ipProtocols, [address, ...interfaces.map((own) => own.address)]);
+  listenFor({ ipProtocols, interceptedProtocols }: NodeSoftware): void {
+    const { kind, address, interfaces, site, descriptors } = this.setup;
+    const own = [address, ...interfaces.map((each) => each.address)];
+    this.control = controlPart(ipProtocols, kind === 'router' ? interceptedProtocols : [], own);
+    for (const protocol of interceptedProtocols.filter((each) => !this.claimed.has(each))) {
+      descriptors.own(site.enter(() => claimProtocol(protocol)));
+      this.claimed.add(protocol);
+    }
     this.narrowTo([]);
   }
 

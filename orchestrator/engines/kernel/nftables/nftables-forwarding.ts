@@ -1,24 +1,11 @@
 import { type Address, formatAddress } from '../../../../agents/core/address.js';
 import type { ForwardingEntry } from '../../../../agents/core/ports.js';
 import type { Netlink } from '../../../linux/netlink.js';
-import {
-  type AddressPair,
-  addChain,
-  addCounter,
-  addDispatch,
-  commit,
-  deleteChain,
-  deleteCounter,
-  deleteDispatch,
-  readDispatches,
-  readPacketCount,
-  readRules,
-  replaceRules,
-} from '../../../linux/nftables.js';
+import { type AddressPair, commit } from '../../../linux/nftables.js';
 import { compare, type Rule } from '../../../linux/nftables-rules.js';
 import type { ForwardingTable } from '../../engine.js';
 import type { InterfaceNumbers } from '../data-plane.js';
-import { DROP, ENTRY_MAP, log } from './node-rules.js';
+import { DROP, ENTRY_MAP, log, TABLE } from './node-rules.js';
 
 /** Multicast forwarding for a kernel without `mroute`: a chain and a counter for each entry. */
 export class NftablesForwarding implements ForwardingTable {
@@ -31,12 +18,17 @@ export class NftablesForwarding implements ForwardingTable {
 
   set(entry: ForwardingEntry): void {
     const name = nameOf(entry);
-    const rules = replaceRules(name, rulesFor(entry, name, this.numbers));
+    const rules = TABLE.replaceRules(name, rulesFor(entry, name, this.numbers));
     commit(
       this.netlink,
       this.names.has(name)
         ? rules
-        : [addChain(name), addCounter(name), ...rules, addDispatch(ENTRY_MAP, entry, name)],
+        : [
+            TABLE.addChain(name),
+            TABLE.addCounter(name),
+            ...rules,
+            TABLE.addDispatch(ENTRY_MAP, entry, name),
+          ],
     );
     this.names.add(name);
   }
@@ -45,21 +37,21 @@ export class NftablesForwarding implements ForwardingTable {
     const name = nameOf({ source, group });
     if (!this.names.delete(name)) return;
     commit(this.netlink, [
-      deleteDispatch(ENTRY_MAP, { source, group }),
-      deleteChain(name),
-      deleteCounter(name),
+      TABLE.deleteDispatch(ENTRY_MAP, { source, group }),
+      TABLE.deleteChain(name),
+      TABLE.deleteCounter(name),
     ]);
   }
 
   packetCount(source: Address, group: Address): number {
     const name = nameOf({ source, group });
-    return this.names.has(name) ? readPacketCount(this.netlink, name) : 0;
+    return this.names.has(name) ? TABLE.readPacketCount(this.netlink, name) : 0;
   }
 
   readBack(): ForwardingEntry[] {
-    const dispatches = readDispatches(this.netlink, ENTRY_MAP);
+    const dispatches = TABLE.readDispatches(this.netlink, ENTRY_MAP);
     if (dispatches.length === 0) return [];
-    const chains = readRules(this.netlink);
+    const chains = TABLE.readRules(this.netlink);
     return dispatches.map(({ chain, ...pair }) =>
       entryFrom(pair, chains.get(chain) ?? [], this.numbers),
     );

@@ -4,15 +4,7 @@ import { IPV4_OFFSET } from '../../../../agents/core/ipv4.js';
 import { itemAt } from '../../../lab/plan.js';
 import { Netlink, type Request } from '../../../linux/netlink.js';
 import { type LoggedPacket, loggedPackets, subscribeToLog } from '../../../linux/nflog.js';
-import {
-  addDispatchMap,
-  addHookChain,
-  commit,
-  HOOK_NAMES,
-  removeTable,
-  replaceRules,
-  resetTable,
-} from '../../../linux/nftables.js';
+import { commit, HOOK_NAMES } from '../../../linux/nftables.js';
 import { droppedBy } from '../../../linux/socket.js';
 import type { NodeDevice, NodeSoftware } from '../../engine.js';
 import type { DataPlane, InterfaceNumbers, NodeSetup } from '../data-plane.js';
@@ -23,6 +15,7 @@ import {
   hostChains,
   routerChains,
   SILENT_NODE,
+  TABLE,
   tooBigRules,
 } from './node-rules.js';
 
@@ -62,8 +55,8 @@ export class NftablesPlane implements DataPlane {
 
   updateMtus(): void {
     if (this.setup.kind !== 'router' || !this.software) return;
-    const rules = replaceRules('output', tooBigRules(this.setup.interfaces));
-    commit(this.nftables, [addHookChain('output'), ...rules]);
+    const rules = TABLE.replaceRules('output', tooBigRules(this.setup.interfaces));
+    commit(this.nftables, [TABLE.addHookChain('output'), ...rules]);
   }
 
   drops(): number {
@@ -71,7 +64,7 @@ export class NftablesPlane implements DataPlane {
   }
 
   uninstall(): void {
-    commit(this.nftables, removeTable());
+    commit(this.nftables, TABLE.remove());
   }
 
   private openLog(): Netlink {
@@ -102,9 +95,9 @@ export class NftablesPlane implements DataPlane {
     // An empty base chain would cost every packet a call for nothing.
     const filling = HOOK_NAMES.flatMap((hook): Request[] => {
       const rules = chains[hook] ?? [];
-      return rules.length > 0 ? [addHookChain(hook), ...replaceRules(hook, rules)] : [];
+      return rules.length > 0 ? [TABLE.addHookChain(hook), ...TABLE.replaceRules(hook, rules)] : [];
     });
-    commit(this.nftables, [...resetTable(), addDispatchMap(ENTRY_MAP), ...filling]);
+    commit(this.nftables, [...TABLE.reset(), TABLE.addDispatchMap(ENTRY_MAP), ...filling]);
     this.forwarding.forgetAll();
   }
 }

@@ -1,7 +1,7 @@
 /** The nftables rules of a node that do not depend on any forwarding entry. */
 import { address } from '../../../../agents/core/address.js';
 import type { Upcall } from '../../../../agents/core/ports.js';
-import type { Hook } from '../../../linux/nftables.js';
+import { type Hook, Table } from '../../../linux/nftables.js';
 import { compare, type Rule, type Step } from '../../../linux/nftables-rules.js';
 import type { NodeSoftware } from '../../engine.js';
 import { AGENT_MARK, IGMP_PROTOCOL, type KernelInterface } from '../data-plane.js';
@@ -9,6 +9,7 @@ import { AGENT_MARK, IGMP_PROTOCOL, type KernelInterface } from '../data-plane.j
 /** Why a packet was logged, which is its log prefix. */
 export type LogReason = Upcall['reason'] | 'control' | 'too-big';
 
+export const TABLE = new Table('testbed');
 export const ENTRY_MAP = 'entries';
 export const DROP: Step = { do: 'drop' };
 
@@ -47,7 +48,12 @@ export function routerChains(
     [TO_A_ROUTED_GROUP, { do: 'dispatch', map: ENTRY_MAP }],
     [TO_A_ROUTED_GROUP, log('no-entry'), DROP],
   ];
-  return { prerouting: [...prerouting, ...forwarding], input, output: tooBigRules(interfaces) };
+  const intercepting = software.interceptedProtocols.map(toAgents);
+  return {
+    prerouting: [...intercepting, ...prerouting, ...forwarding],
+    input,
+    output: tooBigRules(interfaces),
+  };
 }
 
 /** `dup` sets Don't Fragment, so a copy that outgrows its link comes to us to be split. */
@@ -61,10 +67,10 @@ export function tooBigRules(interfaces: readonly KernelInterface[]): Rule[] {
 
 /** Unicast is taken at `input`, where it is whole again and known to be for this node. */
 function controlChains({ ipProtocols }: NodeSoftware): Record<'prerouting' | 'input', Rule[]> {
-  const toAgents = ipProtocols.map((protocol) => [
-    compare('protocol', '==', protocol),
-    log('control'),
-    DROP,
-  ]);
-  return { prerouting: toAgents.map((rule) => [TO_A_GROUP, ...rule]), input: toAgents };
+  const input = ipProtocols.map(toAgents);
+  return { prerouting: input.map((rule) => [TO_A_GROUP, ...rule]), input };
+}
+
+function toAgents(protocol: number): Rule {
+  return [compare('protocol', '==', protocol), log('control'), DROP];
 }

@@ -1,0 +1,30 @@
+/** Words for the fields that a protocol's `describe` gives, so that a lab's `where` can be checked. */
+
+export type FieldType =
+  | { readonly kind: 'address' | 'number' | 'boolean' }
+  | { readonly kind: 'keyword'; readonly keywords: readonly string[] }
+  | { readonly kind: 'list'; readonly item: FieldType }
+  | MapType;
+
+export interface MapType {
+  readonly kind: 'map';
+  readonly fields: ReadonlyMap<string, FieldType>;
+}
+
+export type FieldTypes = Readonly<Record<string, FieldType>>;
+
+export const ADDRESS: FieldType = { kind: 'address' };
+export const NUMBER: FieldType = { kind: 'number' };
+export const FLAG: FieldType = { kind: 'boolean' };
+
+export function oneOf(keywords: readonly string[]): FieldType {
+  return { kind: 'keyword', keywords };
+}
+
+export function mapOf(fields: FieldTypes): MapType {
+  return { kind: 'map', fields: new Map(Object.entries(fields)) };
+}
+
+export function listOf(item: FieldType): FieldType {
+  return { kind: 'list', item };
+}

@@ -1,0 +1,150 @@
+/** Admission control, and the classes of what it admits: UPDATE TRAFFIC CONTROL (RFC 2209 2). */
+import type { TrafficClass } from '../core/traffic-control.js';
+import { cTermBytes } from './advertising.js';
+import { describeFlowspec, describeSender } from './describe.js';
+import { type Reason, reasonFor } from './errors.js';
+import { rateOf } from './flowspec.js';
+import { withLowerRate } from './guaranteed.js';
+import { sessionKey } from './messages.js';
+import { type Pipe, type Pipes, pipeNameOf, wantedPipes } from './pipes.js';
+import type { HopRequest } from './requests.js';
+import type { Session } from './session.js';
+
+interface Allocation {
+  readonly granted: Pipes;
+  /** Why a pipe is not as large as is wanted, by its name. */
+  readonly refusals: ReadonlyMap<string, Reason>;
+}
+
+export class Admission {
+  /** What traffic control holds for the session. */
+  pipes: Pipes = new Map();
+  private wanted: Pipes = new Map();
+  private refusals: Allocation['refusals'] = new Map();
+
+  constructor(private readonly session: Session) {}
+
+  /** Why a new or changed request cannot be taken in place of `before`. It changes nothing. */
+  objectionTo(request: HopRequest, before: HopRequest | undefined): Reason | undefined {
+    const { session } = this;
+    const { interfaceIndex } = request.nextHop;
+    const others = session.requests
+      .all()
+      .filter((other) => other !== before && other.nextHop.interfaceIndex === interfaceIndex);
+    const name = pipeNameOf(request);
+    const [now, then] = [before ? [...others, before] : others, [...others, request]].map(
+      (requests) => wantedPipes(session, requests),
+    );
+    const grows = bookedBy(then?.get(name)) > bookedBy(now?.get(name));
+    return then && grows ? this.allocate(then).refusals.get(name) : undefined;
+  }
+
+  /** Why a request that was once taken has less than it needs, now that its senders have changed. */
+  shortfallOf(request: HopRequest): Reason | undefined {
+    const name = pipeNameOf(request);
+    const refusal = this.refusals.get(name);
+    if (!refusal || request.descriptor.style === 'DF') return refusal;
+    const needed = wantedPipes(this.session, [request]).get(name);
+    return bookedBy(needed) > bookedBy(this.pipes.get(name)) ? refusal : undefined;
+  }
+
+  /** The request needs a reservation here, and has none at all. */
+  isUnserved(request: HopRequest): boolean {
+    const name = pipeNameOf(request);
+    return this.wanted.has(name) && !this.pipes.has(name);
+  }
+
+  update(): void {
+    const before = this.pipes;
+    this.wanted = wantedPipes(this.session, this.session.requests.all());
+    const { granted, refusals } = this.allocate(this.wanted);
+    this.pipes = granted;
+    this.refusals = refusals;
+    for (const name of new Set([...granted.keys(), ...before.keys()])) {
+      this.install(name, before.get(name), granted.get(name));
+    }
+  }
+
+  /** Each pipe keeps what it has. Then those that grow take what is left, in turn. */
+  private allocate(wanted: Pipes): Allocation {
+    const free = new Map<number, number>();
+    const freeOn = (index: number): number =>
+      free.get(index) ?? this.session.node.unreservedBytesPerSecond(index);
+    for (const [name, held] of this.pipes) {
+      const spare = Math.max(0, bookedBy(held) - bookedBy(wanted.get(name)));
+      free.set(held.interfaceIndex, freeOn(held.interfaceIndex) + spare);
+    }
+
+    const granted = new Map<string, Pipe>();
+    const refusals = new Map<string, Reason>();
+    for (const [name, pipe] of wanted) {
+      const held = this.pipes.get(name);
+      const kept = Math.min(bookedBy(held), bookedBy(pipe));
+      const answer = this.admit(pipe, kept, Math.max(0, freeOn(pipe.interfaceIndex)));
+      if ('code' in answer) {
+        refusals.set(name, answer);
+        if (held) granted.set(name, { ...pipe, flowspec: held.flowspec });
+      } else {
+        granted.set(name, answer);
+        free.set(pipe.interfaceIndex, freeOn(pipe.interfaceIndex) - (bookedBy(answer) - kept));
+      }
+    }
+    return { granted, refusals };
+  }
+
+  /** RFC 2212: what does not grow is never denied, and slack may pay for a lower rate. */
+  private admit(pipe: Pipe, kept: number, free: number): Pipe | Reason {
+    if (bookedBy(pipe) <= kept) return pipe;
+    const { tspec, rspec } = pipe.flowspec;
+    const exit = this.session.node.exit(pipe.interfaceIndex);
+    if (tspec.maxPacketBytes > exit.mtu) return reasonFor('mtu-too-large');
+    if (bookedBy(pipe) <= kept + free) return pipe;
+    const upstream = pipe.senders.map(
+      ({ current }) => current.adspec?.guaranteed?.cTotalBytes ?? 0,
+    );
+    const cTotalBytes = Math.max(...upstream) + cTermBytes(tspec, exit);
+    const lower = rspec && withLowerRate(tspec, rspec, kept + free, cTotalBytes);
+    if (!lower) return reasonFor('bandwidth-unavailable');
+    return { ...pipe, flowspec: { tspec, rspec: lower } };
+  }
+
+  private install(name: string, before: Pipe | undefined, pipe: Pipe | undefined): void {
+    const { session } = this;
+    const { trafficControl } = session.node.ports;
+    const className = `${sessionKey(session.id)} ${name}`;
+    if (pipe) trafficControl.set(className, this.classOf(pipe));
+    else trafficControl.remove(className);
+
+    const either = pipe ?? before;
+    const [was, is] = [before, pipe].map((each) => JSON.stringify([each?.flowspec, each?.filter]));
+    if (!either || was === is) return;
+    session.node.book(either.interfaceIndex, bookedBy(pipe) - bookedBy(before));
+    session.emit(pipe ? 'reserved' : 'freed', {
+      interface: session.node.interfaceAt(either.interfaceIndex).name,
+      style: either.style,
+      filter: either.filter?.map(describeSender),
+      ...(pipe && describeFlowspec(pipe.flowspec)),
+    });
+  }
+
+  /** RFC 2212, "Policing": the hops before this one may bunch a flow by Csum + Dsum * r. */
+  private classOf({ interfaceIndex, flowspec, filter, senders }: Pipe): TrafficClass {
+    const { bytesPerSecond, bucketBytes, minPacketBytes, maxPacketBytes } = flowspec.tspec;
+    const bunching = senders.map(({ current }) => {
+      const { cSumBytes = 0, dSumMicroseconds = 0 } = current.adspec?.guaranteed ?? {};
+      return cSumBytes + (dSumMicroseconds * bytesPerSecond) / 1e6;
+    });
+    const depthBytes = Math.ceil(bucketBytes + Math.max(...bunching));
+    return {
+      interfaceIndex,
+      bytesPerSecond: rateOf(flowspec),
+      classifier: { ...this.session.id, senders: filter },
+      policer: { bytesPerSecond, depthBytes, minPacketBytes, maxPacketBytes },
+    };
+  }
+}
+
+/** In whole bytes a second, so that sums come back to zero. */
+function bookedBy(pipe: Pipe | undefined): number {
+  return pipe ? Math.ceil(rateOf(pipe.flowspec)) : 0;
+}

@@ -1,0 +1,110 @@
+/** ADSPEC (RFC 2210 3.3). */
+import type { ByteReader, ByteWriter } from '../../core/bytes.js';
+import { Objection, reasonFor } from '../errors.js';
+import {
+  type Block,
+  block,
+  parameterOf,
+  readServices,
+  SERVICE,
+  writeBlocks,
+  writeServices,
+} from './intserv.js';
+
+const BREAK = 0x80;
+const GENERAL = { hops: 4, bandwidth: 6, latency: 8, mtu: 10 } as const;
+const GUARANTEED = { cTotal: 133, dTotal: 134, cSum: 135, dSum: 136 } as const;
+
+export interface Adspec {
+  /** Some hop has no integrated services, so the other values leave it out. */
+  readonly isBroken: boolean;
+  readonly hops: number;
+  readonly bytesPerSecond: number;
+  readonly latencyMicroseconds: number;
+  readonly mtu: number;
+  /** Each service is absent when the sender does not offer it. */
+  readonly guaranteed: ErrorTerms | undefined;
+  readonly controlledLoad: { readonly isBroken: boolean } | undefined;
+  readonly otherServices: readonly Block[];
+}
+
+/** The totals run from the sender, and the sums from the last node that reshaped the flow. */
+export interface ErrorTerms {
+  readonly isBroken: boolean;
+  readonly cTotalBytes: number;
+  readonly dTotalMicroseconds: number;
+  readonly cSumBytes: number;
+  readonly dSumMicroseconds: number;
+}
+
+/** A service that we do not have goes on with its break bit set. */
+export function writeAdspec(writer: ByteWriter, adspec: Adspec): void {
+  const { guaranteed, controlledLoad, otherServices } = adspec;
+  const services = [
+    service(SERVICE.general, adspec.isBroken, [
+      word(GENERAL.hops, adspec.hops),
+      block(GENERAL.bandwidth, (inner) => inner.float32(adspec.bytesPerSecond)),
+      word(GENERAL.latency, adspec.latencyMicroseconds),
+      word(GENERAL.mtu, adspec.mtu),
+    ]),
+    guaranteed &&
+      service(SERVICE.guaranteed, guaranteed.isBroken, [
+        word(GUARANTEED.cTotal, guaranteed.cTotalBytes),
+        word(GUARANTEED.dTotal, guaranteed.dTotalMicroseconds),
+        word(GUARANTEED.cSum, guaranteed.cSumBytes),
+        word(GUARANTEED.dSum, guaranteed.dSumMicroseconds),
+      ]),
+    controlledLoad && service(SERVICE.controlledLoad, controlledLoad.isBroken, []),
+    ...otherServices.map((other) => ({ ...other, flags: other.flags | BREAK })),
+  ].filter((each) => each !== undefined);
+  writeServices(
+    writer,
+    services.sort((a, b) => a.id - b.id),
+  );
+}
+
+export function readAdspec(reader: ByteReader): Adspec {
+  const services = readServices(reader);
+  const find = (id: number): Block | undefined => services.find((each) => each.id === id);
+  const general = find(SERVICE.general);
+  const required = (id: number): ByteReader => {
+    const found = general && parameterOf(general, id);
+    if (!found) throw new Objection(reasonFor('bad-adspec'));
+    return found;
+  };
+  const [guaranteed, controlledLoad] = [find(SERVICE.guaranteed), find(SERVICE.controlledLoad)];
+  return {
+    isBroken: isBroken(general),
+    hops: required(GENERAL.hops).uint32(),
+    bytesPerSecond: required(GENERAL.bandwidth).float32(),
+    latencyMicroseconds: required(GENERAL.latency).uint32(),
+    mtu: required(GENERAL.mtu).uint32(),
+    guaranteed: guaranteed && readErrorTerms(guaranteed),
+    controlledLoad: controlledLoad && { isBroken: isBroken(controlledLoad) },
+    otherServices: services.filter(({ id }) => !Object.values<number>(SERVICE).includes(id)),
+  };
+}
+
+/** RFC 2210 3.3.3: an empty fragment stands for zeros. */
+function readErrorTerms(fragment: Block): ErrorTerms {
+  const term = (id: number): number => parameterOf(fragment, id)?.uint32() ?? 0;
+  return {
+    isBroken: isBroken(fragment),
+    cTotalBytes: term(GUARANTEED.cTotal),
+    dTotalMicroseconds: term(GUARANTEED.dTotal),
+    cSumBytes: term(GUARANTEED.cSum),
+    dSumMicroseconds: term(GUARANTEED.dSum),
+  };
+}
+
+function isBroken(fragment: Block | undefined): boolean {
+  return ((fragment?.flags ?? 0) & BREAK) !== 0;
+}
+
+function service(id: number, broken: boolean, parameters: readonly Block[]): Block {
+  return block(id, (writer) => writeBlocks(writer, parameters), broken ? BREAK : 0);
+}
+
+function word(id: number, value: number): Block {
+  return block(id, (writer) => writer.uint32(value));
+}

@@ -1,0 +1,129 @@
+/** SENDER_TSPEC and FLOWSPEC, and the nested blocks that ADSPEC is made of too (RFC 2210). */
+import { ByteReader, ByteWriter } from '../../core/bytes.js';
+import { Undecodable } from '../../core/decoding.js';
+import { type ErrorName, Objection, reasonFor } from '../errors.js';
+import type { Flowspec, Tspec } from '../flowspec.js';
+
+export const SERVICE = { general: 1, guaranteed: 2, controlledLoad: 5 } as const;
+const PARAMETER = { tokenBucket: 127, rspec: 130 } as const;
+const MAX_PACKET_BYTES = 0xffff;
+
+/** The whole object, a service within it and a parameter within that all have this form. */
+export interface Block {
+  readonly id: number;
+  readonly flags: number;
+  readonly body: Uint8Array;
+}
+
+export function block(id: number, write: (writer: ByteWriter) => void, flags = 0): Block {
+  const writer = new ByteWriter();
+  write(writer);
+  return { id, flags, body: writer.finish() };
+}
+
+export function writeBlocks(writer: ByteWriter, blocks: readonly Block[]): void {
+  for (const { id, flags, body } of blocks) {
+    writer.uint8(id).uint8(flags);
+    writer.uint16(body.length / 4).bytes(body);
+  }
+}
+
+export function writeServices(writer: ByteWriter, services: readonly Block[]): void {
+  writeBlocks(writer, [block(0, (inner) => writeBlocks(inner, services))]);
+}
+
+export function readServices(reader: ByteReader): Block[] {
+  const { id, body } = readBlock(reader);
+  if (id >> 4 !== 0) throw new Undecodable('unsupported', `Intserv version ${id >> 4}`);
+  return readBlocks(body);
+}
+
+export function parameterOf(service: Block, id: number): ByteReader | undefined {
+  const found = readBlocks(service.body).find((parameter) => parameter.id === id);
+  return found && new ByteReader(found.body);
+}
+
+export function writeSenderTspec(writer: ByteWriter, tspec: Tspec): void {
+  writeServices(writer, [
+    block(SERVICE.general, (inner) => writeBlocks(inner, [tokenBucket(tspec)])),
+  ]);
+}
+
+export function readSenderTspec(reader: ByteReader): Tspec {
+  const general = readServices(reader).find(({ id }) => id === SERVICE.general);
+  return readTokenBucket(general, 'bad-tspec');
+}
+
+export function writeFlowspec(writer: ByteWriter, { tspec, rspec }: Flowspec): void {
+  const parameters = [tokenBucket(tspec)];
+  if (rspec) {
+    const { bytesPerSecond, slackMicroseconds } = rspec;
+    parameters.push(
+      block(PARAMETER.rspec, (inner) => inner.float32(bytesPerSecond).uint32(slackMicroseconds)),
+    );
+  }
+  const service = rspec ? SERVICE.guaranteed : SERVICE.controlledLoad;
+  writeServices(writer, [block(service, (inner) => writeBlocks(inner, parameters))]);
+}
+
+export function readFlowspec(reader: ByteReader): Flowspec {
+  const [service] = readServices(reader);
+  if (service?.id !== SERVICE.guaranteed && service?.id !== SERVICE.controlledLoad) {
+    throw new Objection(reasonFor('service-unsupported'));
+  }
+  const tspec = readTokenBucket(service, 'bad-flowspec');
+  if (service.id === SERVICE.controlledLoad) return { tspec, rspec: undefined };
+  const terms = parameterOf(service, PARAMETER.rspec);
+  const rspec = terms && { bytesPerSecond: terms.float32(), slackMicroseconds: terms.uint32() };
+  if (rspec && isAmount(rspec.bytesPerSecond) && rspec.bytesPerSecond >= tspec.bytesPerSecond) {
+    return { tspec, rspec };
+  }
+  throw new Objection(reasonFor('bad-flowspec'));
+}
+
+function tokenBucket(tspec: Tspec): Block {
+  return block(PARAMETER.tokenBucket, (writer) => {
+    writer.float32(tspec.bytesPerSecond).float32(tspec.bucketBytes);
+    writer.float32(tspec.peakBytesPerSecond);
+    writer.uint32(tspec.minPacketBytes).uint32(tspec.maxPacketBytes);
+  });
+}
+
+function readTokenBucket(service: Block | undefined, error: ErrorName): Tspec {
+  const reader = service && parameterOf(service, PARAMETER.tokenBucket);
+  const tspec = reader && {
+    bytesPerSecond: reader.float32(),
+    bucketBytes: reader.float32(),
+    peakBytesPerSecond: reader.float32(),
+    minPacketBytes: reader.uint32(),
+    maxPacketBytes: Math.min(reader.uint32(), MAX_PACKET_BYTES),
+  };
+  if (tspec && isSound(tspec)) return tspec;
+  throw new Objection(reasonFor(error));
+}
+
+/** RFC 2215 3.6. */
+function isSound(tspec: Tspec): boolean {
+  return (
+    isAmount(tspec.bytesPerSecond) &&
+    isAmount(tspec.bucketBytes) &&
+    tspec.peakBytesPerSecond >= tspec.bytesPerSecond &&
+    tspec.minPacketBytes > 0 &&
+    tspec.minPacketBytes <= tspec.maxPacketBytes
+  );
+}
+
+function isAmount(value: number): boolean {
+  return value >= 1 && value < Infinity;
+}
+
+function readBlocks(bytes: Uint8Array): Block[] {
+  const reader = new ByteReader(bytes);
+  const blocks: Block[] = [];
+  while (reader.remaining > 0) blocks.push(readBlock(reader));
+  return blocks;
+}
+
+function readBlock(reader: ByteReader): Block {
+  return { id: reader.uint8(), flags: reader.uint8(), body: reader.bytes(reader.uint16() * 4) };
+}

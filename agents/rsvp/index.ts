@@ -1,0 +1,33 @@
+/**
+ * RSVP for IPv4 (RFC 2205, 2209 and 2210) with the controlled-load and guaranteed services, and the
+ * dynamic filter and F-flag of its original design. `docs/rsvp.md` lists the departures.
+ *
+ * `agent.ts` checks messages, and the `receive-*` files turn them into a `Session`'s senders and
+ * requests. From those, `pipes.ts` and `admission.ts` derive the reservations of this node, and
+ * `merge.ts` and `upstream.ts` what it asks of its previous hops. `receiver.ts` is a host's side.
+ */
+import type { Protocol } from '../core/protocol.js';
+import { RsvpAgent } from './agent.js';
+import { describeRsvp, RSVP_FIELDS } from './describe.js';
+import { decodeRsvp } from './formats/decode.js';
+import { RSVP_PROTOCOL } from './messages.js';
+import { type RsvpSettings, rsvpDefaults, rsvpSettings } from './settings.js';
+
+export const rsvp: Protocol<RsvpSettings> = {
+  key: 'rsvp',
+  runsOn: ['host', 'router'],
+  alwaysOn: false,
+  usesClasses: true,
+  defaults: rsvpDefaults,
+  settings: () => rsvpSettings,
+  ipProtocol: RSVP_PROTOCOL,
+  messageTypes: Object.keys(RSVP_FIELDS),
+  messageFields: RSVP_FIELDS,
+
+  describe(packet) {
+    const decoded = decodeRsvp(packet.payload);
+    return decoded.ok ? { ok: true, value: describeRsvp(decoded.value) } : decoded;
+  },
+
+  createAgent: (ports, settings) => new RsvpAgent(ports, settings),
+};

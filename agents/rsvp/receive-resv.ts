@@ -1,0 +1,126 @@
+/** RESV, RTEAR and RERR MESSAGE ARRIVES (RFC 2209 2). */
+import { ADMISSION_FAILURE, type Reason, reasonFor } from './errors.js';
+import { isGreater, serviceOf } from './flowspec.js';
+import { OPTION_VECTOR, type Selection } from './formats/descriptors.js';
+import type { Share } from './merge.js';
+import {
+  includesSender,
+  type Resv,
+  type ResvErr,
+  type ResvTear,
+  selectionKey,
+} from './messages.js';
+import { type Neighbour, UNICAST_TTL } from './node.js';
+import { type HopRequest, isSameRequest } from './requests.js';
+import type { Session } from './session.js';
+
+export function receiveResv(session: Session, message: Resv, nextHop: Neighbour): void {
+  const { requests, admission } = session;
+  const { carried, confirm } = message;
+  const lifetimeMs = session.node.lifetimeMs(message.refreshMs);
+  let needsUpdate = false;
+  for (const descriptor of message.descriptors) {
+    const request = { descriptor, nextHop, carried, confirm };
+    const before = requests.get(nextHop, descriptor);
+    const isRefresh = before !== undefined && isSameRequest(before, request);
+    const reason = isRefresh ? undefined : objectionTo(session, request, before);
+    if (reason) {
+      const inPlace = reason.code === ADMISSION_FAILURE && session.isReserved(nextHop, descriptor);
+      session.refuse(nextHop, descriptor, reason, inPlace);
+      // RFC 2205 2.5: what was there stays.
+      if (before) requests.store(before, lifetimeMs);
+      continue;
+    }
+    requests.store(request, lifetimeMs);
+    // The next descriptor must find this one's capacity taken.
+    if (!isRefresh) admission.update();
+    needsUpdate ||= !isRefresh || confirm !== undefined || before.wasRefused === true;
+  }
+  if (needsUpdate) session.update();
+}
+
+export function receiveResvTear(session: Session, message: ResvTear, nextHop: Neighbour): void {
+  const { requests } = session;
+  for (const selection of message.descriptors) {
+    const request = requests.get(nextHop, selection);
+    if (!request) continue;
+    if (selection.style === 'SE') requests.narrow(request, selection.filter, 'torn-down');
+    else requests.remove(request, 'torn-down');
+  }
+  session.carriedByTear = message.carried;
+  session.update();
+  session.carriedByTear = [];
+}
+
+export function receiveResvErr(session: Session, message: ResvErr): void {
+  const upstream = session.upstreamAt(message.hop);
+  if (!upstream) return;
+  const { error } = message;
+  const [failed] = message.descriptors;
+  const refusedFlowspec = error.code === ADMISSION_FAILURE ? failed?.flowspec : undefined;
+  if (failed && refusedFlowspec) upstream.blockade(failed, refusedFlowspec);
+  upstream.awaitsPath ||= [reasonFor('no-path').code, reasonFor('no-sender').code].includes(
+    error.code,
+  );
+
+  const demands = failed ? [upstream.demands.get(selectionKey(failed))] : upstream.demands.values();
+  for (const share of [...demands].flatMap((demand) => demand?.shares ?? [])) {
+    // RFC 2205 3.5, 5: a smaller request still has the reservation that is in place.
+    if (error.inPlace && refusedFlowspec && isGreater(refusedFlowspec, share.flowspec)) continue;
+    const part = failed ? partFor(share, failed) : share.request.descriptor;
+    if (part) passOn(session, message, share, part);
+  }
+  session.update();
+}
+
+function objectionTo(
+  session: Session,
+  request: HopRequest,
+  before: HopRequest | undefined,
+): Reason | undefined {
+  const { descriptor } = request;
+  const others = session.requests.all().filter((other) => other !== before);
+  const vector = OPTION_VECTOR[descriptor.style];
+  const rival = others.find((other) => OPTION_VECTOR[other.descriptor.style] !== vector);
+  if (rival) return reasonFor('conflicting-style', OPTION_VECTOR[rival.descriptor.style]);
+
+  if (session.sendersWanted(request).length === 0) {
+    const isAnonymous = session.sendersSelected(descriptor).some((s) => !s.current.allowsFilters);
+    const isFiltered = descriptor.style !== 'WF';
+    if (isAnonymous && isFiltered) return reasonFor('conflicting-style', OPTION_VECTOR.WF);
+    return reasonFor(session.senders.size === 0 ? 'no-path' : 'no-sender');
+  }
+  const mixesServices = others.some(
+    (other) =>
+      selectionKey(other.descriptor) === selectionKey(descriptor) &&
+      serviceOf(other.descriptor.flowspec) !== serviceOf(descriptor.flowspec),
+  );
+  if (mixesServices) return reasonFor('service-conflict');
+  return session.admission.objectionTo(request, before);
+}
+
+/** RFC 2205 3.1.8 and 3.4: the error as far as it concerns one request. Nothing if it does not. */
+function partFor({ senders }: Share, failed: Selection): Selection | undefined {
+  const ids = senders.map(({ id }) => id);
+  if (failed.style === 'DF') return failed;
+  if (failed.style === 'WF') {
+    const scope = failed.scope?.filter((address) => ids.some((id) => id.address === address));
+    return scope?.length === 0 ? undefined : { ...failed, scope };
+  }
+  const filter = failed.filter.filter((id) => includesSender(ids, id));
+  return filter.length === 0 ? undefined : { ...failed, filter };
+}
+
+function passOn(session: Session, message: ResvErr, { request }: Share, part: Selection): void {
+  const { nextHop, descriptor } = request;
+  if (!nextHop) {
+    session.receiver.refused(descriptor, part, message.error);
+    return;
+  }
+  const hop = session.node.hopOn(nextHop.interfaceIndex);
+  const optionVector = OPTION_VECTOR[part.style];
+  session.node.send(
+    { ...message, sendTtl: UNICAST_TTL, hop, optionVector, descriptors: [part] },
+    { destination: nextHop.address },
+  );
+}

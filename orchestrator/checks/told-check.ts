@@ -1,0 +1,119 @@
+import { formatAddress } from '../../agents/core/address.js';
+import type { AgentEvent, JsonObject } from '../../agents/core/ports.js';
+import { formatTime } from '../../agents/core/units.js';
+import {
+  itemAt,
+  type Pattern,
+  type Plan,
+  type PlannedFlow,
+  type PlannedNode,
+  type ToldCheck,
+} from '../lab/plan.js';
+import type { Sighting } from '../trace/senders.js';
+import type { ClosingFacts } from './evidence.js';
+import type { MessageListener, MessageRecord } from './message-record.js';
+import { type Check, captureDoubt, type Outcome, windowPhrase } from './outcome.js';
+import { matches } from './pattern.js';
+import type { RunClock } from './run-clock.js';
+
+const ANSWERS: ReadonlyMap<string, ToldCheck['answer']> = new Map([
+  ['rsvp.resv-conf', 'confirmed'],
+  ['rsvp.resv-err', 'refused'],
+]);
+
+interface Answer extends Pick<ToldCheck, 'answer' | 'error' | 'by'> {
+  readonly timeMs: number;
+  readonly frame: Sighting | undefined;
+}
+
+/** Judges the last ResvConf or ResvErr that was sent to a host, on one of its own links. */
+export class ToldJudge implements Check, MessageListener {
+  private readonly host: PlannedNode;
+  private readonly patterns: readonly Pattern[];
+  private last: Answer | undefined;
+
+  constructor(
+    private readonly check: ToldCheck,
+    private readonly plan: Plan,
+    private readonly clock: RunClock,
+    messages: MessageRecord,
+  ) {
+    this.host = itemAt(plan.nodes, check.host);
+    this.patterns = patternsAbout(itemAt(plan.flows, check.flow));
+    messages.listeners.push(this);
+  }
+
+  addMessage(type: string, fields: JsonObject, frame: Sighting): void {
+    const answer = ANSWERS.get(type);
+    const isOnItsLink = this.host.interfaces.some(({ link }) => link === frame.sender.link);
+    if (answer && isOnItsLink && hasAddress(this.host, fields.ipDestination)) {
+      this.add(answer, fields, frame.timeMs, frame);
+    }
+  }
+
+  /** A delay bound that no rate could keep is refused before any message is sent. */
+  addEvent(event: AgentEvent, timeMs: number): void {
+    const isOwn = event.protocol === 'rsvp' && event.node === this.host.name;
+    if (isOwn && event.type === 'unsent') this.add('refused', event, timeMs, undefined);
+  }
+
+  conclude(facts: ClosingFacts): Outcome {
+    const { check, last } = this;
+    const flow = itemAt(this.plan.flows, check.flow).name;
+    const when = last && ` at ${formatTime(this.clock.sinceZero(last.timeMs))}`;
+    return {
+      name: check.name,
+      passed:
+        last?.answer === check.answer &&
+        (check.error ?? last.error) === last.error &&
+        (check.by ?? last.by) === last.by,
+      expected: `the last answer for ${flow}${windowPhrase(check.during)} is: ${this.say(check)}`,
+      observed: last ? `${this.say(last)}${when}` : 'no answer',
+      doubt: captureDoubt(facts),
+      frames: last?.frame ? [last.frame] : [],
+    };
+  }
+
+  /** A refresh that crosses the PathTear of an ended flow gets an error that says nothing. */
+  private add(
+    answer: Answer['answer'],
+    fields: JsonObject,
+    timeMs: number,
+    frame: Sighting | undefined,
+  ): void {
+    const { during, flowEndMs } = this.check;
+    if (!this.clock.isWithin(during, timeMs) || this.clock.sinceZero(timeMs) > flowEndMs) return;
+    if (!this.patterns.some((pattern) => matches(fields, pattern))) return;
+    if (this.last && timeMs < this.last.timeMs) return;
+    const error = typeof fields.error === 'string' ? fields.error : undefined;
+    const by = this.plan.nodes.find((node) => hasAddress(node, fields.errorNode))?.index;
+    this.last = { answer, error, by, timeMs, frame };
+  }
+
+  private say({ answer, error, by }: Pick<Answer, 'answer' | 'error' | 'by'>): string {
+    const node = by === undefined ? undefined : itemAt(this.plan.nodes, by).name;
+    return [answer, node && `by ${node}`, error && `(${error})`].filter(Boolean).join(' ');
+  }
+}
+
+/** An answer is about a flow if it is for its session, and names it or names no sender. */
+function patternsAbout({ destination, port, source, sourcePort }: PlannedFlow): Pattern[] {
+  const equalTo = (value: string | number): Pattern => ({ type: 'one-of', values: [value] });
+  const having = (fields: Record<string, Pattern>): Pattern => ({ type: 'fields', fields });
+  const containing = (item: Pattern): Pattern => ({ type: 'contains', item });
+  const empty: Pattern = { type: 'exactly', items: [] };
+  const sender = having({
+    sender: equalTo(formatAddress(source)),
+    senderPort: equalTo(sourcePort),
+  });
+  const lists = [containing(sender), empty].map((filter) => containing(having({ filter })));
+  return [...lists, empty].map((descriptors) =>
+    having({ destination: equalTo(formatAddress(destination)), port: equalTo(port), descriptors }),
+  );
+}
+
+function hasAddress({ address, interfaces }: PlannedNode, dotted: unknown): boolean {
+  return [address, ...interfaces.map((end) => end.address)].some(
+    (own) => formatAddress(own) === dotted,
+  );
+}

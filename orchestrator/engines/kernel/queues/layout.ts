@@ -1,0 +1,69 @@
+/**
+ * The HTB classes of an interface. With only a rate, the line's class holds the one queue.
+ *
+ *   line --+-- control       borrows first
+ *          +-- reservations  each may always send its rate, and borrows second
+ *          +-- best effort   borrows last
+ */
+import { IPV4_OFFSET } from '../../../../agents/core/ipv4.js';
+import { CONTROL_TOS, type TrafficClass } from '../../../../agents/core/traffic-control.js';
+import type { LinkValues } from '../../../lab/plan.js';
+import { LOAD, when } from '../../../linux/bpf.js';
+import { chooseClass, NO_CLASS, setClassFilter } from '../../../linux/class-filters.js';
+import { addHtb, setClass, setQueueLength } from '../../../linux/htb.js';
+import type { Request } from '../../../linux/netlink.js';
+import { ETHERNET_HEADER_BYTES } from '../../../trace/ethernet.js';
+import { classQueuePackets } from '../../class-queue.js';
+
+export const CLASS = { line: 1, control: 2, bestEffort: 3, firstReserved: 16 } as const;
+const PRIORITY = { control: 0, reserved: 1, bestEffort: 2 } as const;
+
+/** The highest rate that a lab can write. */
+const NO_LIMIT_BYTES_PER_SECOND = 1e12 / 8;
+
+const TOS = LOAD.byte(ETHERNET_HEADER_BYTES + IPV4_OFFSET.tos);
+
+/** Until `setLine` follows, the interface is not limited. */
+export function addQueues(ifindex: number, hasClasses: boolean): Request[] {
+  if (!hasClasses) return [addHtb(ifindex, CLASS.line)];
+  const control = [...when(TOS, '>=', CONTROL_TOS, chooseClass(CLASS.control)), ...NO_CLASS];
+  return [
+    addHtb(ifindex, CLASS.bestEffort),
+    setRate(ifindex, undefined),
+    setChild(ifindex, CLASS.control, 0, PRIORITY.control),
+    setChild(ifindex, CLASS.bestEffort, 0, PRIORITY.bestEffort),
+    setClassFilter(ifindex, CLASS.control, control),
+  ];
+}
+
+export function setLine(ifindex: number, hasClasses: boolean, values: LinkValues): Request[] {
+  const queued = hasClasses ? [CLASS.control, CLASS.bestEffort] : [CLASS.line];
+  return [
+    setRate(ifindex, values.bitsPerSecond),
+    ...queued.map((number) => setQueueLength(ifindex, number, values.queuePackets)),
+  ];
+}
+
+export function setReserved(ifindex: number, number: number, reserved: TrafficClass): Request[] {
+  return [
+    setChild(ifindex, number, reserved.bytesPerSecond, PRIORITY.reserved),
+    setQueueLength(ifindex, number, classQueuePackets(reserved.policer)),
+  ];
+}
+
+function setRate(ifindex: number, bitsPerSecond: number | undefined): Request {
+  const bytesPerSecond = bitsPerSecond ? bitsPerSecond / 8 : NO_LIMIT_BYTES_PER_SECOND;
+  const rates = { bytesPerSecond, ceilingBytesPerSecond: bytesPerSecond };
+  return setClass(ifindex, { number: CLASS.line, ...rates, priority: 0 });
+}
+
+/** Only the line limits what it borrows, so a change of the line's rate leaves it as it is. */
+function setChild(
+  ifindex: number,
+  number: number,
+  bytesPerSecond: number,
+  priority: number,
+): Request {
+  const rates = { bytesPerSecond, ceilingBytesPerSecond: NO_LIMIT_BYTES_PER_SECOND };
+  return setClass(ifindex, { number, parent: CLASS.line, ...rates, priority });
+}

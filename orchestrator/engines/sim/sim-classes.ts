@@ -1,0 +1,91 @@
+import { readUint16, readUint32 } from '../../../agents/core/bytes.js';
+import {
+  headerLength,
+  IPV4_HEADER_BYTES,
+  IPV4_OFFSET,
+  isFragment,
+} from '../../../agents/core/ipv4.js';
+import type { Classifier, TrafficClass } from '../../../agents/core/traffic-control.js';
+import type { ClassTable } from '../engine.js';
+
+/** Rounding must not fail a flow that sends at exactly its rate. */
+const TOKEN_TOLERANCE_BYTES = 1e-3;
+
+/** A class, with the state of its policer and of its share of the line. */
+export class SimClass {
+  /** Its packets in the port's queue. */
+  waiting = 0;
+  private tokenBytes = Number.POSITIVE_INFINITY;
+  private filledAtMs = 0;
+  private deadlineMs = 0;
+
+  constructor(public definition: TrafficClass) {}
+
+  /** Takes the packet's tokens, if it is of this class and there are enough. */
+  admits(packet: Uint8Array, nowMs: number): boolean {
+    const { classifier, policer } = this.definition;
+    if (packet.length > policer.maxPacketBytes || !matches(classifier, packet)) return false;
+    const earnedBytes = ((nowMs - this.filledAtMs) * policer.bytesPerSecond) / 1000;
+    this.tokenBytes = Math.min(this.tokenBytes + earnedBytes, policer.depthBytes);
+    this.filledAtMs = nowMs;
+    const costBytes = Math.max(packet.length, policer.minPacketBytes);
+    if (costBytes > this.tokenBytes + TOKEN_TOLERANCE_BYTES) return false;
+    this.tokenBytes -= costBytes;
+    return true;
+  }
+
+  /** When a wire of the class's own rate would have sent this packet, after its earlier ones. */
+  nextDeadlineMs(packet: Uint8Array, nowMs: number): number {
+    const sendingMs = (packet.length * 1000) / this.definition.bytesPerSecond;
+    this.deadlineMs = Math.max(this.deadlineMs, nowMs) + sendingMs;
+    return this.deadlineMs;
+  }
+}
+
+/** The classes of one node. */
+export class SimClasses implements ClassTable {
+  private readonly byInterface: readonly Map<number, SimClass>[];
+
+  constructor(interfaceCount: number) {
+    this.byInterface = Array.from({ length: interfaceCount }, () => new Map());
+  }
+
+  set(id: number, trafficClass: TrafficClass): void {
+    const classes = this.byInterface[trafficClass.interfaceIndex];
+    const known = classes?.get(id);
+    if (known) known.definition = trafficClass;
+    else classes?.set(id, new SimClass(trafficClass));
+  }
+
+  remove(id: number): void {
+    for (const classes of this.byInterface) classes.delete(id);
+  }
+
+  readRates(interfaceIndex: number): number[] {
+    return [...this.on(interfaceIndex)].map(({ definition }) => definition.bytesPerSecond);
+  }
+
+  clear(): void {
+    for (const classes of this.byInterface) classes.clear();
+  }
+
+  on(interfaceIndex: number): Iterable<SimClass> {
+    return this.byInterface[interfaceIndex]?.values() ?? [];
+  }
+}
+
+function matches(
+  { destination, protocol, port, senders }: Classifier,
+  packet: Uint8Array,
+): boolean {
+  if (readUint32(packet, IPV4_OFFSET.destination) !== destination) return false;
+  if (packet[IPV4_OFFSET.protocol] !== protocol) return false;
+  if (headerLength(packet) !== IPV4_HEADER_BYTES || isFragment(packet)) return false;
+  if (port !== 0 && readUint16(packet, IPV4_OFFSET.destinationPort) !== port) return false;
+  const source = readUint32(packet, IPV4_OFFSET.source);
+  const sourcePort = readUint16(packet, IPV4_OFFSET.sourcePort);
+  return (
+    senders?.some((sender) => sender.address === source && [0, sourcePort].includes(sender.port)) ??
+    true
+  );
+}

@@ -1,0 +1,74 @@
+import type { Address } from '../../../agents/core/address.js';
+import { IPV4_OFFSET } from '../../../agents/core/ipv4.js';
+import { CONTROL_TOS } from '../../../agents/core/traffic-control.js';
+import { Heap } from '../../heap.js';
+import { classQueuePackets } from '../class-queue.js';
+import type { SimClass } from './sim-classes.js';
+
+export interface Waiting {
+  readonly packet: Uint8Array;
+  readonly nextHop: Address;
+}
+
+/** Where packets wait for a line. */
+export interface SimQueue {
+  /** Loses the packet if there is no room. `limit` is the link's `queue`. */
+  add(waiting: Waiting, limit: number, nowMs: number): void;
+  take(): Waiting | undefined;
+}
+
+export class DropTailQueue implements SimQueue {
+  private readonly packets: Waiting[] = [];
+
+  add(waiting: Waiting, limit: number): void {
+    if (this.packets.length < limit) this.packets.push(waiting);
+  }
+
+  take(): Waiting | undefined {
+    return this.packets.shift();
+  }
+}
+
+interface Reserved extends Waiting {
+  readonly owner: SimClass;
+  readonly deadlineMs: number;
+}
+
+/**
+ * Control traffic, then the classes, then best effort. Among the classes the earliest deadline goes
+ * first, which is the Virtual Clock discipline: it serves each as a wire of its own rate would, late
+ * by at most the one packet that is already on the line.
+ */
+export class ClassQueue implements SimQueue {
+  private readonly control = new DropTailQueue();
+  private readonly reserved = new Heap<Reserved>((a, b) => a.deadlineMs < b.deadlineMs);
+  private readonly bestEffort = new DropTailQueue();
+
+  constructor(private readonly classes: () => Iterable<SimClass>) {}
+
+  add(waiting: Waiting, limit: number, nowMs: number): void {
+    const { packet } = waiting;
+    if ((packet[IPV4_OFFSET.tos] ?? 0) >= CONTROL_TOS) {
+      this.control.add(waiting, limit);
+      return;
+    }
+    for (const owner of this.classes()) {
+      if (!owner.admits(packet, nowMs)) continue;
+      if (owner.waiting >= classQueuePackets(owner.definition.policer)) return;
+      owner.waiting++;
+      this.reserved.push({ ...waiting, owner, deadlineMs: owner.nextDeadlineMs(packet, nowMs) });
+      return;
+    }
+    this.bestEffort.add(waiting, limit);
+  }
+
+  take(): Waiting | undefined {
+    return this.control.take() ?? this.takeReserved() ?? this.bestEffort.take();
+  }
+
+  private takeReserved(): Waiting | undefined {
+    const next = this.reserved.pop();
+    if (next) next.owner.waiting--;
+    return next;
+  }
+}
