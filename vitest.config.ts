@@ -1,19 +1,24 @@
 import { defineConfig } from 'vitest/config';
 
 /** Labs on the kernel mostly wait, so a few run at once, but never beside a file that computes. */
-const IN_REAL_TIME = { fileParallelism: false, maxConcurrency: 4, sequence: { groupOrder: 1 } };
+const IN_REAL_TIME = { fileParallelism: false, maxConcurrency: 5, sequence: { groupOrder: 1 } };
 
 export default defineConfig({
   test: {
+    setupFiles: ['test/support/clean-up.ts'],
+    // Loading the source anew for each file would take a tenth of the whole time.
+    isolate: false,
     projects: [
       {
+        extends: true,
         test: {
           name: 'unit',
-          include: ['test/{agents,orchestrator}/**/*.test.ts'],
+          include: ['test/{agents,orchestrator,simulated}/**/*.test.ts'],
           testTimeout: 60_000,
         },
       },
       {
+        extends: true,
         test: {
           name: 'labs',
           include: ['test/labs/**/*.test.ts'],
@@ -22,6 +27,7 @@ export default defineConfig({
         },
       },
       {
+        extends: true,
         test: {
           name: 'peers',
           include: ['test/peers/**/*.test.ts'],
@@ -30,6 +36,7 @@ export default defineConfig({
         },
       },
       {
+        extends: true,
         test: {
           name: 'stock-kernel',
           include: ['test/stock-kernel/**/*.test.ts'],

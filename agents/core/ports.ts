@@ -116,16 +116,19 @@ export interface ForwardingEntry {
   readonly watched: readonly number[];
 }
 
+export interface Arrival {
+  readonly source: Address;
+  readonly group: Address;
+  readonly interfaceIndex: number;
+}
+
 /**
  * A data packet handed to the agent. A `copy` has been forwarded already. The others have not:
  * the agent passes on those that should go on, with `transmit`. Upcalls queue, so one may have been
  * caused by an entry that has since been set, changed or removed.
  */
-export interface Upcall {
+export interface Upcall extends Arrival {
   readonly reason: 'no-entry' | 'wrong-interface' | 'copy';
-  readonly source: Address;
-  readonly group: Address;
-  readonly interfaceIndex: number;
   /** The whole IP packet as it arrived, with a TTL above 1. It may be a fragment. */
   readonly packet: Uint8Array;
 }
@@ -143,6 +146,12 @@ export interface MulticastForwarding {
   /** Forwards one data packet as the data plane would, with its TTL lowered. */
   transmit(packet: Uint8Array, outgoing: readonly number[]): void;
   onUpcall(listener: (upcall: Upcall) => void): void;
+  /**
+   * A message has come that must go the way of a flow's data. A routing protocol takes it as it
+   * would a data packet, with nothing to forward, so that the entry need not wait for one.
+   */
+  query(arrival: Arrival): void;
+  onQuery(listener: (arrival: Arrival) => void): void;
 }
 
 export type Json = string | number | boolean | null | readonly Json[] | JsonObject;

@@ -2,7 +2,7 @@
 import { type Address, formatAddress } from '../core/address.js';
 import type { Ipv4Packet } from '../core/ipv4.js';
 import type { Membership } from '../core/memberships.js';
-import type { JsonObject, NetworkInterface, NodePorts, Upcall } from '../core/ports.js';
+import type { Arrival, JsonObject, NetworkInterface, NodePorts, Upcall } from '../core/ports.js';
 import type { Agent } from '../core/protocol.js';
 import { RpSet } from './bootstrap/rp-set.js';
 import { Zone } from './bootstrap/zone.js';
@@ -28,6 +28,7 @@ export class PimAgent implements Agent {
     this.bootstrap = new Zone(this.router, rpSet);
     ports.packets.listen(PIM_PROTOCOL, this.settling(this.receivePacket));
     ports.forwarding.onUpcall(this.settling(this.receiveData));
+    ports.forwarding.onQuery(this.settling(this.receiveData));
     ports.memberships.onChange(this.settling(this.membershipChanged));
     ports.interfaces.onChange(this.settling(this.interfaceChanged));
     ports.routes.onChange(this.settling(this.reroute));
@@ -111,7 +112,7 @@ export class PimAgent implements Agent {
     return this.router.isOwnAddress(packet.destination) ? undefined : wrongDestination(packet);
   }
 
-  private receiveData(upcall: Upcall): void {
+  private receiveData(upcall: Upcall | Arrival): void {
     const iif = this.router.interfaces[upcall.interfaceIndex];
     if (!iif || !isRoutedGroup(upcall.group)) return;
     this.router.sharedTree(upcall.group).sourceTree(upcall.source).forwarder.receive(iif, upcall);

@@ -1,6 +1,6 @@
 /** One (S,G)'s dealings with the data plane: its entry, and the packets that reach the agent. */
 import { IPV4_OFFSET } from '../core/ipv4.js';
-import type { Upcall } from '../core/ports.js';
+import type { Arrival, Upcall } from '../core/ports.js';
 import { callsForAssert, restartsKeepalive, setsSptBit, switchesToSpt } from './data-rules.js';
 import { forwardingEntry } from './forwarding-entry.js';
 import type { PimInterface } from './interface.js';
@@ -20,9 +20,10 @@ export class Forwarder {
 
   /**
    * "On receipt of data from S to G on interface iif" (RFC 7761 4.2). Upcalls queue, so the rules
-   * are run against the present state, whatever entry caused this one.
+   * are run against the present state, whatever entry caused this one. A bare arrival has
+   * nothing to forward.
    */
-  receive(iif: PimInterface, upcall: Upcall): void {
+  receive(iif: PimInterface, arrival: Upcall | Arrival): void {
     const { tree } = this;
     if (iif !== this.lastArrival) tree.router.review(tree);
     this.lastArrival = iif;
@@ -31,15 +32,16 @@ export class Forwarder {
 
     if (setsSptBit(tree, iif)) tree.sourceTreeArrived();
 
-    const isForwarded = upcall.reason === 'copy';
+    const packet = 'packet' in arrival ? arrival.packet : undefined;
+    const isForwarded = 'reason' in arrival && arrival.reason === 'copy';
     if (iif === tree.rpfInterface && (tree.sptBit || tree.handover.isActive)) {
       const olist = tree.inheritedOlist().filter((iface) => iface !== iif);
-      this.forward('source-tree', upcall.packet, olist, isForwarded);
-      tree.register.encapsulate(upcall.packet);
+      if (packet) this.forward('source-tree', packet, olist, isForwarded);
+      tree.register.encapsulate(packet);
     } else if (iif === tree.shared.rpfInterface && !tree.sptBit) {
       if (switchesToSpt(tree, iif)) this.restartKeepalive();
       const olist = this.sharedTreeExits().filter((iface) => iface !== iif);
-      this.forward('shared-tree', upcall.packet, olist, isForwarded);
+      if (packet) this.forward('shared-tree', packet, olist, isForwarded);
     } else if (callsForAssert(tree, iif)) {
       this.assertOn(iif);
     }

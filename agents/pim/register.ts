@@ -30,9 +30,11 @@ export class RegisterMachine {
     if (this.state !== from) this.tree.changed('register', { from, to: this.state, cause: event });
   }
 
-  /** Forwards a data packet on the register tunnel, if that is joined. */
-  encapsulate(data: Uint8Array): void {
-    const packet = this.state === 'join' ? withLowerTtl(data) : undefined;
+  /** Sends a data packet on the register tunnel, if that is joined. With none, a Null-Register. */
+  encapsulate(data: Uint8Array | undefined): void {
+    if (this.state !== 'join') return;
+    if (!data) this.sendNullRegister();
+    const packet = data && withLowerTtl(data);
     if (packet) this.send({ type: 'register', border: false, packet }, packet[IPV4_OFFSET.tos]);
   }
 

@@ -1,4 +1,5 @@
 /** PATH, PTEAR and PERR MESSAGE ARRIVES (RFC 2209 2). */
+import { isMulticast } from '../core/address.js';
 import type { Ipv4Packet } from '../core/ipv4.js';
 import { describeError, describeSender } from './describe.js';
 import { type Path, type PathErr, type PathTear, senderKey } from './messages.js';
@@ -22,6 +23,11 @@ export function receivePath(
   const previousHop = { ...hop, interfaceIndex };
   const state = { previousHop, tspec, adspec, allowsFilters, carried, ttl: packet.ttl - 1 };
   storePath(session, message.sender, state, session.node.lifetimeMs(message.refreshMs));
+  const { ports } = session.node;
+  if (ports.kind === 'router' && isMulticast(packet.destination)) {
+    const source = message.sender.address;
+    ports.forwarding.query({ source, group: packet.destination, interfaceIndex });
+  }
   const upstream = session.upstreamAt(hop);
   if (upstream?.awaitsPath) upstream.refresh();
 }

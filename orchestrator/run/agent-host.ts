@@ -2,6 +2,7 @@ import { type Address, formatAddress } from '../../agents/core/address.js';
 import type { Memberships } from '../../agents/core/memberships.js';
 import type {
   AgentEvent,
+  Arrival,
   NetworkInterface,
   NodeKind,
   NodePorts,
@@ -33,6 +34,7 @@ export interface NodeServices {
   readonly table: ForwardingTable;
   readonly classes: RequestedClasses;
   line(interfaceIndex: number): Line;
+  query(arrival: Arrival): void;
   readonly memberships: Memberships;
   logEvent(event: AgentEvent): void;
   reportFault(place: string, error: unknown): void;
@@ -44,6 +46,7 @@ export class AgentHost {
   readonly packetListeners = new Map<number, PacketListener>();
   readonly interceptedProtocols: number[] = [];
   readonly entryListeners: ((source: Address, group: Address) => void)[] = [];
+  readonly queryListeners: ((arrival: Arrival) => void)[] = [];
   readonly lineListeners: (() => void)[] = [];
   readonly upcallListeners: ((upcall: Upcall) => void)[] = [];
   readonly interfaceListeners: ((changed: NetworkInterface) => void)[] = [];
@@ -117,6 +120,8 @@ export class AgentHost {
         packetCount: (source, group) => table.packetCount(source, group),
         transmit: (packet, outgoing) => stack.transmit(packet, outgoing),
         onUpcall: (listener) => this.upcallListeners.push(this.guard('upcall', listener)),
+        query: this.services.query,
+        onQuery: (listener) => this.queryListeners.push(this.guard('query', listener)),
       },
       trafficControl: {
         line,

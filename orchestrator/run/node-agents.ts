@@ -1,4 +1,3 @@
-import type { Address } from '../../agents/core/address.js';
 import { Memberships } from '../../agents/core/memberships.js';
 import type { AgentEvent, JsonObject, Upcall } from '../../agents/core/ports.js';
 import type { AgentCall, Protocol } from '../../agents/core/protocol.js';
@@ -38,10 +37,13 @@ export class NodeAgents implements NodeSoftware {
       node,
       timers,
       stack: new NodeStack(setup, device),
-      entries: new RequestedEntries(device.forwarding, (...flow) => this.entryChanged(...flow)),
+      entries: new RequestedEntries(device.forwarding, (...flow) =>
+        this.tellLater((host) => host.entryListeners, ...flow),
+      ),
       table: device.forwarding,
       classes: new RequestedClasses(device.classes),
       line: (interfaceIndex) => setup.line(interfaceIndex),
+      query: (arrival) => this.tellLater((host) => host.queryListeners, arrival),
       memberships: new Memberships(),
       logEvent,
       reportFault,
@@ -126,11 +128,14 @@ export class NodeAgents implements NodeSoftware {
     );
   }
 
-  /** The agent that changed the entry is still running, so the others hear of it afterwards. */
-  private entryChanged(source: Address, group: Address): void {
+  /** What one agent does reaches the others once it has returned. */
+  private tellLater<Values extends unknown[]>(
+    listenersOf: (host: AgentHost) => readonly ((...values: Values) => void)[],
+    ...values: Values
+  ): void {
     const { timers } = this.services;
-    for (const listener of this.hosts.flatMap((host) => host.entryListeners)) {
-      timers.at(timers.nowMs(), () => listener(source, group));
+    for (const listener of this.hosts.flatMap(listenersOf)) {
+      timers.at(timers.nowMs(), () => listener(...values));
     }
   }
 }

@@ -36,7 +36,7 @@ async function startEndlessRun(options, { expect }) {
   return { child, folder, path };
 }
 
-describe.concurrent.for(['prefix', 'unprivileged'])('a run started by way of %s', (way) => {
+describe.concurrent.each(['prefix', 'unprivileged'])('a run started by way of %s', (way) => {
   it.for([
     ['a pass', 0, 100],
     ['a failure', 1, 101],

@@ -15,8 +15,24 @@ const PIM_TYPES = {
   5: 'assert',
   8: 'candidate-rp',
 };
+const RSVP_TYPES = [
+  '',
+  'path',
+  'resv',
+  'path-err',
+  'resv-err',
+  'path-tear',
+  'resv-tear',
+  'resv-conf',
+];
 const CHECKSUMS = ['ip', 'udp', 'igmp'].map((name) => `${name}.checksum.status`);
-const FIELDS = ['igmp.type', 'pim.type', 'pim.register_flag.null_register', '_ws.malformed'];
+const FIELDS = [
+  'igmp.type',
+  'pim.type',
+  'pim.register_flag.null_register',
+  'rsvp.msg',
+  '_ws.malformed',
+];
 const STATUS_FIELDS = [...CHECKSUMS, 'pim.cksum.status'];
 const [BAD, GOOD] = ['0', '1'];
 
@@ -36,14 +52,17 @@ async function dissect(folder) {
     ...[...FIELDS, ...STATUS_FIELDS].flatMap((field) => ['-e', field]),
   ]);
   return stdout.split('\n').map((line, index) => {
-    const [igmp, pim, isNull, malformed, ...statuses] = line.split('\t');
+    const [igmp, pim, isNull, rsvp, malformed, ...statuses] = line.split('\t');
     const pimType = ['1', 'True'].includes(isNull) ? 'null-register' : PIM_TYPES[pim];
-    const type = (igmp && `igmp.${IGMP_TYPES[Number(igmp)]}`) || (pim && `pim.${pimType}`);
+    const type =
+      (igmp && `igmp.${IGMP_TYPES[Number(igmp)]}`) ||
+      (pim && `pim.${pimType}`) ||
+      (rsvp && `rsvp.${RSVP_TYPES[rsvp]}`);
     return { number: index + 1, type, malformed, statuses: statuses.join().split(',') };
   });
 }
 
-describe.concurrent.for(ENGINES)('tshark on a trace of the %s engine', (engine) => {
+describe.concurrent.each(ENGINES)('tshark on a trace of the %s engine', (engine) => {
   it.for(LABS.filter(({ isLong }) => engine === 'sim' || !isLong))(
     'finds $name well-formed, and counts its messages as we do',
     async ({ lab }, { expect }) => {

@@ -11,7 +11,14 @@ import { TimerQueue } from '../../orchestrator/engines/timer-queue.js';
 export function fakeNode({ kind = 'router', interfaces, loopback = '10.255.0.1', seed = 1 }) {
   let nowMs = 0;
   const clock = new TimerQueue(() => nowMs);
-  const listeners = { packets: [], upcalls: [], routes: [], interfaces: [] };
+  const listeners = {
+    packets: [],
+    upcalls: [],
+    routes: [],
+    interfaces: [],
+    entries: [],
+    lines: [],
+  };
   const routes = new Map();
   const counts = new Map();
   const key = (source, group) => `${source} ${group}`;
@@ -23,6 +30,9 @@ export function fakeNode({ kind = 'router', interfaces, loopback = '10.255.0.1',
     mtu: 1500,
     up: true,
   }));
+
+  const lines = all.map(() => ({ minDelayMs: 0, maxDelayMs: 0 }));
+  const listen = (protocol, listener) => listeners.packets.push({ protocol, listener });
 
   function lookup(destination) {
     if (all.some((own) => own.address === destination)) return undefined;
@@ -38,6 +48,7 @@ export function fakeNode({ kind = 'router', interfaces, loopback = '10.255.0.1',
     transmitted: [],
     events: [],
     entries: new Map(),
+    classes: new Map(),
     ports: {
       kind,
       address: kind === 'router' ? address(loopback) : all[0].address,
@@ -46,11 +57,21 @@ export function fakeNode({ kind = 'router', interfaces, loopback = '10.255.0.1',
       random: new Random(seed, 'test'),
       packets: {
         send: (packet) => node.sent.push({ ...packet, timeMs: nowMs }),
-        listen: (protocol, listener) => listeners.packets.push({ protocol, listener }),
+        listen,
+        intercept: listen,
       },
       routes: { lookup, onChange: (listener) => listeners.routes.push(listener) },
       forwarding: {
-        set: (entry) => node.entries.set(key(entry.source, entry.group), entry),
+        set(entry) {
+          node.entries.set(key(entry.source, entry.group), entry);
+          for (const listener of listeners.entries) {
+            clock.at(nowMs, () => listener(entry.source, entry.group));
+          }
+        },
+        query: () => {},
+        onQuery: () => {},
+        lookup: (source, group) => node.entry(source, group),
+        onChange: (listener) => listeners.entries.push(listener),
         remove(source, group) {
           node.entries.delete(key(source, group));
           counts.delete(key(source, group));
@@ -60,6 +81,12 @@ export function fakeNode({ kind = 'router', interfaces, loopback = '10.255.0.1',
         onUpcall: (listener) => listeners.upcalls.push(listener),
       },
       memberships: new Memberships(),
+      trafficControl: {
+        line: (interfaceIndex) => lines[interfaceIndex],
+        onChange: (listener) => listeners.lines.push(listener),
+        set: (name, trafficClass) => node.classes.set(name, trafficClass),
+        remove: (name) => node.classes.delete(name),
+      },
       events: {
         emit: (event) => node.events.push(event),
         dropped: (_packet, _index, reason, detail) =>
@@ -111,6 +138,11 @@ export function fakeNode({ kind = 'router', interfaces, loopback = '10.255.0.1',
       routes.set(destination, route);
       for (const listener of listeners.routes) listener();
       node.advance(0);
+    },
+
+    setLine(interfaceIndex, values) {
+      Object.assign(lines[interfaceIndex], values);
+      for (const listener of listeners.lines) listener();
     },
 
     setUp(interfaceIndex, up) {

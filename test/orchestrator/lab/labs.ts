@@ -1,3 +1,4 @@
+import { expect, it } from 'vitest';
 import { parseLab } from '../../../orchestrator/lab/load.js';
 import { LabError } from '../../../orchestrator/lab/problems.js';
 
@@ -56,5 +57,14 @@ export function chain(length: number) {
   return JSON.stringify({
     nodes: Object.fromEntries(names.map((name) => [name, 'router'])),
     links,
+  });
+}
+
+/** Each row is a lab with its mistakes marked, and words of the message. Nothing else is reported. */
+export function itReports(rows) {
+  it.each(rows.map(([lab, words]) => [words, lab]))('reports %s', (words, lab) => {
+    const { marks, places, messages } = mistakesIn(lab);
+    expect(messages).toContain(words);
+    expect(places, messages).toEqual(marks);
   });
 }

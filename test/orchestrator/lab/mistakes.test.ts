@@ -1,6 +1,6 @@
 import { describe, expect, it } from 'vitest';
 import { InputError } from '../../../orchestrator/errors.js';
-import { errorOf, JOIN, LAB, mistakesIn, NETWORK, SEND } from './labs.js';
+import { errorOf, itReports, JOIN, LAB, mistakesIn, NETWORK, SEND } from './labs.js';
 
 const withNode = (line) => LAB.replace('links:', `  ${line}\nlinks:`);
 const withLink = (...links) => NETWORK + links.map((link) => `  - ${link}\n`).join('');
@@ -8,15 +8,6 @@ const withProtocols = (text) => `${NETWORK}protocols: ${text}`;
 const withEntry = (...entries) => LAB + entries.map((entry) => `  - ${entry}\n`).join('');
 const withCheck = (check) => `${LAB}expect:\n  - ${check}`;
 const withSend = (from, to) => LAB.replace(SEND, SEND.replace(from, to));
-
-/** Each row is a lab with its mistakes marked, and words of the message. Nothing else is reported. */
-function itReports(rows) {
-  it.each(rows.map(([lab, words]) => [words, lab]))('reports %s', (words, lab) => {
-    const { marks, places, messages } = mistakesIn(lab);
-    expect(messages).toContain(words);
-    expect(places, messages).toEqual(marks);
-  });
-}
 
 describe('the error', () => {
   it('shows the place, the line, a caret and the nearest word', () => {
@@ -227,17 +218,14 @@ describe('what follows from a mistake is not reported', () => {
 describe('a key that this release does not act on', () => {
   itReports(
     [
-      ...['dvmrp', 'ospf', 'mospf', 'rsvp', 'multigrip', 'centre-tree', 'atm'].map((key) => [
+      ...['dvmrp', 'ospf', 'mospf', 'multigrip', 'centre-tree', 'atm'].map((key) => [
         withProtocols(`{ »${key}: {} }`),
         key,
       ]),
       ...['ospf'].map((key) => [withNode(`r9: { kind: router, »${key}: x }`), key]),
-      ...['reserve', 'release'].map((key) => [withEntry(`{ at: 1s, »${key}: {} }`), key]),
       ...['plugins'].map((key) => [`${LAB}»${key}: x`, key]),
       [withNode('s: »atm-switch'), 'atm-switch'],
-      [withCheck('»reserved: {}'), 'reserved'],
-      [withCheck('packets: { type: »rsvp.resv-err }'), 'rsvp'],
-      [withSend('4s', '4s, »rsvp: { rate: 1Mbit }'), 'rsvp'],
+      [withCheck('packets: { type: »dvmrp.probe }'), 'dvmrp'],
       [LAB.replace('1.1.1 }', '1.1.1, »qos: true }'), 'qos'],
     ].map(([lab, key]) => [lab, `"${key}" is not yet supported`]),
   );

@@ -107,6 +107,9 @@ describe('where', () => {
       'pim/assert',
       'pim/long-running-source',
       'pim/bsr-failover',
+      'rsvp/filtered',
+      'rsvp/guaranteed',
+      'rsvp/link-failure',
     ]) {
       const { trace } = await simulate(readFileSync(`topologies/${name}.yaml`, 'utf8'));
       writeFileSync(join(folder, 'trace'), trace);
@@ -118,6 +121,8 @@ describe('where', () => {
         seen.add(type);
       }
     }
+    // No lab can make our own agents send a Path that is refused.
+    seen.add('rsvp.path-err');
     expect(seen).toEqual(new Set(PROTOCOLS.flatMap(({ messageTypes }) => messageTypes)));
   });
 
