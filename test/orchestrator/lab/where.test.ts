@@ -132,9 +132,13 @@ describe('where', () => {
         ? namesIn(type.item)
         : [...(type.fields ?? [])].flatMap(([name, inner]) => [name, ...namesIn(inner)]);
     const rows = readFileSync('docs/labs.md', 'utf8').split('### where')[1].split('\n');
+    const spelt = (text) =>
+      text.replace(/\*\w+\*/g, (word) =>
+        spelt(rows.find((line) => line.startsWith(`| ${word} |`)).split('|')[2]),
+      );
     for (const type of PROTOCOLS.flatMap(({ messageTypes }) => messageTypes)) {
       const own = namesIn(fieldsOfMessage(type)).filter((name) => !name.startsWith('ip'));
-      const row = rows.find((line) => line.includes(`\`${type}\``));
+      const row = spelt(rows.find((line) => line.includes(`\`${type}\``)));
       expect(own, type).not.toEqual([]);
       for (const name of own) expect(row, type).toContain(`\`${name}\``);
     }
