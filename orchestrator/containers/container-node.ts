@@ -1,5 +1,5 @@
 import { type Action, type Command, itemAt } from '../lab/plan.js';
-import { nodeFolder } from '../programs/routers/node-folder.js';
+import { nodeFolder } from '../programs/node-folder.js';
 import type { LabNode, NodeReport, ProgramOutput, RunningProgram } from '../run/lab-node.js';
 import { CommandContainer, type ContainerSetup } from './command-container.js';
 import { ContainerExec } from './container-exec.js';

@@ -1,6 +1,6 @@
 import { mkdirSync } from 'node:fs';
 import { resolve } from 'node:path';
-import type { PlannedNode } from '../../lab/plan.js';
+import type { PlannedNode } from '../lab/plan.js';
 
 /** Four bytes for each, and the index, fit the 255 bytes of a file name. */
 const MAX_CHARACTERS = 60;
