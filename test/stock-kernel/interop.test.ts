@@ -41,6 +41,19 @@ function pimdLab(role) {
   lab.protocols.pim['join-prune-period'] = '3s';
   // In version 3 it ignores a leave, and its first query has a wrong checksum.
   lab.protocols.igmp.version = 2;
+  return role === 'rp' ? withLastingJoin(lab) : lab;
+}
+
+/**
+ * As the RP, pimd never prunes a source that it has joined, as RFC 2362 had it. The short cut opens
+ * only once it must have joined, and the source's link to it then stays in every tree.
+ */
+function withLastingJoin(lab) {
+  lab.timeline.unshift(
+    { at: '0s', 'link-down': 'short-cut' },
+    { at: '7s', 'link-up': 'short-cut' },
+  );
+  for (const { tree } of lab.expect) tree?.links.push('first-rp');
   return lab;
 }
 
