@@ -1,12 +1,13 @@
 /** Admission control, and the classes of what it admits: UPDATE TRAFFIC CONTROL (RFC 2209 2). */
-import type { TrafficClass } from '../core/traffic-control.js';
+
 import { cTermBytes } from './advertising.js';
+import { classesOf } from './classes.js';
 import { describeFlowspec, describeSender } from './describe.js';
 import { type Reason, reasonFor } from './errors.js';
 import { rateOf } from './flowspec.js';
 import { withLowerRate } from './guaranteed.js';
-import { sessionKey } from './messages.js';
-import { type Pipe, type Pipes, pipeNameOf, wantedPipes } from './pipes.js';
+import { selectionKey, sessionKey } from './messages.js';
+import { choicesThatFit, type Pipe, type Pipes, pipeNameOf, wantedPipes } from './pipes.js';
 import type { HopRequest } from './requests.js';
 import type { Session } from './session.js';
 
@@ -21,6 +22,7 @@ export class Admission {
   pipes: Pipes = new Map();
   private wanted: Pipes = new Map();
   private refusals: Allocation['refusals'] = new Map();
+  private classNames = new Set<string>();
 
   constructor(private readonly session: Session) {}
 
@@ -43,9 +45,15 @@ export class Admission {
   shortfallOf(request: HopRequest): Reason | undefined {
     const name = pipeNameOf(request);
     const refusal = this.refusals.get(name);
-    if (!refusal || request.descriptor.style === 'DF') return refusal;
+    const pipe = this.pipes.get(name);
+    if (!refusal || !pipe) return refusal;
+    if (pipe.style === 'DF') {
+      const key = selectionKey(request.descriptor);
+      const fitting = choicesThatFit(pipe, this.pipes).map((each) => each.request.descriptor);
+      return fitting.some((each) => selectionKey(each) === key) ? undefined : refusal;
+    }
     const needed = wantedPipes(this.session, [request]).get(name);
-    return bookedBy(needed) > bookedBy(this.pipes.get(name)) ? refusal : undefined;
+    return bookedBy(needed) > bookedBy(pipe) ? refusal : undefined;
   }
 
   /** The request needs a reservation here, and has none at all. */
@@ -61,8 +69,9 @@ export class Admission {
     this.pipes = granted;
     this.refusals = refusals;
     for (const name of new Set([...granted.keys(), ...before.keys()])) {
-      this.install(name, before.get(name), granted.get(name));
+      this.book(before.get(name), granted.get(name));
     }
+    this.install();
   }
 
   /** Each pipe keeps what it has. Then those that grow take what is left, in turn. */
@@ -108,13 +117,23 @@ export class Admission {
     return { ...pipe, flowspec: { tspec, rspec: lower } };
   }
 
-  private install(name: string, before: Pipe | undefined, pipe: Pipe | undefined): void {
-    const { session } = this;
-    const { trafficControl } = session.node.ports;
-    const className = `${sessionKey(session.id)} ${name}`;
-    if (pipe) trafficControl.set(className, this.classOf(pipe));
-    else trafficControl.remove(className);
+  private install(): void {
+    const { id, node } = this.session;
+    const outdated = this.classNames;
+    this.classNames = new Set();
+    for (const [name, pipe] of this.pipes) {
+      for (const [part, trafficClass] of classesOf(id, pipe, this.pipes)) {
+        const className = `${sessionKey(id)} ${name}${part}`;
+        node.ports.trafficControl.set(className, trafficClass);
+        this.classNames.add(className);
+        outdated.delete(className);
+      }
+    }
+    for (const className of outdated) node.ports.trafficControl.remove(className);
+  }
 
+  private book(before: Pipe | undefined, pipe: Pipe | undefined): void {
+    const { session } = this;
     const either = pipe ?? before;
     const [was, is] = [before, pipe].map((each) => JSON.stringify([each?.flowspec, each?.filter]));
     if (!either || was === is) return;
@@ -125,22 +144,6 @@ export class Admission {
       filter: either.filter?.map(describeSender),
       ...(pipe && describeFlowspec(pipe.flowspec)),
     });
-  }
-
-  /** RFC 2212, "Policing": the hops before this one may bunch a flow by Csum + Dsum * r. */
-  private classOf({ interfaceIndex, flowspec, filter, senders }: Pipe): TrafficClass {
-    const { bytesPerSecond, bucketBytes, minPacketBytes, maxPacketBytes } = flowspec.tspec;
-    const bunching = senders.map(({ current }) => {
-      const { cSumBytes = 0, dSumMicroseconds = 0 } = current.adspec?.guaranteed ?? {};
-      return cSumBytes + (dSumMicroseconds * bytesPerSecond) / 1e6;
-    });
-    const depthBytes = Math.ceil(bucketBytes + Math.max(...bunching));
-    return {
-      interfaceIndex,
-      bytesPerSecond: rateOf(flowspec),
-      classifier: { ...this.session.id, senders: filter },
-      policer: { bytesPerSecond, depthBytes, minPacketBytes, maxPacketBytes },
-    };
   }
 }
 

@@ -201,7 +201,11 @@ export class RsvpAgent implements Agent {
   }
 
   private interfaceChanged({ index, up }: NetworkInterface): void {
-    if (!up) for (const sender of this.senders()) sender.interfaceDown(index);
+    if (up) return;
+    for (const sender of this.senders()) sender.interfaceDown(index);
+    for (const { upstreams } of this.sessions.values()) {
+      for (const each of upstreams.values()) each.awaitsPath ||= each.hop.interfaceIndex === index;
+    }
   }
 
   /** Receivers hear of new rates and delays at once, and what was refused may now fit. */

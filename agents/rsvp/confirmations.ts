@@ -31,7 +31,10 @@ export function settleConfirmations(
     );
     if (parts.some(({ share }) => share.isBlockaded)) continue;
 
-    const open = parts.filter(({ demand, share }) => !isCovered(share, demand));
+    const open = parts.filter(
+      ({ upstream, demand, share }) =>
+        !isCovered(share, demand) || upstream.standing.isRefused(demand.descriptor),
+    );
     for (const { upstream, demand } of open) {
       const byReceiver = passedOn.get(upstream) ?? new Map<Address, Demand[]>();
       byReceiver.set(receiver, [...(byReceiver.get(receiver) ?? []), demand]);

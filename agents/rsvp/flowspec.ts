@@ -44,8 +44,10 @@ export function covers(a: Flowspec, b: Flowspec): boolean {
   );
 }
 
+/** A merge takes the smallest packet size, so that is left out of the comparison. */
 export function isGreater(a: Flowspec, b: Flowspec): boolean {
-  return covers(a, b) && !covers(b, a);
+  const alike = { ...b, tspec: { ...b.tspec, maxPacketBytes: a.tspec.maxPacketBytes } };
+  return covers(a, alike) && !covers(alike, a);
 }
 
 /** The least upper bound, but for the packet size, which must suit every receiver's path. */

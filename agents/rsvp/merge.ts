@@ -1,9 +1,11 @@
 /** Merges the requests that go to one previous hop (RFC 2205 3.1.4, 3.4 and 3.5). */
 import { covers, type Flowspec, greatestLowerBound, merged } from './flowspec.js';
+import type { Descriptor } from './formats/descriptors.js';
 import type { RawObject } from './formats/objects.js';
 import { includesSender, selectionKey } from './messages.js';
 import type { Request } from './requests.js';
 import type { Sender } from './sender.js';
+import { includes } from './standing.js';
 
 /** One request's part in what a previous hop is asked for. */
 export interface Share {
@@ -13,6 +15,8 @@ export interface Share {
   /** Those of its senders that lie that way. */
   readonly senders: readonly Sender[];
   readonly isBlockaded: boolean;
+  /** What a refusal left in place at the previous hop. A blockade does not take that away. */
+  readonly standing: Descriptor | undefined;
 }
 
 /** One flow descriptor of a Resv. */
@@ -36,6 +40,18 @@ export function mergeShares(shares: readonly Share[], hasOtherHops: boolean): Ma
   );
 }
 
+/** Whether what a refusal left in place gives it all that it asks for. */
+export function isStanding({
+  request,
+  flowspec,
+  senders,
+  standing,
+}: Omit<Share, 'isBlockaded'>): boolean {
+  const { style } = request.descriptor;
+  const filter = style === 'WF' ? [] : senders.map(({ id }) => id);
+  return standing !== undefined && includes(standing, { style, filter, flowspec });
+}
+
 /** RFC 2205 2.6: whether others' requests already ask as much for each of its senders. */
 export function isCovered(share: Share, { shares }: Demand): boolean {
   const larger = shares.filter(
@@ -47,7 +63,8 @@ export function isCovered(share: Share, { shares }: Demand): boolean {
 function demandOf(first: Share, shares: readonly Share[], hasOtherHops: boolean): Demand {
   const { style, receiver } = first.request.descriptor;
   const descriptors = shares.map(({ request }) => request.descriptor);
-  const senders = [...new Set(shares.flatMap((share) => share.senders))].map(({ id }) => id);
+  const parts = style === 'SE' && shares.some(isOpen) ? shares.flatMap(allowedPart) : shares;
+  const senders = [...new Set(parts.flatMap((share) => share.senders))].map(({ id }) => id);
   senders.sort((a, b) => a.address - b.address || a.port - b.port);
   const filter = senders.filter((id) =>
     descriptors.some((each) => includesSender(each.filter, id)),
@@ -67,9 +84,25 @@ function demandOf(first: Share, shares: readonly Share[], hasOtherHops: boolean)
  * otherwise a refused request for one sender would come back in the flowspec that all of them share.
  */
 function flowspecOf(shares: readonly Share[]): Flowspec {
-  const open = shares.filter(({ isBlockaded }) => !isBlockaded);
-  if (open.length > 0) return open.map(({ flowspec }) => flowspec).reduce(merged);
-  return shares.map(({ flowspec }) => flowspec).reduce(greatestLowerBound);
+  const allowed = shares.flatMap(allowedPart).map(({ flowspec }) => flowspec);
+  if (shares.some(isOpen)) return allowed.reduce(merged);
+  const least = shares.map(({ flowspec }) => flowspec).reduce(greatestLowerBound);
+  return allowed.reduce(merged, least);
+}
+
+function isOpen({ isBlockaded }: Share): boolean {
+  return !isBlockaded;
+}
+
+function allowedPart(share: Share): Share[] {
+  const { standing } = share;
+  if (isOpen(share)) return [share];
+  if (!standing) return [];
+  const senders = share.senders.filter(
+    ({ id }) => standing.style === 'WF' || includesSender(standing.filter, id),
+  );
+  const flowspec = greatestLowerBound(share.flowspec, standing.flowspec);
+  return senders.length > 0 ? [{ ...share, flowspec, senders }] : [];
 }
 
 /** RFC 2205 3.10. */

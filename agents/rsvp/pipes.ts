@@ -2,7 +2,7 @@
 import type { Endpoint } from '../core/traffic-control.js';
 import { type Flowspec, merged, minimum, rateOf, sum, type Tspec } from './flowspec.js';
 import type { Style } from './formats/descriptors.js';
-import { senderKey } from './messages.js';
+import { includesSender, senderKey } from './messages.js';
 import type { HopRequest } from './requests.js';
 import type { Sender } from './sender.js';
 import type { Session } from './session.js';
@@ -16,6 +16,15 @@ export interface Pipe {
   /** Absent when any sender may use it. */
   readonly filter: readonly Endpoint[] | undefined;
   /** Those that it is sized for. */
+  readonly senders: readonly Sender[];
+  /** Its requests, oldest first. */
+  readonly choices: readonly Choice[];
+}
+
+/** One request, and the senders that its filter names. */
+export interface Choice {
+  readonly request: HopRequest;
+  readonly tspec: Tspec;
   readonly senders: readonly Sender[];
 }
 
@@ -38,12 +47,12 @@ export function wantedPipes(session: Session, requests: readonly HopRequest[]): 
   for (const request of requests) {
     const served = session.sendersServed(request);
     if (served.length === 0) continue;
-    const { style, filter, flowspec } = request.descriptor;
+    const { style } = request.descriptor;
     const { interfaceIndex } = request.nextHop;
     const name = pipeNameOf(request);
     const group = groups.get(name) ?? new Group(interfaceIndex, style);
     groups.set(name, group);
-    group.add(flowspec, filter, served);
+    group.add(request, served);
   }
 
   const pipes = new Map<string, Pipe>();
@@ -61,22 +70,41 @@ export function unreservedRate(sender: Sender, interfaceIndex: number, pipes: Pi
   return Math.max(0, sender.current.tspec.bytesPerSecond - (fixed ? rateOf(fixed.flowspec) : 0));
 }
 
+/** A dynamic pipe that could not grow with its senders serves its oldest requests. */
+export function choicesThatFit(pipe: Pipe, pipes: Pipes): Choice[] {
+  const granted = rateOf(pipe.flowspec);
+  if (unreservedTotal(pipe, pipes) <= granted) return [...pipe.choices];
+  let taken = 0;
+  return pipe.choices.filter(({ tspec }) => {
+    const fits = taken + tspec.bytesPerSecond <= granted;
+    if (fits) taken += tspec.bytesPerSecond;
+    return fits;
+  });
+}
+
+function unreservedTotal({ senders, interfaceIndex }: Pipe, pipes: Pipes): number {
+  return senders.reduce((total, each) => total + unreservedRate(each, interfaceIndex, pipes), 0);
+}
+
 /** The requests that share one pipe. */
 class Group {
   private readonly flowspecs: Flowspec[] = [];
   private readonly filter = new Map<string, Endpoint>();
   private readonly senders = new Set<Sender>();
+  private readonly choices: Choice[] = [];
 
   constructor(
     private readonly interfaceIndex: number,
     readonly style: Style,
   ) {}
 
-  add(flowspec: Flowspec, filter: readonly Endpoint[], senders: readonly Sender[]): void {
+  add(request: HopRequest, served: readonly Sender[]): void {
+    const { flowspec, filter } = request.descriptor;
     this.flowspecs.push(flowspec);
-    for (const sender of senders) this.senders.add(sender);
-    const served = new Set(senders.map(({ id }) => senderKey(id)));
-    for (const id of filter) if (served.has(senderKey(id))) this.filter.set(senderKey(id), id);
+    for (const sender of served) this.senders.add(sender);
+    const named = served.filter(({ id }) => includesSender(filter, id));
+    for (const { id } of named) this.filter.set(senderKey(id), id);
+    this.choices.push({ request, tspec: flowspec.tspec, senders: named });
   }
 
   pipe(): Pipe {
@@ -89,6 +117,7 @@ class Group {
       flowspec: { ...asked, tspec: limitedBy(senders, asked.tspec) },
       filter: style === 'WF' ? undefined : [...this.filter.values()],
       senders,
+      choices: this.choices,
     };
   }
 }
@@ -99,7 +128,7 @@ function sideBySide(a: Flowspec, b: Flowspec): Flowspec {
 }
 
 /** Path_Te limits a reservation (RFC 2205 2.2), but only if the senders can be counted. */
-function limitedBy(senders: readonly Sender[], asked: Tspec): Tspec {
+export function limitedBy(senders: readonly Sender[], asked: Tspec): Tspec {
   const sent = senders.map(({ current }) => current.tspec).reduce(sum);
   const isCounted = senders.every(({ current }) => current.allowsFilters);
   const { minPacketBytes, maxPacketBytes } = sent;
@@ -109,9 +138,7 @@ function limitedBy(senders: readonly Sender[], asked: Tspec): Tspec {
 /** No more than the senders can send beyond their fixed reservations. */
 function dynamicPool(pipe: Pipe, fixed: Pipes): Pipe | undefined {
   const { tspec } = pipe.flowspec;
-  const rates = pipe.senders.map((sender) => unreservedRate(sender, pipe.interfaceIndex, fixed));
-  const sent = rates.reduce((total, rate) => total + rate, 0);
-  const bytesPerSecond = Math.min(tspec.bytesPerSecond, sent);
+  const bytesPerSecond = Math.min(tspec.bytesPerSecond, unreservedTotal(pipe, fixed));
   if (bytesPerSecond === 0) return undefined;
   return { ...pipe, flowspec: { tspec: { ...tspec, bytesPerSecond }, rspec: undefined } };
 }

@@ -1,8 +1,8 @@
 /** RESV, RTEAR and RERR MESSAGE ARRIVES (RFC 2209 2). */
 import { ADMISSION_FAILURE, type Reason, reasonFor } from './errors.js';
-import { isGreater, serviceOf } from './flowspec.js';
+import { type Flowspec, isGreater, serviceOf } from './flowspec.js';
 import { OPTION_VECTOR, type Selection } from './formats/descriptors.js';
-import type { Share } from './merge.js';
+import { isStanding, type Share } from './merge.js';
 import {
   includesSender,
   type Resv,
@@ -23,12 +23,15 @@ export function receiveResv(session: Session, message: Resv, nextHop: Neighbour)
     const request = { descriptor, nextHop, carried, confirm };
     const before = requests.get(nextHop, descriptor);
     const isRefresh = before !== undefined && isSameRequest(before, request);
+    if (!isRefresh) needsUpdate = dropOutdatedRivals(session, request, before) || needsUpdate;
     const reason = isRefresh ? undefined : objectionTo(session, request, before);
     if (reason) {
       const inPlace = reason.code === ADMISSION_FAILURE && session.isReserved(nextHop, descriptor);
       session.refuse(nextHop, descriptor, reason, inPlace);
-      // RFC 2205 2.5: what was there stays.
-      if (before) requests.store(before, lifetimeMs);
+      if (!before) continue;
+      const kept = keptOf(before, request);
+      requests.store(kept, lifetimeMs);
+      needsUpdate ||= !isSameRequest(before, kept);
       continue;
     }
     requests.store(request, lifetimeMs);
@@ -58,6 +61,7 @@ export function receiveResvErr(session: Session, message: ResvErr): void {
   const { error } = message;
   const [failed] = message.descriptors;
   const refusedFlowspec = error.code === ADMISSION_FAILURE ? failed?.flowspec : undefined;
+  upstream.standing.refuse(failed, error.inPlace);
   if (failed && refusedFlowspec) upstream.blockade(failed, refusedFlowspec);
   upstream.awaitsPath ||= [reasonFor('no-path').code, reasonFor('no-sender').code].includes(
     error.code,
@@ -65,8 +69,9 @@ export function receiveResvErr(session: Session, message: ResvErr): void {
 
   const demands = failed ? [upstream.demands.get(selectionKey(failed))] : upstream.demands.values();
   for (const share of [...demands].flatMap((demand) => demand?.shares ?? [])) {
-    // RFC 2205 3.5, 5: a smaller request still has the reservation that is in place.
-    if (error.inPlace && refusedFlowspec && isGreater(refusedFlowspec, share.flowspec)) continue;
+    const standing = upstream.standing.leftFor(share.request.descriptor);
+    if (error.inPlace && refusedFlowspec && isSpared({ ...share, standing }, refusedFlowspec))
+      continue;
     const part = failed ? partFor(share, failed) : share.request.descriptor;
     if (part) passOn(session, message, share, part);
   }
@@ -90,13 +95,47 @@ function objectionTo(
     if (isAnonymous && isFiltered) return reasonFor('conflicting-style', OPTION_VECTOR.WF);
     return reasonFor(session.senders.size === 0 ? 'no-path' : 'no-sender');
   }
-  const mixesServices = others.some(
-    (other) =>
-      selectionKey(other.descriptor) === selectionKey(descriptor) &&
-      serviceOf(other.descriptor.flowspec) !== serviceOf(descriptor.flowspec),
-  );
-  if (mixesServices) return reasonFor('service-conflict');
+  if (serviceRivals(session, request, before).length > 0) return reasonFor('service-conflict');
   return session.admission.objectionTo(request, before);
+}
+
+function serviceRivals(
+  session: Session,
+  { descriptor }: HopRequest,
+  before: HopRequest | undefined,
+): HopRequest[] {
+  const isRival = (other: HopRequest): boolean =>
+    selectionKey(other.descriptor) === selectionKey(descriptor) &&
+    serviceOf(other.descriptor.flowspec) !== serviceOf(descriptor.flowspec);
+  return session.requests.all().filter((other) => other !== before && isRival(other));
+}
+
+/** Next hops that all change service would each be refused for what the others had. */
+function dropOutdatedRivals(
+  session: Session,
+  request: HopRequest,
+  before: HopRequest | undefined,
+): boolean {
+  const rivals = serviceRivals(session, request, before);
+  if (rivals.length === 0 || !rivals.every(({ isOutdated }) => isOutdated)) return false;
+  for (const rival of rivals) session.requests.remove(rival, 'torn-down');
+  return true;
+}
+
+/** RFC 2205 2.5: what was there stays. A dynamic filter needs no admission, so it does change. */
+function keptOf(before: HopRequest, { descriptor }: HopRequest): HopRequest {
+  const { flowspec } = before.descriptor;
+  if (descriptor.style === 'DF') return { ...before, descriptor: { ...descriptor, flowspec } };
+  return { ...before, isOutdated: serviceOf(flowspec) !== serviceOf(descriptor.flowspec) };
+}
+
+/** RFC 2205 3.5, 5: a smaller request still has the reservation in place, if that names its senders. */
+function isSpared(share: Share, refused: Flowspec): boolean {
+  const { standing, senders, flowspec } = share;
+  if (standing?.style === 'DF') return false;
+  const isNewcomer =
+    standing?.style === 'SE' && senders.some(({ id }) => !includesSender(standing.filter, id));
+  return isStanding(share) || (isGreater(refused, flowspec) && !isNewcomer);
 }
 
 /** RFC 2205 3.1.8 and 3.4: the error as far as it concerns one request. Nothing if it does not. */

@@ -3,7 +3,7 @@ import type { Timer } from '../core/ports.js';
 import type { Endpoint } from '../core/traffic-control.js';
 import type { Reserve } from './calls.js';
 import { describeError, describeSelection } from './describe.js';
-import { type ErrorSpec, reasonFor } from './errors.js';
+import { ADMISSION_FAILURE, type ErrorSpec, reasonFor } from './errors.js';
 import { isGreater } from './flowspec.js';
 import type { Descriptor, Selection } from './formats/descriptors.js';
 import { includesSender, selectionKey } from './messages.js';
@@ -21,6 +21,8 @@ interface Wish {
   outcome: string | undefined;
   isConfirmed: boolean;
   mustAsk: boolean;
+  /** It has had its one early retry since it was last confirmed. */
+  hasHurried?: boolean;
 }
 
 export class Receiver {
@@ -78,6 +80,7 @@ export class Receiver {
     const wish = this.wishes.get(selectionKey(descriptor));
     if (!wish) return;
     wish.isConfirmed = true;
+    wish.hasHurried = false;
     this.session.emit('confirmed', { ...describeError(error), ...describeSelection(descriptor) });
   }
 
@@ -86,13 +89,15 @@ export class Receiver {
     const wish = this.wishes.get(selectionKey(own));
     if (!wish) return;
     const notGuilty = failed.flowspec !== undefined && isGreater(failed.flowspec, own.flowspec);
+    const isWorthHaste = notGuilty && error.code === ADMISSION_FAILURE && !wish.hasHurried;
     wish.isConfirmed = false;
+    wish.hasHurried ||= isWorthHaste;
     this.session.emit('refused', {
       ...describeError(error),
       notGuilty,
       ...describeSelection(failed),
     });
-    if (notGuilty) this.retryTimer.start(RETRY_WHEN_NOT_GUILTY_MS);
+    if (isWorthHaste) this.retryTimer.start(RETRY_WHEN_NOT_GUILTY_MS);
     else this.scheduleRetry();
   }
 

@@ -26,6 +26,8 @@ export interface HopRequest extends Request {
   readonly nextHop: Neighbour;
   /** It has had a ResvErr since it was last refreshed. */
   wasRefused?: boolean;
+  /** Its next hop has asked for another service, and was refused. */
+  readonly isOutdated?: boolean;
 }
 
 type Ending = 'torn-down' | 'timed-out' | 'no-sender';

@@ -6,7 +6,7 @@ import type { Reason } from './errors.js';
 import type { Flowspec } from './flowspec.js';
 import { OPTION_VECTOR, type Selection } from './formats/descriptors.js';
 import type { RawObject } from './formats/objects.js';
-import { type Demand, mergeShares, type Share } from './merge.js';
+import { type Demand, isStanding, mergeShares, type Share } from './merge.js';
 import { type Hop, includesSender, type SessionId, senderKey } from './messages.js';
 import { type Neighbour, type RsvpNode, UNICAST_TTL } from './node.js';
 import { pipeName, unreservedRate } from './pipes.js';
@@ -133,9 +133,12 @@ export class Session {
     for (const request of requests) {
       const flowspec = this.flowspecToForward(request);
       for (const [upstream, senders] of this.byUpstream(this.sendersToAsk(request))) {
-        const isBlockaded = upstream.isBlockaded(request.descriptor, flowspec, senders);
+        const standing = upstream.standing.leftFor(request.descriptor);
+        const share = { request, flowspec, senders, standing };
+        const isBlockaded =
+          upstream.isBlockaded(request.descriptor, flowspec, senders) && !isStanding(share);
         if (!shares.has(upstream)) shares.set(upstream, []);
-        shares.get(upstream)?.push({ request, flowspec, senders, isBlockaded });
+        shares.get(upstream)?.push({ ...share, isBlockaded });
       }
     }
     const hops = [...this.senders.values()].flatMap((sender) => sender.previousHops());

@@ -11,9 +11,10 @@ import { type Neighbour, UNICAST_TTL } from './node.js';
 import { isSameRequest } from './requests.js';
 import type { Sender } from './sender.js';
 import type { Session } from './session.js';
+import { Standing } from './standing.js';
 
 /** Keeps a message well inside one IP packet. FF and DF descriptors stand alone, so it can be cut. */
-const DESCRIPTORS_PER_MESSAGE = 200;
+const DESCRIPTOR_BYTES_PER_MESSAGE = 16_000;
 
 const ANY_SENDER = '*';
 
@@ -22,7 +23,8 @@ export class Upstream {
   demands: ReadonlyMap<string, Demand> = new Map();
   /** Qb and Tb, for each sender or for all. */
   readonly blockades = new Map<string, { flowspec: Flowspec; readonly timer: Timer }>();
-  /** It said that it lacks path state, so its next Path shows that it is worth asking again. */
+  readonly standing = new Standing();
+  /** It lacks path state, or may have lost ours, so its next Path shows that it is worth asking again. */
   awaitsPath = false;
   private readonly refreshTimer: Timer;
 
@@ -57,6 +59,7 @@ export class Upstream {
   /** Takes on a change that the previous hop has made by itself. */
   adopt(demands: ReadonlyMap<string, Demand>): void {
     this.demands = demands;
+    this.standing.ask(new Map([...demands].map(([key, { descriptor }]) => [key, descriptor])));
     if (demands.size > 0 && !this.refreshTimer.running) this.scheduleRefresh();
     if (demands.size > 0) return;
     this.refreshTimer.stop();
@@ -65,6 +68,7 @@ export class Upstream {
 
   refresh(): void {
     this.awaitsPath = false;
+    this.standing.askAgain();
     this.sendResv([...this.demands.values()]);
     this.scheduleRefresh();
   }
@@ -121,8 +125,7 @@ export class Upstream {
 
   private *messagesFor(parts: readonly Part[]): Generator<Contents> {
     const { address } = this.session.node.interfaceAt(this.hop.interfaceIndex);
-    for (let first = 0; first < parts.length; first += DESCRIPTORS_PER_MESSAGE) {
-      const some = parts.slice(first, first + DESCRIPTORS_PER_MESSAGE);
+    for (const some of batches(parts)) {
       const descriptors = some.map(({ descriptor }) => descriptor);
       yield {
         sendTtl: UNICAST_TTL,
@@ -153,6 +156,23 @@ interface Contents {
   readonly hop: Hop;
   readonly optionVector: number;
   readonly descriptors: readonly Descriptor[];
+}
+
+function batches(parts: readonly Part[]): Part[][] {
+  const all: Part[][] = [];
+  let room = 0;
+  for (const part of parts) {
+    const { filter, scope = [] } = part.descriptor;
+    // No less than its objects take: a flowspec, and an entry for each sender.
+    const bytes = 64 + 12 * filter.length + 4 * scope.length;
+    if (bytes > room) {
+      all.push([]);
+      room = DESCRIPTOR_BYTES_PER_MESSAGE;
+    }
+    all.at(-1)?.push(part);
+    room -= bytes;
+  }
+  return all;
 }
 
 function vectorOf({ style }: Selection): number {

@@ -87,7 +87,14 @@ export class ToldJudge implements Check, MessageListener {
     if (this.last && timeMs < this.last.timeMs) return;
     const error = typeof fields.error === 'string' ? fields.error : undefined;
     const by = this.plan.nodes.find((node) => hasAddress(node, fields.errorNode))?.index;
+    if (answer === 'confirmed' && this.last?.answer === 'refused' && this.isOtherSender(by)) return;
     this.last = { answer, error, by, timeMs, frame };
+  }
+
+  /** Each sender confirms a wildcard request for its own branch, and cannot lift another's refusal. */
+  private isOtherSender(node: number | undefined): boolean {
+    if (node === undefined || itemAt(this.plan.nodes, node).kind !== 'host') return false;
+    return node !== itemAt(this.plan.flows, this.check.flow).host;
   }
 
   private say({ answer, error, by }: Pick<Answer, 'answer' | 'error' | 'by'>): string {

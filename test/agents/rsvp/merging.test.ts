@@ -232,3 +232,19 @@ describe('the dynamic filter', () => {
     expect(node.take('resv-err')).toEqual([]);
   });
 });
+
+it('cuts a Resv for 200 dynamic receivers of 70 senders into messages that IP can carry', () => {
+  const senders = Array.from({ length: 70 }, (_, index) => [`S${index + 1}`, 'a>cd']);
+  const node = router(Object.fromEntries(senders));
+  const descriptors = Array.from({ length: 200 }, (_, index) => ({
+    style: 'DF',
+    receiver: 1000 + index,
+    filter: [senderId('S1')],
+    flowspec: { tspec: tspec(1000) },
+  }));
+  node.sent.splice(0);
+  node.resv('R1', 'FF S1{1}', { descriptors });
+  const sizes = node.sent.map(({ payload }) => payload.length);
+  expect(sizes.reduce((total, size) => total + size, 0)).toBeGreaterThan(65_535);
+  expect(Math.max(...sizes)).toBeLessThan(20_000);
+});
