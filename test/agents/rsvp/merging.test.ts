@@ -157,12 +157,12 @@ describe('RFC 2205 3.5', () => {
     expect(node.take('resv-err').map(({ to }) => to)).toEqual(expected);
   });
 
-  it('keeps a refused request for one sender out of the flowspec that another shares', () => {
+  it('keeps a refused request for one sender out of the flowspec and filter that another shares', () => {
     const node = router();
     node.resv('R1', 'SE S2{9}');
     node.resv('R2', 'SE S3{1}');
     node.resvErr('b', 'SE S2,S3{9}');
-    expect(node.sends()).toEqual({ b: 'SE S2,S3{1}' });
+    expect(node.sends()).toEqual({ b: 'SE S3{1}' });
   });
 });
 
@@ -217,9 +217,9 @@ describe('the dynamic filter', () => {
     const node = router({ S2: 'b>d', S3: 'b>d' });
     dynamic(node, 'R2', HOPS.R2, 8, ['S2']);
     dynamic(node, 'R3', HOPS.R3, 8, ['S2']);
-    expect(node.reserves('d')).toEqual(['S2{16}']);
+    expect(node.reserves('d')).toEqual(['S2{8}', '{8}']);
     dynamic(node, 'R3', '10.7.0.3', 8, ['S3']);
-    expect(node.reserves('d')).toEqual(['S2,S3{20}']);
+    expect(node.reserves('d')).toEqual(['S2{8}', 'S3{8}', '{4}']);
     expect(node.take('resv').at(-1).descriptors).toHaveLength(3);
   });
 
