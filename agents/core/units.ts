@@ -47,7 +47,7 @@ export const bitRateOrZero: z.ZodType<number, string> = quantity(
     const isZero = amount === 0 && (unit === '' || BITS_PER_UNIT.has(unit));
     return isZero ? 0 : bitsPerSecondOf(amount, unit);
   },
-);
+).meta({ type: ['string', 'number'] });
 
 /** `100pps`, or a bit rate. */
 export const flowRate: z.ZodType<FlowRate, string> = quantity<FlowRate>(

@@ -58,6 +58,16 @@ export class Fields<Keys extends Shape = Shape> {
       : z.safeParse(schema, input).data;
   }
 
+  /** Gives a key a default that depends on others, in its place in the form's order. */
+  fillIn(key: keyof Keys & string, value: Json): void {
+    const values = new Map(this.written).set(key, value);
+    for (const each of Object.keys(this.form.shape)) {
+      const known = values.get(each);
+      this.written.delete(each);
+      if (known !== undefined) this.written.set(each, known);
+    }
+  }
+
   /** Whether the key was written, rightly or not. */
   has(key: string): boolean {
     return this.keys.entries.has(key);

@@ -57,7 +57,7 @@ export function readReserve(value: Value, context: ActionContext): ReadAction {
   const fields = new Fields(RESERVE_FORM, value, context.problems);
   const isBounded = fields.has('delay');
   if (!fields.has('service')) {
-    fields.written.set('service', isBounded ? 'guaranteed' : 'controlled-load');
+    fields.fillIn('service', isBounded ? 'guaranteed' : 'controlled-load');
   }
   const [style, service, rate] = [fields.get('style'), fields.get('service'), fields.get('rate')];
   if (!isBounded) fields.require('rate');

@@ -72,7 +72,7 @@ export function readTold(
   const flow = timeline.flows.find(fields.validValue('flow'));
   const by = nodes.find(fields.validValue('by'));
   if (!fields.has('answer')) {
-    fields.written.set('answer', fields.has('error') || fields.has('by') ? 'refused' : 'confirmed');
+    fields.fillIn('answer', fields.has('error') || fields.has('by') ? 'refused' : 'confirmed');
   }
   const [answer, error] = [fields.get('answer'), fields.get('error')];
   if (answer === 'confirmed' && fields.has('error')) {

@@ -6,7 +6,7 @@ import { SystemError } from '../../linux/libc.js';
 import { LOOPBACK_IFINDEX } from '../../linux/links.js';
 import { kernelHasMroute } from '../../linux/mroute.js';
 import { Netlink } from '../../linux/netlink.js';
-import { commit } from '../../linux/nftables.js';
+import { commit, Table } from '../../linux/nftables.js';
 import {
   emulate,
   PASS,
@@ -16,7 +16,6 @@ import {
 } from '../../linux/traffic-control.js';
 import type { ForwardingName } from '../engine.js';
 import { MAX_MROUTE_INTERFACES } from './mroute/mroute-table.js';
-import { TABLE } from './nftables/node-rules.js';
 import type { Site } from './site.js';
 
 const NEEDS = {
@@ -87,7 +86,8 @@ function hasPoliceAction(site: Site): boolean {
 function hasNftables(site: Site): boolean {
   return succeeds(() => {
     const netlink = site.open(() => new Netlink('netfilter'));
-    commit(netlink, [...TABLE.reset(), TABLE.addHookChain('input'), ...TABLE.remove()]);
+    const table = new Table('testbed_probe');
+    commit(netlink, [...table.reset(), table.addHookChain('input'), ...table.remove()]);
   });
 }
 

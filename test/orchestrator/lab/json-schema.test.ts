@@ -43,7 +43,9 @@ describe('the JSON Schema', () => {
   });
 
   it("has no key of the lab's own that the reference leaves out", () => {
-    const reference = readFileSync('docs/labs.md', 'utf8');
+    const reference = ['labs', 'rsvp']
+      .map((page) => readFileSync(`docs/${page}.md`, 'utf8'))
+      .join();
     const keys = [...propertiesIn({ ...schema, definitions: {} })].map(([key]) => key);
     expect(keys.filter((key) => !reference.includes(`\`${key}\``))).toEqual([]);
   });

@@ -45,6 +45,7 @@ describe('the first tree', () => {
         source: address('10.0.0.1'),
         destination: address('239.1.1.1'),
         port: 5010,
+        sourcePort: 49152,
         ttl: 64,
         sizeBytes: 200,
         startMs: 1000,
