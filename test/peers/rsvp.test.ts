@@ -7,7 +7,8 @@ import { ROOT, run, testbed } from '../support/testbed.js';
 
 it.concurrent.for([false, true])(
   'tc shows classes that take what their policers pass, shared: %s',
-  async (isShared, { expect }) => expectPoliced(await run(policingLab({ isShared })), expect),
+  async (isShared, { expect }) =>
+    expectPoliced(await run(policingLab({ isShared })), expect, { isShared }),
 );
 
 const STYLES = { 17: 'WF', 10: 'FF', 18: 'SE' };

@@ -12,7 +12,7 @@ it('RSVP runs over mroute, and act_police polices its classes', async () => {
     ...examples.map((name) => join(ROOT, `topologies/rsvp/${name}.yaml`)),
   ]);
   expectPoliced(alone, expect);
-  expectPoliced(shared, expect);
+  expectPoliced(shared, expect, { isShared: true });
   expect(alone.result.backends).toMatchObject({ forwarding: 'mroute', policing: 'act_police' });
   expect(others.flatMap(({ failures }) => failures)).toEqual([]);
 });

@@ -33,13 +33,24 @@ export function policingLab({ isShared = false } = {}) {
   };
 }
 
-/** Of the 100,000 bytes that `cheat` had sent, its class took 5s at its rate, and a bucket. */
-export function expectPoliced({ folder, failures, result }, expect) {
+/**
+ * The class of `cheat` took its rate, and the buckets that it began with: one sender's, and the
+ * 6,000 bytes of two when it is shared. What `cheat` had offered tells when `tc` got to run.
+ */
+export function expectPoliced({ folder, failures, result }, expect, { isShared = false } = {}) {
   expect(failures).toEqual([]);
   const listing = readFileSync(join(folder, result.execs[0].stdout), 'utf8');
-  const sentBy = (pattern) => Number(new RegExp(`${pattern}.*\\n Sent (\\d+)`).exec(listing)?.[1]);
-  expect(sentBy('prio 1 rate 40Kbit'), listing).toBeGreaterThan(23_000);
-  expect(sentBy('prio 1 rate 40Kbit'), listing).toBeLessThan(34_000);
-  expect(sentBy('prio 2 rate'), listing).toBeGreaterThan(10_000);
-  expect(sentBy('prio 0 rate'), listing).toBeGreaterThan(0);
+  const countersOf = (name) => {
+    const pattern = `${name}.*\\n Sent (\\d+) .*dropped (\\d+).*\\n backlog \\S+ (\\d+)p`;
+    const [sent, dropped, waiting] = new RegExp(pattern).exec(listing).slice(1).map(Number);
+    return { sent, offered: sent + 1000 * (dropped + waiting) };
+  };
+  const [control, reserved, bestEffort] = ['prio 0 rate', 'prio 1 rate 40Kbit', 'prio 2 rate'].map(
+    countersOf,
+  );
+  const earned = 5000 * ((reserved.offered + bestEffort.offered) / 20_000);
+  expect(reserved.sent, listing).toBeGreaterThan(earned - 2000);
+  expect(reserved.sent, listing).toBeLessThan(earned + (isShared ? 9000 : 3000) + 1000);
+  expect(bestEffort.sent, listing).toBeGreaterThan(10_000);
+  expect(control.sent, listing).toBeGreaterThan(0);
 }
