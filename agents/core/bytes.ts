@@ -20,6 +20,10 @@ export class ByteReader {
     return readUint16(this.source, this.advance(2));
   }
 
+  uint24(): number {
+    return this.uint8() * 0x10000 + this.uint16();
+  }
+
   uint32(): number {
     return readUint32(this.source, this.advance(4));
   }
@@ -70,6 +74,10 @@ export class ByteWriter {
     return this.uint8(value >>> 8).uint8(value);
   }
 
+  uint24(value: number): this {
+    return this.uint8(value >>> 16).uint16(value);
+  }
+
   uint32(value: number): this {
     return this.uint16(value >>> 16).uint16(value);
   }
@@ -105,4 +113,12 @@ export function writeUint16(bytes: Uint8Array, offset: number, value: number): v
 export function writeUint32(bytes: Uint8Array, offset: number, value: number): void {
   writeUint16(bytes, offset, value >>> 16);
   writeUint16(bytes, offset + 2, value);
+}
+
+export function toHex(bytes: Uint8Array): string {
+  return Array.from(bytes, (byte) => byte.toString(16).padStart(2, '0')).join('');
+}
+
+export function fromHex(hex: string): Uint8Array {
+  return Uint8Array.from(hex.match(/../g) ?? [], (pair) => Number.parseInt(pair, 16));
 }

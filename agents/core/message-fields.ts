@@ -1,7 +1,7 @@
 /** Words for the fields that a protocol's `describe` gives, so that a lab's `where` can be checked. */
 
 export type FieldType =
-  | { readonly kind: 'address' | 'number' | 'boolean' }
+  | { readonly kind: 'address' | 'number' | 'boolean' | 'text' }
   | { readonly kind: 'keyword'; readonly keywords: readonly string[] }
   | { readonly kind: 'list'; readonly item: FieldType }
   | MapType;
@@ -15,6 +15,7 @@ export type FieldTypes = Readonly<Record<string, FieldType>>;
 
 export const ADDRESS: FieldType = { kind: 'address' };
 export const NUMBER: FieldType = { kind: 'number' };
+export const TEXT: FieldType = { kind: 'text' };
 export const FLAG: FieldType = { kind: 'boolean' };
 
 export function oneOf(keywords: readonly string[]): FieldType {

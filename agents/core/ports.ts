@@ -5,12 +5,14 @@
  * one starts, and sending never calls one. Only `memberships.set` calls listeners directly.
  */
 import type { Address } from './address.js';
+import type { Cells } from './cells.js';
+import type { CircuitsSlot } from './circuits.js';
 import type { Ipv4Packet } from './ipv4.js';
 import type { Memberships } from './memberships.js';
 import type { Random } from './random.js';
 import type { TrafficControl } from './traffic-control.js';
 
-export type NodeKind = 'host' | 'router';
+export type NodeKind = 'host' | 'router' | 'atm-switch';
 
 export interface NodePorts<Event extends AgentEvent = AgentEvent> {
   readonly kind: NodeKind;
@@ -24,6 +26,9 @@ export interface NodePorts<Event extends AgentEvent = AgentEvent> {
   readonly forwarding: MulticastForwarding;
   readonly memberships: Memberships;
   readonly trafficControl: TrafficControl;
+  /** Absent on a node with no ATM link. */
+  readonly cells?: Cells | undefined;
+  readonly circuits: CircuitsSlot;
   readonly events: Events<Event>;
 }
 

@@ -16,6 +16,8 @@ export interface Protocol<Settings = unknown> {
   readonly alwaysOn: boolean;
   /** Its nodes need queues with classes, for the traffic control port. */
   readonly usesClasses?: boolean;
+  /** It runs only on nodes with an ATM link. */
+  readonly usesCells?: boolean;
 
   /** Every default, spelt as a lab would write it. */
   defaults(timers: TimerSet): JsonObject;
@@ -25,13 +27,16 @@ export interface Protocol<Settings = unknown> {
    */
   settings(names: LabNames): z.ZodType<Settings>;
 
-  readonly ipProtocol: number;
+  /** Absent, like `describe`, for one that is not carried in IP. */
+  readonly ipProtocol?: number;
   /** Every type that `describe` gives, such as `pim.hello`. */
   readonly messageTypes: readonly string[];
   /** For each type, the fields that `describe` gives. A check can select messages by them. */
   readonly messageFields?: Readonly<Record<string, FieldTypes>>;
   /** Decodes a whole packet of `ipProtocol` for checks and for people. It never throws. */
-  describe(packet: Ipv4Packet): Decoded<MessageDescription>;
+  describe?(packet: Ipv4Packet): Decoded<MessageDescription>;
+  /** The same for a PDU on an ATM link that holds no IP packet. It may hold no message either. */
+  describePdu?(pdu: Uint8Array, isSignalling: boolean): Decoded<MessageDescription | undefined>;
 
   /** Registers listeners and sends nothing: no agent starts before all of them listen. */
   createAgent(ports: NodePorts, settings: Settings): Agent;

@@ -131,6 +131,10 @@ function readProtocols(
     const { key, alwaysOn, runsOn } = protocol;
     const value = listed.value(key);
     if (value ? booleanOf(value) === false : !alwaysOn) return [];
+    if (protocol.usesCells) {
+      listed.reportKey(key, `${key} runs only in a lab, which emulates its cloud`);
+      return [];
+    }
     if (protocol.usesClasses) {
       listed.reportKey(key, `${key} runs only in a lab: it would replace this machine's queues`);
       return [];

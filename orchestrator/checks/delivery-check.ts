@@ -1,5 +1,5 @@
 import { formatTime } from '../../agents/core/units.js';
-import { type DeliveryCheck, itemAt, type Plan } from '../lab/plan.js';
+import { type DeliveryCheck, itemAt, type Plan, wiredEnds } from '../lab/plan.js';
 import { displayFilter } from '../trace/data-packets.js';
 import type { RecentCrossings } from '../trace/recent-crossings.js';
 import type { Sighting } from '../trace/senders.js';
@@ -140,10 +140,10 @@ export class DeliveryJudge implements Check {
 
 /** How many nodes lie between each link and `host`. */
 function linkDistances(plan: Plan, host: number): Map<number, number> {
-  const distances = new Map(itemAt(plan.nodes, host).interfaces.map(({ link }) => [link, 0]));
+  const distances = new Map(wiredEnds(itemAt(plan.nodes, host)).map(({ link }) => [link, 0]));
   for (const [link, distance] of distances) {
     for (const { node } of itemAt(plan.links, link).ends) {
-      for (const next of itemAt(plan.nodes, node).interfaces) {
+      for (const next of wiredEnds(itemAt(plan.nodes, node))) {
         if (!distances.has(next.link)) distances.set(next.link, distance + 1);
       }
     }

@@ -2,7 +2,7 @@
 import type { Address } from '../../agents/core/address.js';
 import type { SourceFilter } from '../../agents/core/source-filter.js';
 import type { Stamp } from '../../agents/traffic/payload.js';
-import type { ReservedCheck } from '../lab/plan.js';
+import type { CircuitCheck, ReservedCheck } from '../lab/plan.js';
 import type { ExecResult } from '../report/result.js';
 
 /**
@@ -15,7 +15,7 @@ import type { ExecResult } from '../report/result.js';
 export interface Evidence {
   /** Called once, before any record of a later time. */
   timeZero(timeMs: number): void;
-  /** An Ethernet frame, as its sender put it on the link. `bytes` is valid during the call only. */
+  /** An Ethernet or SunATM frame, as its sender put it on the link. `bytes` is valid during the call only. */
   frame(link: number, timeMs: number, bytes: Uint8Array): void;
   /** A source's socket was given a packet. */
   sent(stamp: Stamp): void;
@@ -25,6 +25,25 @@ export interface Evidence {
   membership(host: number, group: Address, filter: SourceFilter, timeMs: number): void;
   /** The bytes a second of each class that traffic control held, at one of a check's moments. */
   reserved(check: ReservedCheck, atMs: number, rates: readonly number[]): void;
+  /** What the ATM switches held, at one of a check's moments. */
+  switched(
+    check: CircuitCheck,
+    atMs: number,
+    timeMs: number,
+    connections: readonly CrossConnection[],
+  ): void;
+}
+
+/** What reaches a switch by one channel goes on to the nodes at the far ends of others. */
+export interface CrossConnection {
+  readonly from: Entrance;
+  readonly to: readonly Entrance[];
+}
+
+interface Entrance {
+  readonly node: number;
+  readonly link: number;
+  readonly vci: number;
 }
 
 /** What is known only when the run is over. */

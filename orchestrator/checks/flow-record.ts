@@ -1,6 +1,6 @@
 import { isMulticast } from '../../agents/core/address.js';
 import { isMember, type SourceFilter, wantsSource } from '../../agents/core/source-filter.js';
-import { itemAt, type Plan, type PlannedFlow } from '../lab/plan.js';
+import { itemAt, type Plan, type PlannedFlow, wiredEnds } from '../lab/plan.js';
 import type { FlowResult } from '../report/result.js';
 import { FlowTrail } from '../trace/flow-trail.js';
 import type { Crossing, RecentCrossings } from '../trace/recent-crossings.js';
@@ -53,7 +53,7 @@ export class FlowRecord {
     receiver.isListed ||= isMember(filter);
     receiver.setWanted(wantsSource(filter, this.flow.source), timeMs);
 
-    const link = itemAt(this.plan.nodes, host).interfaces[0]?.link;
+    const link = wiredEnds(itemAt(this.plan.nodes, host))[0]?.link;
     if (link === undefined) return;
     const members = this.membersByLink.get(link) ?? [];
     this.membersByLink.set(link, members);

@@ -6,7 +6,13 @@ import type { SourceFilter } from '../../agents/core/source-filter.js';
 import { UDP_PROTOCOL } from '../../agents/core/udp.js';
 import { PROTOCOLS } from '../../agents/registry.js';
 import type { Stamp } from '../../agents/traffic/payload.js';
-import { itemAt, type Plan, type PlannedCheck, type ReservedCheck } from '../lab/plan.js';
+import {
+  type CircuitCheck,
+  itemAt,
+  type Plan,
+  type PlannedCheck,
+  type ReservedCheck,
+} from '../lab/plan.js';
 import type { CheckResult, FrameReference, RunResult, Verdict } from '../report/result.js';
 import {
   findStamp,
@@ -20,8 +26,10 @@ import { ETHERNET_HEADER_BYTES, ETHERNET_OFFSET, ETHERTYPE_IPV4 } from '../trace
 import type { MessageDecoder } from '../trace/messages.js';
 import { type Crossing, RecentCrossings } from '../trace/recent-crossings.js';
 import { Senders, type Sighting } from '../trace/senders.js';
+import { holdsIpv4, SUN_ATM_IP_OFFSET } from '../trace/sun-atm.js';
+import { CircuitJudge } from './circuit-check.js';
 import { DeliveryJudge } from './delivery-check.js';
-import type { ClosingFacts, Evidence } from './evidence.js';
+import type { ClosingFacts, CrossConnection, Evidence } from './evidence.js';
 import { ExecJudge, everyProgramStarted } from './exec-check.js';
 import { FlowRecord } from './flow-record.js';
 import { MessageRecord } from './message-record.js';
@@ -36,8 +44,6 @@ import { noAgentFault, noLoop, noMalformed, tablesEqual } from './unasked-checks
 export interface Judgement extends Pick<RunResult, 'flows' | 'checks' | 'messages'> {
   readonly verdict: Verdict;
 }
-
-const IP_START = ETHERNET_HEADER_BYTES;
 
 /** Judges a run from its evidence, in memory that does not grow with the run's length. */
 export class Judge implements Evidence {
@@ -63,7 +69,7 @@ export class Judge implements Evidence {
     this.messages = new MessageRecord(decoders);
     this.checks = plan.checks.map((check) => this.prepare(check));
     this.toldJudges = this.checks.filter((check) => check instanceof ToldJudge);
-    this.controlProtocols = new Set(decoders.map((decoder) => decoder.ipProtocol));
+    this.controlProtocols = new Set(decoders.flatMap((decoder) => decoder.ipProtocol ?? []));
   }
 
   timeZero(timeMs: number): void {
@@ -72,16 +78,13 @@ export class Judge implements Evidence {
 
   frame(link: number, timeMs: number, bytes: Uint8Array): void {
     this.frameCount += 1;
-    if (readUint16(bytes, ETHERNET_OFFSET.type) !== ETHERTYPE_IPV4) return;
-    const protocol = bytes[IP_START + IPV4_OFFSET.protocol] ?? 0;
-    const isSound = hasSoundHeader(bytes, IP_START);
-    if (isSound && protocol === UDP_PROTOCOL) {
-      this.addData(link, timeMs, bytes, IP_START);
-    } else if (!isSound || this.controlProtocols.has(protocol)) {
-      const sender = this.senders.of(link, bytes);
-      this.messages.add(bytes.subarray(IP_START), { number: this.frameCount, timeMs, sender });
-      const inner = findTunnelled(bytes, IP_START);
-      if (inner !== NOT_FOUND) this.addData(link, timeMs, bytes, inner);
+    if (this.plan.links[link]?.kind !== 'atm') {
+      const isIp = readUint16(bytes, ETHERNET_OFFSET.type) === ETHERTYPE_IPV4;
+      if (isIp) this.addPacket(link, timeMs, bytes, ETHERNET_HEADER_BYTES);
+    } else if (holdsIpv4(bytes)) {
+      this.addPacket(link, timeMs, bytes, SUN_ATM_IP_OFFSET);
+    } else {
+      this.messages.addPdu(bytes, this.sightingOf(link, timeMs, bytes));
     }
   }
 
@@ -102,6 +105,16 @@ export class Judge implements Evidence {
   reserved(check: ReservedCheck, atMs: number, rates: readonly number[]): void {
     const judge = this.checks[this.plan.checks.indexOf(check)];
     if (judge instanceof ReservedJudge) judge.addReading(atMs, rates);
+  }
+
+  switched(
+    check: CircuitCheck,
+    atMs: number,
+    timeMs: number,
+    connections: readonly CrossConnection[],
+  ): void {
+    const judge = this.checks[this.plan.checks.indexOf(check)];
+    if (judge instanceof CircuitJudge) judge.addReading({ atMs, timeMs, connections });
   }
 
   /** Only for what an application is told and no link can show. */
@@ -145,13 +158,37 @@ export class Judge implements Evidence {
         return new ReservedJudge(check, this.plan);
       case 'told':
         return new ToldJudge(check, this.plan, this.clock, this.messages);
+      case 'circuit':
+        return new CircuitJudge(check, this.plan, this.messages);
       case 'exec':
         return new ExecJudge(check);
     }
   }
 
+  private addPacket(link: number, timeMs: number, bytes: Uint8Array, start: number): void {
+    const protocol = bytes[start + IPV4_OFFSET.protocol] ?? 0;
+    const isSound = hasSoundHeader(bytes, start);
+    if (isSound && protocol === UDP_PROTOCOL) {
+      this.addData(link, timeMs, bytes, start, false);
+    } else if (!isSound || this.controlProtocols.has(protocol)) {
+      this.messages.add(bytes.subarray(start), this.sightingOf(link, timeMs, bytes));
+      const inner = findTunnelled(bytes, start);
+      if (inner !== NOT_FOUND) this.addData(link, timeMs, bytes, inner, true);
+    }
+  }
+
+  private sightingOf(link: number, timeMs: number, bytes: Uint8Array): Sighting {
+    return { number: this.frameCount, timeMs, sender: this.senders.of(link, bytes) };
+  }
+
   /** Takes the IP packet at `start` of the frame, if it is one of a flow's. */
-  private addData(link: number, timeMs: number, bytes: Uint8Array, start: number): void {
+  private addData(
+    link: number,
+    timeMs: number,
+    bytes: Uint8Array,
+    start: number,
+    isTunnelled: boolean,
+  ): void {
     const stamp = findStamp(bytes, start);
     const record = stamp === NOT_FOUND ? undefined : this.flows[flowAt(bytes, stamp)];
     if (!record) return;
@@ -172,7 +209,7 @@ export class Judge implements Evidence {
     crossing.flow = record.flow.index;
     crossing.sequence = sequenceAt(bytes, stamp);
     crossing.ttl = bytes[start + IPV4_OFFSET.ttl] ?? 0;
-    crossing.isTunnelled = start !== IP_START;
+    crossing.isTunnelled = isTunnelled;
     record.addCrossing(crossing);
   }
 

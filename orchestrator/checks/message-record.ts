@@ -3,7 +3,12 @@ import type { DecodeFailure } from '../../agents/core/decoding.js';
 import { Reassembler } from '../../agents/core/fragments.js';
 import { decodeIpv4, type Ipv4Packet, isFragment } from '../../agents/core/ipv4.js';
 import type { JsonObject } from '../../agents/core/ports.js';
-import { describeMessage, type MessageDecoder } from '../trace/messages.js';
+import {
+  type ControlMessage,
+  describeMessage,
+  describePdu,
+  type MessageDecoder,
+} from '../trace/messages.js';
 import type { Sender, Sighting } from '../trace/senders.js';
 import { Examples } from './outcome.js';
 
@@ -36,25 +41,37 @@ export class MessageRecord {
     }
     const packet = isFragment(bytes) ? this.reassemble(piece.value, sighting) : piece.value;
     const message = packet && describeMessage(packet, this.decoders);
-    if (!packet || !message) return;
-    const { protocol, decoded } = message;
+    if (message) this.addMessage(message, packet, sighting);
+  }
+
+  /** A SunATM frame that holds no IP packet. */
+  addPdu(frame: Uint8Array, sighting: Sighting): void {
+    const message = describePdu(frame, this.decoders);
+    if (message) this.addMessage(message, undefined, sighting);
+  }
+
+  counts(): Record<string, number> {
+    return Object.fromEntries([...this.countByType].sort(([a], [b]) => (a < b ? -1 : 1)));
+  }
+
+  private addMessage(
+    { protocol, decoded }: ControlMessage,
+    packet: Ipv4Packet | undefined,
+    sighting: Sighting,
+  ): void {
     if (decoded.ok) {
       const { type } = decoded.value;
       this.countByType.set(type, (this.countByType.get(type) ?? 0) + 1);
       if (this.listeners.length === 0) return;
       const fields = {
         ...decoded.value.fields,
-        ipSource: formatAddress(packet.source),
-        ipDestination: formatAddress(packet.destination),
+        ipSource: packet && formatAddress(packet.source),
+        ipDestination: packet && formatAddress(packet.destination),
       };
       for (const listener of this.listeners) listener.addMessage(type, fields, sighting);
     } else if (decoded.reason !== 'unsupported') {
       this.malformed.add({ ...sighting, protocol, failure: decoded });
     }
-  }
-
-  counts(): Record<string, number> {
-    return Object.fromEntries([...this.countByType].sort(([a], [b]) => (a < b ? -1 : 1)));
   }
 
   private reassemble(piece: Ipv4Packet, { sender, timeMs }: Sighting): Ipv4Packet | undefined {

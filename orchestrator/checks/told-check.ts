@@ -8,6 +8,7 @@ import {
   type PlannedFlow,
   type PlannedNode,
   type ToldCheck,
+  wiredEnds,
 } from '../lab/plan.js';
 import type { Sighting } from '../trace/senders.js';
 import type { ClosingFacts } from './evidence.js';
@@ -45,7 +46,7 @@ export class ToldJudge implements Check, MessageListener {
 
   addMessage(type: string, fields: JsonObject, frame: Sighting): void {
     const answer = ANSWERS.get(type);
-    const isOnItsLink = this.host.interfaces.some(({ link }) => link === frame.sender.link);
+    const isOnItsLink = wiredEnds(this.host).some(({ link }) => link === frame.sender.link);
     if (answer && isOnItsLink && hasAddress(this.host, fields.ipDestination)) {
       this.add(answer, fields, frame.timeMs, frame);
     }

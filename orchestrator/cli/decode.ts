@@ -29,13 +29,14 @@ export async function decodeCommand(path: string, options: { json: boolean }): P
 }
 
 function jsonLine(frame: CapturedFrame, message: DissectedMessage): string {
+  const addresses = addressesOf(message);
   const envelope = {
     frame: frame.number,
     type: message.type,
     time: Math.round(frame.timeMs * 1000) / 1e6,
     link: frame.interfaceName,
-    ipSource: formatAddress(message.source),
-    ipDestination: formatAddress(message.destination),
+    ipSource: addresses[0],
+    ipDestination: addresses[1],
   };
   // The envelope's keys come first, and no field of a message can replace them.
   return JSON.stringify({ ...envelope, ...message.fields, ...envelope });
@@ -46,11 +47,15 @@ function textLine(frame: CapturedFrame, message: DissectedMessage, firstMs: numb
     String(frame.number).padStart(5),
     ((frame.timeMs - firstMs) / 1000).toFixed(6).padStart(11),
     frame.interfaceName,
-    `${formatAddress(message.source)} > ${formatAddress(message.destination)}`,
+    addressesOf(message).join(' > '),
     message.type,
     pairs(Object.entries(message.fields)),
   ];
   return printable(columns.filter(Boolean).join('  '));
+}
+
+function addressesOf({ source, destination }: DissectedMessage): string[] {
+  return [source, destination].filter((each) => each !== undefined).map(formatAddress);
 }
 
 function pairs(entries: readonly (readonly [string, Json | undefined])[]): string {

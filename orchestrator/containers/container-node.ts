@@ -54,7 +54,8 @@ export class ContainerNode implements LabNode {
   start(): void {
     this.agents?.start();
     const { timers } = this.setup.environment.engine;
-    const deadlineMs = timers.nowMs() + PATIENCE_MS[this.setup.node.kind];
+    const deadlineMs =
+      timers.nowMs() + PATIENCE_MS[this.setup.node.kind === 'router' ? 'router' : 'host'];
     const launchWhenDue = (): void => {
       if (this.isOver) return;
       const isDue = this.before.nodes().every((node) => node.whatIsMissing().length === 0);

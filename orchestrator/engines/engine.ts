@@ -1,5 +1,6 @@
 /** What a run needs from whatever carries its packets. The agents' ports are built on this. */
 import type { Address } from '../../agents/core/address.js';
+import type { Cells, Channel } from '../../agents/core/cells.js';
 import type { ForwardingEntry, Upcall } from '../../agents/core/ports.js';
 import type { Agent } from '../../agents/core/protocol.js';
 import type { TrafficClass } from '../../agents/core/traffic-control.js';
@@ -56,6 +57,8 @@ export interface NodeDevice {
   readonly hasHostStack: boolean;
   readonly forwarding: ForwardingTable;
   readonly classes: ClassTable;
+  /** Absent on a node with no ATM link. */
+  readonly cells?: CellDevice | undefined;
   /** The descriptor of the node's network namespace. Virtual time has none. */
   readonly namespace: number | undefined;
   /** The back end of `forwarding`, on the kernel. */
@@ -77,6 +80,8 @@ export interface NodeSoftware {
   readonly hostStack: HostStack | undefined;
   receive(packet: Uint8Array, interfaceIndex: number): void;
   upcall(upcall: Upcall): void;
+  /** What comes on an ATM link and holds no IP packet. */
+  receivePdu?(channel: Channel, pdu: Uint8Array): void;
 }
 
 /** One back end of the multicast forwarding port. */
@@ -94,4 +99,15 @@ export interface ClassTable {
   remove(id: number): void;
   /** The bytes a second of each class, read from the data plane and not from a copy. */
   readRates(interfaceIndex: number): number[];
+}
+
+/** One back end of the port to a node's ATM links. */
+export interface CellDevice extends Pick<Cells, 'send' | 'setRules'> {
+  /** What the data plane holds, read from it and not from a copy. */
+  readBack(): SwitchedChannel[];
+}
+
+export interface SwitchedChannel {
+  readonly from: Channel;
+  readonly to: readonly Channel[];
 }

@@ -1,3 +1,4 @@
+import { CloudRoutes } from '../lab/cloud-routes.js';
 import {
   type Action,
   itemAt,
@@ -18,10 +19,15 @@ export interface LinkState {
 /** The network as the timeline has left it so far. The run changes it, and engines follow. */
 export class NetworkState {
   readonly routes: StaticRoutes;
+  readonly cloudRoutes: CloudRoutes | undefined;
   private readonly links: readonly LinkState[];
+  private readonly crashed = new Set<number>();
+  /** The subnet interfaces of nodes whose ATM link, or whose switch, is down. */
+  private readonly cutOff = new Set<PlannedInterface>();
 
   constructor(private readonly plan: Plan) {
     this.routes = new StaticRoutes(plan);
+    this.cloudRoutes = plan.nodes.some(({ atm }) => atm) ? new CloudRoutes(plan) : undefined;
     this.links = plan.links.map((link) => ({
       up: true,
       mtu: link.mtu,
@@ -33,29 +39,65 @@ export class NetworkState {
     return itemAt(this.links, index);
   }
 
+  isUp(end: PlannedInterface): boolean {
+    return this.link(end.link).up && !this.cutOff.has(end);
+  }
+
   valuesOf(end: PlannedInterface): LinkValues {
     return itemAt(this.link(end.link).values, itemAt(this.plan.links, end.link).ends.indexOf(end));
   }
 
-  /** Takes on what the action does to links and routes. */
-  apply(action: Action): void {
+  /** Takes on what the action does to links and routes, and gives the links that it changes. */
+  apply(action: Action): number[] {
+    const allRoutes = [this.routes, this.cloudRoutes];
     if (action.type === 'link-down' || action.type === 'link-up') {
-      itemAt(this.links, action.link).up = action.type === 'link-up';
-      this.routes.setLinkUp(action.link, action.type === 'link-up');
-    } else if (action.type === 'crash' || action.type === 'restart') {
-      this.routes.setNodeUp(action.node, action.type === 'restart');
-    } else if (action.type === 'set-link') {
-      this.setLink(action);
+      const up = action.type === 'link-up';
+      itemAt(this.links, action.link).up = up;
+      for (const routes of allRoutes) routes?.setLinkUp(action.link, up);
+      return [...this.updateSubnets(), action.link];
     }
+    if (action.type === 'crash' || action.type === 'restart') {
+      const up = action.type === 'restart';
+      if (up) this.crashed.delete(action.node);
+      else this.crashed.add(action.node);
+      for (const routes of allRoutes) routes?.setNodeUp(action.node, up);
+      return this.updateSubnets();
+    }
+    if (action.type !== 'set-link') return [];
+    this.setLink(action);
+    return [action.link];
+  }
+
+  private updateSubnets(): number[] {
+    const subnets = this.plan.links.filter(({ kind }) => kind === 'atm-subnet');
+    const changed = subnets
+      .flatMap(({ ends }) => ends)
+      .filter((end) => this.isAttached(end.node) === this.cutOff.has(end));
+    for (const end of changed) {
+      const up = this.cutOff.delete(end);
+      if (!up) this.cutOff.add(end);
+      this.routes.setEndUp(end, up);
+    }
+    return [...new Set(changed.map(({ link }) => link))];
+  }
+
+  private isAttached(node: number): boolean {
+    const { link } = itemAt(itemAt(this.plan.nodes, node).atm?.ports ?? [], 0);
+    const { ends } = itemAt(this.plan.links, link);
+    return (
+      this.link(link).up && ends.every((end) => end.node === node || !this.crashed.has(end.node))
+    );
   }
 
   private setLink(action: SetLinkAction): void {
     const state = itemAt(this.links, action.link);
     state.mtu = action.mtu ?? state.mtu;
-    for (const [position, end] of itemAt(this.plan.links, action.link).ends.entries()) {
+    const link = itemAt(this.plan.links, action.link);
+    for (const [position, end] of link.ends.entries()) {
       const changes = itemAt(action.ends, position);
       state.values[position] = { ...itemAt(state.values, position), ...changes };
-      if (changes.cost !== undefined) this.routes.setCost(end, changes.cost);
+      const routes = link.kind === 'atm' ? this.cloudRoutes : this.routes;
+      if (changes.cost !== undefined) routes?.setCost(end, changes.cost);
     }
   }
 }

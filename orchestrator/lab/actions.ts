@@ -105,6 +105,9 @@ function readSetLink(value: Value, { links, problems }: ActionContext): ReadActi
   const fields = new Fields(SET_LINK_FORM, value, problems);
   const link = links.find(fields.validValue('link'));
   const ends = readEndValues(fields, link?.ends.length ?? 0, problems);
+  if (link?.kind === 'atm' && fields.has('mtu')) {
+    fields.reportKey('mtu', 'the MTU of an ATM link cannot change: its circuits have agreed on it');
+  }
   const isIdle = ![...Object.keys(LINK_VALUE_KEYS), 'reverse'].some((key) => fields.has(key));
   if (isIdle && !fields.hasStrays) {
     fields.reportWhole('"set-link" needs a value to change, such as "delay" or "loss"');

@@ -14,6 +14,7 @@ import type { Place } from './values.js';
 import { quote } from './words.js';
 
 const SUBNET_POOL: Prefix = { address: address('10.0.0.0'), length: 9 };
+const ATM_SUBNET_POOL: Prefix = { address: address('10.128.0.0'), length: 10 };
 const LOOPBACK_POOL: Prefix = { address: address('10.255.0.0'), length: 16 };
 const USUAL_PREFIX_LENGTH = 24;
 
@@ -34,8 +35,10 @@ export function assignAddresses(
   reportOverlaps(claims, problems);
 
   const subnets = new Pool(SUBNET_POOL, 0, claims, problems);
+  const atmSubnets = new Pool(ATM_SUBNET_POOL, 0, claims, problems);
   for (const link of links) {
-    link.subnet ??= subnets.take(prefixLengthFor(link), link.fields.place, '"subnet"');
+    const pool = link.kind === 'atm-subnet' ? atmSubnets : subnets;
+    link.subnet ??= pool.take(prefixLengthFor(link), link.fields.place, '"subnet"');
     if (link.subnet !== undefined) assignEnds(link, link.subnet, problems);
     for (const { node, address } of link.ends) if (node?.kind === 'host') node.address ??= address;
   }

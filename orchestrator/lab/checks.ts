@@ -5,6 +5,7 @@ import { NOT_A_MEMBER, wantsSource } from '../../agents/core/source-filter.js';
 import { formatTime, time } from '../../agents/core/units.js';
 import { PROTOCOLS } from '../../agents/registry.js';
 import { COMMON_KEYS } from './check-keys.js';
+import { CIRCUIT_KEYS, readCircuit } from './circuit-check.js';
 import { EXEC_CHECK_FORM } from './exec-check.js';
 import type { Fields, Form } from './fields.js';
 import type { DraftFlow } from './flows.js';
@@ -129,6 +130,14 @@ export const CHECKS: ReadonlyMap<string, CheckKind> = new Map<string, CheckKind>
       description: "The last answer to a host's reservation: confirmed, or refused and why.",
       form: { what: '"told"', shape: TOLD_KEYS },
       read: readTold,
+    },
+  ],
+  [
+    'circuit',
+    {
+      description: 'The reserved circuits of an ATM cloud, read back from its switches.',
+      form: { what: '"circuit"', shape: CIRCUIT_KEYS },
+      read: readCircuit,
     },
   ],
   [

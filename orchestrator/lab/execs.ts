@@ -33,6 +33,7 @@ export function readExec(value: Value, { nodes, execs, problems }: ActionContext
   const index = execs.all.length;
   const name = fields.get('name') ?? `exec-${index + 1}`;
   const node = nodes.find(fields.validValue('node'));
+  if (node?.kind === 'atm-switch') fields.report('node', 'an ATM switch runs no program');
   const exec = { index, name, fields, node, command: readCommand(fields) };
 
   if (fields.get('name') === undefined && (fields.has('name') || fields.hasStrays)) execs.excuse();

@@ -6,7 +6,7 @@ import { formatCount, LIMITS } from './limits.js';
 import { DEFAULT_LINK_VALUES, LINK_VALUE_KEYS, readEndValues } from './link-values.js';
 import { Names, newName, reference } from './names.js';
 import type { DraftNode, Nodes } from './nodes.js';
-import type { LinkValues } from './plan.js';
+import type { LinkValues, PlannedLink } from './plan.js';
 import type { Problems } from './problems.js';
 import { type Place, type Value, wrapped } from './values.js';
 import { advice, isNear, nearest, quote } from './words.js';
@@ -31,6 +31,7 @@ export const LINK_FORM = { what: 'a link', shape: LINK_KEYS, sections: ['reverse
 export interface DraftLink {
   readonly index: number;
   readonly name: string;
+  readonly kind: PlannedLink['kind'];
   readonly fields: Fields<typeof LINK_KEYS>;
   readonly ends: readonly DraftEnd[];
   subnet: Prefix | undefined;
@@ -74,7 +75,9 @@ export function readLinks(
     const nodeNames = fields.get('nodes') ?? [];
     const name = fields.get('name') ?? nodeNames.join('-');
     const ends = readEnds(fields, nodes, problems);
-    const link = { index: links.all.length, name, fields, ends, subnet: fields.get('subnet') };
+    const kind = ends.some(({ node }) => node?.kind === 'atm-switch') ? 'atm' : 'ethernet';
+    const subnet = fields.get('subnet');
+    const link: DraftLink = { index: links.all.length, name, kind, fields, ends, subnet };
     links.all.push(link);
     mentioned.push(nodeNames);
     register(link, nodeNames, links, problems);

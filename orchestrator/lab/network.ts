@@ -1,5 +1,6 @@
 /** Nodes and links that were read with no mistake, as the plan has them and as a lab writes them. */
-import { formatAddress, formatPrefix } from '../../agents/core/address.js';
+import { formatAddress, formatPrefix, type Prefix } from '../../agents/core/address.js';
+import type { AtmAddress } from '../../agents/core/cells.js';
 import { PROTOCOLS } from '../../agents/registry.js';
 import { DEFAULT_MTU, WRITTEN_LINK_DEFAULTS } from './link-values.js';
 import type { DraftLink } from './links.js';
@@ -11,6 +12,8 @@ import type { Writable } from './write-yaml.js';
 
 /** 02:00, then the IP address: locally administered, unique, and easy to read in a trace. */
 const MAC_BASE = 0x0200 * 2 ** 32;
+
+const NO_SUBNET: Prefix = { address: 0, length: 32 };
 
 export type Network = Pick<Plan, 'nodes' | 'links'>;
 
@@ -25,36 +28,56 @@ export function planNetwork(
     index: node.index,
     name: node.name,
     kind: known(node.kind),
-    address: known(node.address),
+    address: node.kind === 'atm-switch' ? 0 : known(node.address),
     interfaces: [] as PlannedInterface[],
+    atm: node.hasAtmLink
+      ? { address: atmAddressOf(node), ports: [] as PlannedInterface[] }
+      : undefined,
     protocols: known(protocols.byNode.get(node)),
     hasClasses: runsAgents(node) && known(protocols.byNode.get(node)).some(usesClasses),
-    isolation: runsAgents(node) ? (node.fields.get('isolation') ?? isolation) : 'shared',
+    isolation: mayBeIsolated(node) ? (node.fields.get('isolation') ?? isolation) : 'shared',
     program: undefined,
     container: undefined,
   }));
+  const cloudMtu = Math.min(...draftLinks.filter(({ kind }) => kind === 'atm').map(mtuOf));
   const links = draftLinks.map((link) => {
-    const subnet = known(link.subnet);
+    const { index, name, kind } = link;
+    const subnet = kind === 'atm' ? NO_SUBNET : known(link.subnet);
+    const stem = kind === 'ethernet' ? 'eth' : 'atm';
     const ends = link.ends.map((end) => {
-      const { index: node, interfaces } = itemAt(nodes, known(end.node).index);
-      const address = known(end.address);
+      const node = itemAt(nodes, known(end.node).index);
+      const siblings = kind === 'atm' ? known(node.atm).ports : node.interfaces;
+      const address = kind === 'atm' ? 0 : known(end.address);
+      const first = siblings.findIndex((each) => each.name === `${stem}0`);
       const planned = {
-        node,
-        link: link.index,
-        index: interfaces.length,
-        name: `eth${interfaces.length}`,
+        node: node.index,
+        link: index,
+        index: siblings.length,
+        name: `${stem}${first < 0 ? 0 : siblings.length - first}`,
         address,
         prefixLength: subnet.length,
         mac: MAC_BASE + address,
         values: end.values,
       };
-      interfaces.push(planned);
+      siblings.push(planned);
       return planned;
     });
-    const mtu = link.fields.get('mtu') ?? DEFAULT_MTU;
-    return { index: link.index, name: link.name, subnet, mtu, ends };
+    return { index, name, kind, subnet, mtu: kind === 'atm-subnet' ? cloudMtu : mtuOf(link), ends };
   });
   return { nodes, links };
+}
+
+function mtuOf({ fields }: DraftLink): number {
+  return fields.get('mtu') ?? DEFAULT_MTU;
+}
+
+/** In the ICD format. The end system identifier holds the node's number, from 1. */
+function atmAddressOf({ index }: DraftNode): AtmAddress {
+  return `47${'00'.repeat(12)}0200${(index + 1).toString(16).padStart(8, '0')}00`;
+}
+
+function mayBeIsolated(node: DraftNode): boolean {
+  return runsAgents(node) && !node.hasAtmLink && node.kind !== 'atm-switch';
 }
 
 function usesClasses({ key }: PlannedNode['protocols'][0]): boolean {
@@ -72,14 +95,16 @@ export function writtenNode({ kind, address, fields }: DraftNode): Writable {
   return written;
 }
 
-export function writtenLink({ name, subnet, ends, fields }: DraftLink): Writable {
-  const addresses = new Map(
-    ends.map(({ node, address }) => [known(node).name, formatAddress(known(address))]),
-  );
-  const written = new Map<string, Writable>([['nodes', [...addresses.keys()]]]);
+export function writtenLink({ name, kind, subnet, ends, fields }: DraftLink): Writable {
+  const written = new Map<string, Writable>([['nodes', ends.map(({ node }) => known(node).name)]]);
   // The default name of a large LAN is longer than a written name may be.
   if (faultInName(name) === undefined) written.set('name', name);
-  written.set('subnet', formatPrefix(known(subnet))).set('addresses', addresses);
+  if (kind !== 'atm') {
+    const addresses = new Map(
+      ends.map(({ node, address }) => [known(node).name, formatAddress(known(address))]),
+    );
+    written.set('subnet', formatPrefix(known(subnet))).set('addresses', addresses);
+  }
   for (const [key, value] of WRITTEN_LINK_DEFAULTS)
     written.set(key, fields.written.get(key) ?? value);
   for (const [key, value] of fields.written) if (!written.has(key)) written.set(key, value);

@@ -7,15 +7,15 @@ import { Fields } from './fields.js';
 import { formatCount, LIMITS } from './limits.js';
 import { faultInName, Names } from './names.js';
 import { readSoftware, SOFTWARE_KEYS, type Software } from './node-software.js';
-import { NOT_YET_SUPPORTED, notYetSupported } from './not-yet-supported.js';
+import { NOT_YET_SUPPORTED } from './not-yet-supported.js';
 import type { Problems } from './problems.js';
 import { describeValue, type Place, type Value, wrapped } from './values.js';
 import { isNear, quote } from './words.js';
 
 const NODE_KEYS = {
   kind: z
-    .enum(['host', 'router'], { error: ({ input }) => refusalOfKind(input) })
-    .describe('A host sends and receives; a router forwards.'),
+    .enum(['host', 'router', 'atm-switch'])
+    .describe('A host sends and receives; a router forwards packets, and a switch cells.'),
   address: unicastAddress.optional().describe("A router's loopback address."),
   ...SOFTWARE_KEYS,
 };
@@ -36,16 +36,27 @@ export interface DraftNode extends Software {
   readonly fields: Fields<typeof NODE_KEYS>;
   /** Given, or else assigned once the links are read. */
   address: Address | undefined;
+  /** Known once the links are read. */
+  hasAtmLink: boolean;
 }
+
+export const A_NODE: Readonly<Record<NodeKind, string>> = {
+  host: 'a host',
+  router: 'a router',
+  'atm-switch': 'an ATM switch',
+};
 
 export class Nodes extends Names<DraftNode> {
   readonly all: DraftNode[] = [];
 
-  /** Reports a name that is unknown, or a router's. `role` is what only a host can do. */
+  /** Reports a name that is unknown, or not a host's. `role` is what only a host can do. */
   findHost(value: Value | undefined, role: string): DraftNode | undefined {
-    const node = this.find(value, ({ kind }) => kind !== 'router');
-    if (value === undefined || node?.kind !== 'router') return node;
-    this.problems.add(value.place, `${quote(node.name)} is a router, and only a host can ${role}`);
+    const node = this.find(value, ({ kind }) => (kind ?? 'host') === 'host');
+    if (value === undefined || !node?.kind || node.kind === 'host') return node;
+    this.problems.add(
+      value.place,
+      `${quote(node.name)} is ${A_NODE[node.kind]}, and only a host can ${role}`,
+    );
     return undefined;
   }
 }
@@ -76,6 +87,9 @@ export function readNodes(section: Value | undefined, problems: Problems): Nodes
     if (kind === 'host' && fields.has('address')) {
       fields.reportKey('address', `a host's address goes in the "addresses" of its link`);
     }
+    if (kind === 'atm-switch' && fields.has('address')) {
+      fields.reportKey('address', 'an ATM switch has no IP address');
+    }
     const address = kind === 'router' ? fields.get('address') : undefined;
     const node = {
       index,
@@ -84,15 +98,11 @@ export function readNodes(section: Value | undefined, problems: Problems): Nodes
       kind,
       fields,
       address,
+      hasAtmLink: false,
       ...readSoftware(kind, fields, problems),
     };
     nodes.all.push(node);
     nodes.add(name, node);
   }
   return nodes;
-}
-
-function refusalOfKind(input: unknown): string | undefined {
-  const kind = NOT_YET_SUPPORTED.kind.find((later) => later === String(input).toLowerCase());
-  return kind && notYetSupported(kind);
 }

@@ -1,10 +1,9 @@
 /** Words of the lab format that this release does not act on. They are refused, never ignored. */
-const PROTOCOLS = ['dvmrp', 'ospf', 'mospf', 'multigrip', 'centre-tree', 'atm'] as const;
+const PROTOCOLS = ['dvmrp', 'ospf', 'mospf', 'multigrip', 'centre-tree'] as const;
 
 export const NOT_YET_SUPPORTED = {
   lab: ['plugins'],
   protocol: PROTOCOLS,
-  kind: ['atm-switch'],
   node: PROTOCOLS,
   membership: ['qos'],
 } as const satisfies Record<string, readonly string[]>;

@@ -2,6 +2,7 @@
 import { z } from 'zod';
 import { formatTime, MAX_TIME_MS, time } from '../../agents/core/units.js';
 import { assignAddresses } from './addresses.js';
+import { readCloud } from './cloud.js';
 import { readExpectations } from './expectations.js';
 import { Fields } from './fields.js';
 import { sumOfTimes } from './flows.js';
@@ -67,7 +68,10 @@ export function planLab(root: Mapping, circumstances: Circumstances, problems: P
   const timers = lab.get('timers') ?? 'rfc';
   const nodes = readNodes(lab.require('nodes'), problems);
   const links = readLinks(lab.require('links') && lab.items('links'), nodes, problems);
-  assignAddresses(nodes.all, links.all, problems);
+  const subnets = readCloud(lab.value('protocols'), nodes, links, problems);
+  const allLinks = [...links.all, ...subnets];
+  const ipLinks = allLinks.filter(({ kind }) => kind !== 'atm');
+  assignAddresses(nodes.all, ipLinks, problems);
   const givenEnd = explicitEnd(lab, problems);
   const timeline = readTimeline(lab.items('timeline'), givenEnd, nodes, links, problems);
   const runEnd = lab.has('duration') ? givenEnd : defaultEnd(timeline.endMs, lab);
@@ -79,7 +83,7 @@ export function planLab(root: Mapping, circumstances: Circumstances, problems: P
   const { checks, written: expect } = readExpectations(lab.items('expect') ?? [], context);
   if (!problems.isEmpty) throw problems.toError();
 
-  const network = planNetwork(nodes.all, links.all, protocols, known(lab.get('isolation')));
+  const network = planNetwork(nodes.all, allLinks, protocols, known(lab.get('isolation')));
   const programs = planPrograms(network, nodes.all, timeline.execs.all, problems);
   if (!problems.isEmpty) throw problems.toError();
 

@@ -4,6 +4,8 @@
  * count from the lab's time zero.
  */
 import type { Address, Prefix } from '../../agents/core/address.js';
+import type { AtmAddress } from '../../agents/core/cells.js';
+import type { Traffic } from '../../agents/core/circuits.js';
 import type { AgentEvent, NodeKind } from '../../agents/core/ports.js';
 import type { AgentCall } from '../../agents/core/protocol.js';
 import type { Advertise } from '../../agents/rsvp/calls.js';
@@ -35,9 +37,13 @@ export interface PlannedNode {
   readonly index: number;
   readonly name: string;
   readonly kind: NodeKind;
-  /** A router's loopback address; the address of a host's first interface. */
+  /** A router's loopback address; the address of a host's first interface; zero for a switch. */
   readonly address: Address;
   readonly interfaces: readonly PlannedInterface[];
+  /** Its ends of ATM links, which are not IP interfaces and are numbered apart. */
+  readonly atm:
+    | { readonly address: AtmAddress; readonly ports: readonly PlannedInterface[] }
+    | undefined;
   /** In the registry's order, each with what its settings schema gave. */
   readonly protocols: readonly { readonly key: string; readonly settings: unknown }[];
   /** Its interfaces have the queues that the traffic control port needs. */
@@ -71,7 +77,7 @@ export interface PlannedInterface {
   readonly link: number;
   /** Its place among the node's interfaces. */
   readonly index: number;
-  /** `eth0`, `eth1`, ... */
+  /** `eth0`, `eth1`, ..., and on the subnets of an ATM cloud `atm0`, ... */
   readonly name: string;
   readonly address: Address;
   readonly prefixLength: number;
@@ -98,6 +104,11 @@ export interface LinkValues {
 export interface PlannedLink {
   readonly index: number;
   readonly name: string;
+  /**
+   * An `atm` link has no IP addresses: all are zero. An `atm-subnet` is a logical IP subnet, which
+   * circuits over those links carry. These come last, and are not in the trace.
+   */
+  readonly kind: 'ethernet' | 'atm' | 'atm-subnet';
   readonly subnet: Prefix;
   readonly mtu: number;
   /** In the order written. Three or more make a LAN. */
@@ -182,7 +193,7 @@ export interface Window {
 }
 
 export type PlannedCheck =
-  DeliveryCheck | TreeCheck | PacketsCheck | ReservedCheck | ToldCheck | ExecCheck;
+  DeliveryCheck | TreeCheck | PacketsCheck | ReservedCheck | ToldCheck | CircuitCheck | ExecCheck;
 
 interface CheckBase {
   /** The lab's `name`, or a sentence such as "video reaches rx". */
@@ -241,6 +252,16 @@ export interface ToldCheck extends CheckBase {
   readonly by: number | undefined;
 }
 
+/** It counts the reserved circuits that have all of what is given. */
+export interface CircuitCheck extends CheckBase {
+  readonly type: 'circuit';
+  readonly root: number | undefined;
+  readonly leaves: readonly number[] | undefined;
+  readonly traffic: Partial<Traffic>;
+  readonly count: number;
+  readonly readingsAtMs: readonly number[];
+}
+
 export interface FieldFilter {
   /** For a message's decoded fields, with `ipSource` and `ipDestination`. */
   readonly pattern: Pattern;
@@ -265,6 +286,16 @@ export interface ExecCheck extends CheckBase {
   readonly output: string | undefined;
   /** The source of a regular expression. */
   readonly matches: string | undefined;
+}
+
+/** A node's interfaces on logical IP subnets. */
+export function subnetEnds({ interfaces }: PlannedNode, { links }: Plan): PlannedInterface[] {
+  return interfaces.filter(({ link }) => itemAt(links, link).kind === 'atm-subnet');
+}
+
+/** A node's ends of the links that are in the trace. Its Ethernet interfaces come first. */
+export function wiredEnds({ interfaces, atm }: PlannedNode): PlannedInterface[] {
+  return [...interfaces.filter(({ name }) => name.startsWith('eth')), ...(atm?.ports ?? [])];
 }
 
 /** Follows one of the plan's indexes. A wrong one is a bug. */

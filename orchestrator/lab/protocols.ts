@@ -6,7 +6,7 @@ import { PROTOCOLS } from '../../agents/registry.js';
 import { Fields } from './fields.js';
 import { matchKeys } from './match-keys.js';
 import { reference } from './names.js';
-import type { DraftNode, Nodes } from './nodes.js';
+import { A_NODE, type DraftNode, type Nodes } from './nodes.js';
 import { NOT_YET_SUPPORTED } from './not-yet-supported.js';
 import type { PlannedNode } from './plan.js';
 import type { Problems } from './problems.js';
@@ -60,6 +60,7 @@ export function readProtocols(
   const written = new Map<string, Json>();
   const names = labNames(nodes);
   const isInDoubt = nodes.all.length === 0 || nodes.all.some(({ kind }) => kind === undefined);
+  const hasCloud = nodes.all.some(({ hasAtmLink }) => hasAtmLink);
 
   for (const protocol of PROTOCOLS) {
     const { key } = protocol;
@@ -68,10 +69,16 @@ export function readProtocols(
     if (protocol.alwaysOn && block === false) {
       listed.report(key, `${key} is always on; "${key}: false" on a node turns it off there`);
     }
-    if (protocol.alwaysOn) block ||= emptyMapping(listed.place);
+    if (protocol.usesCells && hasCloud && block === false) {
+      listed.report(key, `${key} is always on where there is an ATM link`);
+    }
+    if (protocol.usesCells && block && !hasCloud && problems.isEmpty) {
+      listed.reportKey(key, `${key} needs a link to a node of kind "atm-switch"`);
+    }
+    if (protocol.alwaysOn || (protocol.usesCells && hasCloud)) block ||= emptyMapping(listed.place);
     const shared = block || undefined;
     if (shared) written.set(key, settings.written(settings.overlay(shared)));
-    if ((shared && isInDoubt) || withPrograms.size > 0) running.add(key);
+    if ((shared && isInDoubt) || (withPrograms.size > 0 && !protocol.usesCells)) running.add(key);
 
     for (const [node, data] of settings.ofNodes(nodes.all, shared)) {
       byNode.get(node)?.push({ key, settings: data });
@@ -89,7 +96,9 @@ function labNames(nodes: Nodes): LabNames {
     const node = nodes.get(name);
     let message: string | undefined;
     if (node === undefined) message = nodes.unknown(name, ({ kind }) => kind === 'router');
-    if (node?.kind === 'host') message = `${quote(name)} is a host, and this needs a router`;
+    if (node?.kind && node.kind !== 'router') {
+      message = `${quote(name)} is ${A_NODE[node.kind]}, and this needs a router`;
+    }
     if (message !== undefined) context.addIssue({ code: 'custom', message });
     return node?.address ?? 0;
   });
@@ -137,7 +146,8 @@ class Settings {
     for (const node of nodes) {
       const own = this.ownBlock(node, shared);
       const runs = node.kind !== undefined && this.protocol.runsOn.includes(node.kind);
-      if (runs && own !== false && (own ?? shared)) blocks.set(node, own);
+      const isAttached = node.hasAtmLink || !this.protocol.usesCells;
+      if (runs && isAttached && own !== false && (own ?? shared)) blocks.set(node, own);
     }
 
     const isSharedUsed = [...blocks.values()].includes(undefined);
@@ -170,12 +180,15 @@ class Settings {
   }
 
   private ownBlock(node: DraftNode, shared: Mapping | undefined): Mapping | false | undefined {
-    const { key, runsOn } = this.protocol;
+    const { key, runsOn, usesCells } = this.protocol;
     const given = this.readBlock(node.fields.value(key));
     const own = given === false ? given : this.withProgramDefaults(node, given, shared);
     if (own === undefined) return undefined;
     if (own && node.kind !== undefined && !runsOn.includes(node.kind)) {
-      node.fields.reportKey(key, `${key} does not run on a ${node.kind}`);
+      node.fields.reportKey(key, `${key} does not run on ${A_NODE[node.kind]}`);
+    }
+    if (usesCells && node.hasAtmLink === (own === false)) {
+      node.fields.reportKey(key, `${key} runs on every node with an ATM link, and on no other`);
     }
     node.fields.written.set(key, own && this.written(shared ? own : this.overlay(own)));
     return own;

@@ -6,13 +6,13 @@ import { COMMON_KEYS } from './check-keys.js';
 import type { CheckContext, Draft, PlacedWindow } from './checks.js';
 import type { Fields } from './fields.js';
 import type { DraftLink } from './links.js';
+import { readMoments } from './moments.js';
 import { reference } from './names.js';
 import type { DraftNode } from './nodes.js';
-import type { ReservedCheck, ToldCheck, Window } from './plan.js';
+import type { ReservedCheck, ToldCheck } from './plan.js';
 import { whyNotReservable } from './reservation-actions.js';
 import { quote } from './words.js';
 
-const READINGS = { intervalMs: 50, most: 1000 } as const;
 const NO_RSVP = 'no node runs rsvp; add "rsvp: {}" to "protocols"';
 
 export const RESERVED_KEYS = {
@@ -112,31 +112,11 @@ function linksBetween(
     ends.some((end) => end.node === node || end.node === undefined);
   const candidates = named ? [named] : links.all;
   const shared = candidates.filter((link) => holds(link, from) && holds(link, to));
+  if (shared.some(({ kind }) => kind === 'atm')) {
+    fields.reportWhole('an ATM link holds circuits, not classes; use the "circuit" check');
+  }
   if (shared.length > 0 && from !== to) return shared;
   const where = named ? ` on ${quote(named.name)}` : '';
   fields.report('to', `${quote(to.name)} is not a neighbour of ${quote(from.name)}${where}`);
   return undefined;
-}
-
-function readMoments(
-  fields: Fields<typeof RESERVED_KEYS>,
-  during: PlacedWindow | undefined,
-  { runEnd }: CheckContext,
-): number[] | undefined {
-  if (during && !fields.has('at')) return momentsWithin(during);
-  fields.require('at');
-  const atMs = fields.get('at');
-  if (atMs === undefined) return undefined;
-  if (runEnd && atMs > runEnd.ms) {
-    fields.report('at', `${formatTime(atMs)} is after ${runEnd.description}`);
-  } else if (during && (atMs < during.fromMs || atMs > during.untilMs)) {
-    fields.report('at', `${formatTime(atMs)} is outside this check's window`);
-  }
-  return [atMs];
-}
-
-function momentsWithin({ fromMs, untilMs }: Window): number[] {
-  const lengthMs = untilMs - fromMs;
-  const count = Math.min(Math.ceil(lengthMs / READINGS.intervalMs), READINGS.most);
-  return Array.from({ length: count }, (_, index) => fromMs + (index * lengthMs) / count);
 }

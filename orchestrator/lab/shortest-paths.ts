@@ -26,6 +26,7 @@ interface Reached {
 export class PathFinder {
   readonly isLinkUp: boolean[];
   readonly isNodeUp: boolean[];
+  readonly deadEnds = new Set<PlannedInterface>();
   /** By node, then by interface. */
   private readonly costs: number[][];
   private readonly queue = new Heap<Reached>((a, b) => a.metric < b.metric);
@@ -57,6 +58,7 @@ export class PathFinder {
       this.reach(destination.router, 0, paths);
     } else if (this.isLinkUp[destination.link.index]) {
       for (const end of destination.link.ends) {
+        if (this.deadEnds.has(end)) continue;
         paths.interfaceIndexes[end.node] = end.index;
         this.reach(end.node, this.costOf(end), paths);
       }
@@ -65,7 +67,7 @@ export class PathFinder {
     for (let next = this.queue.pop(); next !== undefined; next = this.queue.pop()) {
       if (next.metric !== paths.metrics[next.node]) continue;
       for (const end of itemAt(this.plan.nodes, next.node).interfaces) {
-        if (this.isLinkUp[end.link]) this.offer(end, next.metric, paths);
+        if (this.isLinkUp[end.link] && !this.deadEnds.has(end)) this.offer(end, next.metric, paths);
       }
     }
     return paths;
@@ -91,7 +93,7 @@ export class PathFinder {
       const known = paths.metrics[end.node] ?? UNREACHABLE;
       const knownHop = paths.nextHops[end.node] ?? 0;
       const deliversDirectly = known !== UNREACHABLE && knownHop === 0;
-      if (deliversDirectly || metric > known) continue;
+      if (deliversDirectly || metric > known || this.deadEnds.has(end)) continue;
       if (metric === known && via.address > knownHop) continue;
       paths.interfaceIndexes[end.node] = end.index;
       paths.nextHops[end.node] = via.address;

@@ -22,7 +22,9 @@ export class StaticRoutes {
 
   constructor(plan: Pick<Plan, 'nodes' | 'links'>) {
     this.finder = new PathFinder(plan);
-    const destinations: Destination[] = plan.links.map((link) => ({ prefix: link.subnet, link }));
+    const destinations: Destination[] = plan.links
+      .filter(({ kind }) => kind !== 'atm')
+      .map((link) => ({ prefix: link.subnet, link }));
     for (const { index, kind, address, interfaces } of plan.nodes) {
       if (kind === 'router') destinations.push({ prefix: { address, length: 32 }, router: index });
       for (const own of [{ address }, ...interfaces]) this.owners.set(own.address, index);
@@ -38,6 +40,13 @@ export class StaticRoutes {
   /** Nothing is routed through or to a router that is down. It keeps routes of its own. */
   setNodeUp(node: number, up: boolean): void {
     this.finder.isNodeUp[node] = up;
+    this.forget();
+  }
+
+  /** One member of a logical IP subnet may be cut off from it. */
+  setEndUp(end: PlannedInterface, up: boolean): void {
+    if (up) this.finder.deadEnds.delete(end);
+    else this.finder.deadEnds.add(end);
     this.forget();
   }
 

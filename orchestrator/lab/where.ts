@@ -50,6 +50,8 @@ function readPattern(value: Value, type: FieldType, owner: string, context: Chec
       return value.kind === 'map' ? readRange(value, context) : readScalar(value, count, context);
     case 'boolean':
       return readScalar(value, z.boolean(), context);
+    case 'text':
+      return readScalar(value, z.string(), context);
     case 'keyword':
       return readScalar(value, z.enum(type.keywords), context);
   }

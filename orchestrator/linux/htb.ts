@@ -2,9 +2,9 @@
 import { Attributes, attribute, hostOrder, hostOrder64, nested, text } from './attributes.js';
 import { FLAG, type Netlink, type Request } from './netlink.js';
 import {
-  ETHERNET_LINK_LAYER,
   HANDLE,
   header,
+  LINK_LAYER,
   RTM,
   rateSpecification,
   TCA,
@@ -33,6 +33,8 @@ export interface HtbClass {
   readonly ceilingBytesPerSecond: number;
   /** The lowest is served, and borrows, first. */
   readonly priority: number;
+  /** Its rates count 53 bytes for each 48 or part of them. */
+  readonly countsCells?: boolean;
 }
 
 /** What a filter gives, or a packet's priority is set to, to choose a class. */
@@ -40,11 +42,10 @@ export function classHandle(number: number): number {
   return HANDLE.rootQueue + number;
 }
 
-/** Until the default class exists, the interface is not limited. */
-export function addHtb(ifindex: number, defaultClass: number): Request {
+/** Until the default class exists, the interface is not limited. Sizes are of IP packets, plus `overheadBytes`. */
+export function addHtb(ifindex: number, defaultClass: number, overheadBytes = 0): Request {
   const init = attribute(HTB.init, hostOrder(HTB_VERSION, 10, defaultClass, 0, 0));
-  // Leaves the Ethernet header out of every size, so that rates count IP packets.
-  const sizes = hostOrder(0, -ETHERNET_HEADER_BYTES, ETHERNET_LINK_LAYER, 0, 0, 0);
+  const sizes = hostOrder(0, overheadBytes - ETHERNET_HEADER_BYTES, LINK_LAYER.ethernet, 0, 0, 0);
   return {
     attempt: 'add an HTB queue (kernel module sch_htb)',
     type: RTM.newQdisc,
@@ -63,9 +64,10 @@ export function setClass(ifindex: number, htbClass: HtbClass): Request {
   const { number, parent = 0, priority } = htbClass;
   const rate = Math.max(1, Math.round(htbClass.bytesPerSecond));
   const ceiling = Math.max(1, Math.round(htbClass.ceilingBytesPerSecond));
+  const linkLayer = LINK_LAYER[htbClass.countsCells ? 'atm' : 'ethernet'];
   const parameters = Buffer.concat([
-    rateSpecification(rate),
-    rateSpecification(ceiling),
+    rateSpecification(rate, 0, 0, linkLayer),
+    rateSpecification(ceiling, 0, 0, linkLayer),
     hostOrder(ticks(BURST_MS), ticks(BURST_MS), QUANTUM_BYTES, 0, priority),
   ]);
   const options = nested(

@@ -33,8 +33,13 @@ export type Step =
   | { readonly do: 'count'; readonly counter: string }
   /** Sends a copy, with its TTL lowered, towards its own destination. */
   | { readonly do: 'duplicate'; readonly ifindex: number }
-  /** Goes to the chain that a map holds for the source and destination, if it has one. */
-  | { readonly do: 'dispatch'; readonly map: string };
+  /** In a `netdev` table, sends a copy of the frame as it is. It reads back as `duplicate`. */
+  | { readonly do: 'mirror'; readonly ifindex: number }
+  | { readonly do: 'mark'; readonly value: number }
+  /** Takes a frame as this host's, whatever its address. */
+  | { readonly do: 'claim' }
+  /** Goes to the chain that a map holds for the source and destination, or the mark, if it has one. */
+  | { readonly do: 'dispatch'; readonly map: string; readonly by?: 'mark' };
 
 /** The nflog group that `log` sends whole packets to. */
 export const LOG_GROUP = 1;
@@ -46,14 +51,18 @@ const REGISTER = { verdict: 0, first: 1, second: 2 } as const;
 const DATA = { value: 1, verdict: 2 } as const;
 const LIST_MEMBER = 1;
 const EXPRESSION = { name: 1, data: 2 } as const;
-const META = { priority: 2, mark: 3, incoming: 4, outgoing: 5 } as const;
-const NETWORK_HEADER = 1;
+const META = { priority: 2, mark: 3, incoming: 4, outgoing: 5, packetType: 19 } as const;
+const HEADER = { link: 0, network: 1 } as const;
 const COUNTER_OBJECT = 1;
 
 const FIELDS = {
   incoming: { load: meta(META.incoming), encode: hostOrder },
   outgoing: { load: meta(META.outgoing), encode: hostOrder },
   mark: { load: meta(META.mark), encode: hostOrder },
+  packetType: { load: meta(META.packetType), encode: oneByte },
+  /** A lab's MAC addresses end in their IP addresses. */
+  nextHop: { load: header(2, 4, HEADER.link), encode: networkOrder },
+  tos: { load: header(IPV4_OFFSET.tos, 1), encode: oneByte },
   source: { load: header(IPV4_OFFSET.source, 4), encode: networkOrder },
   destination: { load: header(IPV4_OFFSET.destination, 4), encode: networkOrder },
   protocol: { load: header(IPV4_OFFSET.protocol, 1), encode: oneByte },
@@ -105,9 +114,15 @@ function encodeStep(step: Step): Buffer[] {
       return [expression('limit', ...rate, burst, bigEndian32(4, LIMIT_TYPE[step.counts]))];
     }
     case 'classify':
+      return setMeta(META.priority, hostOrder(step.handle));
+    case 'mark':
+      return setMeta(META.mark, hostOrder(step.value));
+    case 'claim':
+      return setMeta(META.packetType, oneByte(0));
+    case 'mirror':
       return [
-        immediate(REGISTER.first, attribute(DATA.value, hostOrder(step.handle))),
-        expression('meta', bigEndian32(2, META.priority), bigEndian32(3, REGISTER.first)),
+        immediate(REGISTER.first, attribute(DATA.value, hostOrder(step.ifindex))),
+        expression('dup', bigEndian32(2, REGISTER.first)),
       ];
     case 'log':
       return [expression('log', attribute(1, twoBytes(LOG_GROUP)), text(2, step.prefix))];
@@ -121,12 +136,13 @@ function encodeStep(step: Step): Buffer[] {
       ];
     case 'dispatch': {
       const registers = [bigEndian32(2, REGISTER.first), bigEndian32(3, REGISTER.verdict)];
-      return [header(IPV4_OFFSET.source, 8), expression('lookup', text(1, step.map), ...registers)];
+      const key = step.by === 'mark' ? FIELDS.mark.load : header(IPV4_OFFSET.source, 8);
+      return [key, expression('lookup', text(1, step.map), ...registers)];
     }
   }
 }
 
-/** Reads back the steps that a forwarding entry's chain is made of, and passes over any other. */
+/** Reads back the steps that the chain of a forwarding entry or a circuit is made of, and passes over any other. */
 export function decodeRule(expressions: readonly Attributes[]): Rule {
   const named = expressions.map((member) => ({
     name: member.text(EXPRESSION.name),
@@ -135,8 +151,11 @@ export function decodeRule(expressions: readonly Attributes[]): Rule {
   return named.flatMap(({ name, data }, index): Step[] => {
     const before = named[index - 1];
     if (name === 'log') return [{ do: 'log', prefix: data.text(2) }];
-    if (name === 'dup' && before?.name === 'immediate') {
-      return [{ do: 'duplicate', ifindex: before.data.nested(2).bytes(DATA.value).readUInt32LE() }];
+    if (before?.name === 'immediate') {
+      const value = (): number => before.data.nested(2).bytes(DATA.value).readUInt32LE();
+      if (name === 'dup') return [{ do: 'duplicate', ifindex: value() }];
+      if (name === 'meta' && data.bigEndian32(2) === META.mark)
+        return [{ do: 'mark', value: value() }];
     }
     if (name === 'cmp' && before?.name === 'meta' && before.data.bigEndian32(2) === META.incoming) {
       const is = data.bigEndian32(2) === RELATION['=='] ? '==' : '!=';
@@ -150,8 +169,15 @@ function meta(key: number): Buffer {
   return expression('meta', words(REGISTER.first, key));
 }
 
-function header(offset: number, length: number): Buffer {
-  return expression('payload', words(REGISTER.first, NETWORK_HEADER, offset, length));
+function setMeta(key: number, value: Uint8Array): Buffer[] {
+  return [
+    immediate(REGISTER.first, attribute(DATA.value, value)),
+    expression('meta', bigEndian32(2, key), bigEndian32(3, REGISTER.first)),
+  ];
+}
+
+function header(offset: number, length: number, base: number = HEADER.network): Buffer {
+  return expression('payload', words(REGISTER.first, base, offset, length));
 }
 
 function fragmentBits(): Buffer {

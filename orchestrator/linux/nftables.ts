@@ -1,11 +1,19 @@
 /** Requests for the nftables tables that the testbed keeps in a namespace. */
 import type { Address } from '../../agents/core/address.js';
-import { Attributes, attribute, bigEndian32, nested, networkOrder, text } from './attributes.js';
+import {
+  Attributes,
+  attribute,
+  bigEndian32,
+  hostOrder,
+  nested,
+  networkOrder,
+  text,
+} from './attributes.js';
 import { FLAG, type Netlink, type Request } from './netlink.js';
 import { chainOfVerdict, decodeRule, encodeRule, type Rule, toChain } from './nftables-rules.js';
 
 const SUBSYSTEM = 10;
-const IPV4 = 2;
+const FAMILY = { ip: 2, netdev: 5 } as const;
 const BATCH = { begin: 16, end: 17 } as const;
 const MESSAGE = {
   newTable: 0,
@@ -34,11 +42,15 @@ const ELEMENTS = { set: 2, list: 3 } as const;
 const ELEMENT = { key: 1, data: 2 } as const;
 const OBJECT = { name: 2, type: 3, data: 4 } as const;
 const COUNTER = { objectType: 1, packets: 2 } as const;
+const RULE_MODULES = {
+  ip: 'nft_dup_ipv4, nft_log and nfnetlink_log',
+  netdev: 'nft_dup_netdev and nft_limit',
+} as const;
 const IS_MAP = 8;
 const VERDICT_TYPE = 0xffffff00;
 
-/** `ipv4_addr . ipv4_addr`, by which `nft list ruleset` knows how to print the keys. */
-const ADDRESS_PAIR_TYPE = (7 << 6) | 7;
+/** By the types `ipv4_addr . ipv4_addr` and `mark`, `nft list ruleset` knows how to print keys. */
+const KEY = { addresses: { type: (7 << 6) | 7, bytes: 8 }, mark: { type: 19, bytes: 4 } } as const;
 
 export const HOOK_NAMES = ['prerouting', 'input', 'output', 'postrouting'] as const;
 export type Hook = (typeof HOOK_NAMES)[number];
@@ -60,7 +72,10 @@ export function commit(netlink: Netlink, requests: readonly Request[]): void {
 }
 
 export class Table {
-  constructor(private readonly name: string) {}
+  constructor(
+    private readonly name: string,
+    private readonly family: keyof typeof FAMILY = 'ip',
+  ) {}
 
   /** Leaves the table empty, whether or not it was there. */
   reset(): Request[] {
@@ -79,6 +94,17 @@ export class Table {
     return this.creation('an nftables base chain', MESSAGE.newChain, ...parts);
   }
 
+  /** The base chain `ingress` of a `netdev` table. */
+  addIngressChain(device: string): Request {
+    const place = nested(CHAIN.hook, bigEndian32(1, 0), bigEndian32(2, 0), text(3, device));
+    const parts = [text(CHAIN.name, 'ingress'), place, text(CHAIN.type, 'filter')];
+    return this.creation(
+      'an nftables ingress chain (CONFIG_NF_TABLES_NETDEV)',
+      MESSAGE.newChain,
+      ...parts,
+    );
+  }
+
   addChain(chain: string): Request {
     return this.creation('an nftables chain', MESSAGE.newChain, text(CHAIN.name, chain));
   }
@@ -91,7 +117,7 @@ export class Table {
     const inChain = text(RULE.chain, chain);
     const additions = rules.map((rule) => ({
       ...this.request(
-        'add an nftables rule (kernel modules nft_dup_ipv4, nft_log and nfnetlink_log)',
+        `add an nftables rule (kernel modules ${RULE_MODULES[this.family]})`,
         MESSAGE.newRule,
         inChain,
         nested(RULE.expressions, ...encodeRule(rule)),
@@ -113,26 +139,26 @@ export class Table {
     return chains;
   }
 
-  /** A map from source and destination to a chain. */
-  addDispatchMap(map: string): Request {
+  /** A map from source and destination, or from the mark, to a chain. */
+  addDispatchMap(map: string, by: keyof typeof KEY = 'addresses'): Request {
     return this.creation(
       'an nftables map',
       MESSAGE.newSet,
       text(SET.name, map),
       bigEndian32(SET.flags, IS_MAP),
-      bigEndian32(SET.keyType, ADDRESS_PAIR_TYPE),
-      bigEndian32(SET.keyLength, 8),
+      bigEndian32(SET.keyType, KEY[by].type),
+      bigEndian32(SET.keyLength, KEY[by].bytes),
       bigEndian32(SET.dataType, VERDICT_TYPE),
       bigEndian32(SET.id, 1),
     );
   }
 
-  addDispatch(map: string, key: AddressPair, chain: string): Request {
+  addDispatch(map: string, key: AddressPair | number, chain: string): Request {
     const parts = oneElement(map, key, nested(ELEMENT.data, toChain('goto', chain)));
     return this.creation('an nftables map element', MESSAGE.newElement, ...parts);
   }
 
-  deleteDispatch(map: string, key: AddressPair): Request {
+  deleteDispatch(map: string, key: AddressPair | number): Request {
     return this.request(
       'delete an nftables map element',
       MESSAGE.deleteElement,
@@ -181,7 +207,7 @@ export class Table {
     return {
       attempt,
       type: (SUBSYSTEM << 8) | message,
-      parts: [Uint8Array.of(IPV4, 0, 0, 0), text(TABLE_NAME, this.name), ...parts],
+      parts: [Uint8Array.of(FAMILY[this.family], 0, 0, 0), text(TABLE_NAME, this.name), ...parts],
     };
   }
 }
@@ -195,8 +221,10 @@ function counter(name: string): Buffer[] {
   return [text(OBJECT.name, name), bigEndian32(OBJECT.type, COUNTER.objectType)];
 }
 
-function oneElement(map: string, { source, group }: AddressPair, ...data: Buffer[]): Buffer[] {
-  const key = nested(ELEMENT.key, attribute(1, networkOrder(source, group)));
+function oneElement(map: string, value: AddressPair | number, ...data: Buffer[]): Buffer[] {
+  const bytes =
+    typeof value === 'number' ? hostOrder(value) : networkOrder(value.source, value.group);
+  const key = nested(ELEMENT.key, attribute(1, bytes));
   return [text(ELEMENTS.set, map), nested(ELEMENTS.list, nested(1, key, ...data))];
 }
 

@@ -1,5 +1,5 @@
 /** Sockets that see what crosses every interface of their namespace. */
-import { attachFilter, IGNORE, KEEP, LOAD, when } from './bpf.js';
+import { attachFilter, IGNORE, KEEP, LOAD, type Program, when } from './bpf.js';
 import { libc } from './libc.js';
 import { enableTimestamps, enlargeBuffers, FAMILY, openSocket, SOCKET_TYPE } from './socket.js';
 
@@ -11,10 +11,13 @@ const LINK_ADDRESS = { bytes: 20, ifindex: 4 } as const;
 const receiveBuffer = Buffer.alloc(66 * 1024);
 const sender = Buffer.alloc(LINK_ADDRESS.bytes);
 
-/** For whole Ethernet frames, with time stamps. */
-export function openPacketSocket(direction: 'outgoing' | 'incoming'): number {
+/** For whole Ethernet frames, with time stamps. `filter` chooses among those of the direction. */
+export function openPacketSocket(
+  direction: 'outgoing' | 'incoming',
+  filter: Program = KEEP,
+): number {
   const fd = openSocket(FAMILY.packet, SOCKET_TYPE.raw, PROTOCOL.every);
-  const [outgoing, incoming] = direction === 'outgoing' ? [KEEP, IGNORE] : [IGNORE, KEEP];
+  const [outgoing, incoming] = direction === 'outgoing' ? [filter, IGNORE] : [IGNORE, filter];
   attachFilter(fd, [...when(LOAD.packetType, '==', PACKET_TYPE.outgoing, outgoing), ...incoming]);
   enlargeBuffers(fd);
   enableTimestamps(fd);

@@ -23,15 +23,17 @@ const HEADER = {
   controlLength: 40,
   length: 56,
 } as const;
-const SLOT = { vector: 0, name: 16, control: 48, data: 80, bytes: 80 + MAX_DATAGRAM_BYTES };
+const SLOT = { vector: 0, name: 16, control: 48, data: 104, bytes: 104 + MAX_DATAGRAM_BYTES };
+/** Where the values lie in the control messages of a time stamp and then a mark. */
+const CONTROL = { seconds: 16, nanoseconds: 24, mark: 48 } as const;
 const NAME_BYTES = SLOT.control - SLOT.name;
 const CONTROL_BYTES = SLOT.data - SLOT.control;
 
 /**
- * `data` is valid during the call only. `timeMs` needs a socket with time stamps, and `ifindex` a
- * packet socket.
+ * `data` is valid during the call only. `timeMs` needs a socket with time stamps, `ifindex` a
+ * packet socket, and `mark` one that gives marks.
  */
-export type DatagramHandler = (data: Buffer, timeMs: number, ifindex: number) => void;
+export type DatagramHandler = (data: Buffer, timeMs: number, ifindex: number, mark: number) => void;
 
 /** Reads from any number of sockets, a batch at a time. One thread uses it. */
 export class SocketSet {
@@ -96,11 +98,12 @@ export class SocketSet {
       const slot = index * SLOT.bytes;
       const length = this.headers.readUInt32LE(index * HEADER.bytes + HEADER.length);
       const data = this.slots.subarray(slot + SLOT.data, slot + SLOT.data + length);
-      const seconds = this.slots.readUIntLE(slot + SLOT.control + 16, 6);
-      const nanoseconds = this.slots.readUInt32LE(slot + SLOT.control + 24);
+      const seconds = this.slots.readUIntLE(slot + SLOT.control + CONTROL.seconds, 6);
+      const nanoseconds = this.slots.readUInt32LE(slot + SLOT.control + CONTROL.nanoseconds);
       const ifindex = this.slots.readInt32LE(slot + SLOT.name + 4);
+      const mark = this.slots.readUInt32LE(slot + SLOT.control + CONTROL.mark);
       this.resetLengths(index);
-      handler(data, seconds * 1000 + nanoseconds / 1e6, ifindex);
+      handler(data, seconds * 1000 + nanoseconds / 1e6, ifindex, mark);
     }
   }
 

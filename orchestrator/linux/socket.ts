@@ -12,7 +12,9 @@ const SO = {
   forcedSendBuffer: 32,
   forcedReceiveBuffer: 33,
   timestampNanoseconds: 35,
+  mark: 36,
   memoryInfo: 55,
+  receiveMark: 75,
 } as const;
 const MEMORY_INFO_DROPS = 8;
 
@@ -50,6 +52,17 @@ export function enlargeBuffers(fd: number): void {
 
 export function enableTimestamps(fd: number): void {
   setOption(fd, SOL_SOCKET, SO.timestampNanoseconds, 1);
+}
+
+/** Each packet then comes with its mark, after its time stamp. */
+export function enableMarks(fd: number): void {
+  const result = libc.setsockopt(fd, SOL_SOCKET, SO.receiveMark, Int32Array.of(1), 4);
+  checked(result, "read a packet's mark, which an ATM cloud needs (Linux 5.19)");
+}
+
+/** For the packets that the socket sends from now on. */
+export function setMark(fd: number, mark: number): void {
+  setOption(fd, SOL_SOCKET, SO.mark, mark);
 }
 
 /** How many packets the socket has lost because its receive buffer was full. */

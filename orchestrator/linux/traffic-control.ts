@@ -14,7 +14,7 @@ export const RTM = {
 } as const;
 export const TCA = { kind: 1, options: 2, sizeTable: 8 } as const;
 export const HANDLE = { root: 0xffffffff, rootQueue: 0x10000 } as const;
-export const ETHERNET_LINK_LAYER = 1;
+export const LINK_LAYER = { ethernet: 1, atm: 2 } as const;
 const TICKS_PER_MS = 1e6 / 64;
 const MAX_WORD = 0xffffffff;
 
@@ -108,8 +108,13 @@ export function bpfOptions(program: Program, ...others: readonly Buffer[]): Buff
 }
 
 /** A `tc_ratespec`. A rate that does not fit needs a 64-bit attribute beside it. */
-export function rateSpecification(bytesPerSecond: number, cellLog = 0, minPacketBytes = 0): Buffer {
-  const layout = (ETHERNET_LINK_LAYER << 8) | cellLog;
+export function rateSpecification(
+  bytesPerSecond: number,
+  cellLog = 0,
+  minPacketBytes = 0,
+  linkLayer: number = LINK_LAYER.ethernet,
+): Buffer {
+  const layout = (linkLayer << 8) | cellLog;
   return hostOrder(layout, minPacketBytes << 16, Math.min(bytesPerSecond, MAX_WORD));
 }
 

@@ -21,8 +21,11 @@ export function addressVariables(
   define(['ADDRESS'], formatAddress(self.address));
   for (const end of self.interfaces)
     define(['INTERFACE', itemAt(plan.links, end.link).name], end.name);
-  for (const node of plan.nodes) define(['ADDRESS', node.name], formatAddress(node.address));
+  for (const { name, kind, address } of plan.nodes) {
+    if (kind !== 'atm-switch') define(['ADDRESS', name], formatAddress(address));
+  }
   for (const link of plan.links) {
+    if (link.kind === 'atm') continue;
     define(['SUBNET', link.name], formatPrefix(link.subnet));
     for (const end of link.ends) {
       const node = itemAt(plan.nodes, end.node);

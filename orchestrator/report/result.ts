@@ -36,6 +36,8 @@ export type Verdict = 'pass' | 'fail' | 'inconclusive';
 
 export interface NodeAddresses {
   readonly address: string;
+  /** Twenty bytes in hex, for a node with an ATM link. */
+  readonly atm?: string | undefined;
   /** By the link's name. */
   readonly links: Readonly<Record<string, string>>;
 }

@@ -1,4 +1,6 @@
 import { type Address, formatAddress } from '../../agents/core/address.js';
+import type { AtmPort, Channel } from '../../agents/core/cells.js';
+import type { CircuitsSlot } from '../../agents/core/circuits.js';
 import type { Memberships } from '../../agents/core/memberships.js';
 import type {
   AgentEvent,
@@ -14,6 +16,7 @@ import type { Random } from '../../agents/core/random.js';
 import type { Line } from '../../agents/core/traffic-control.js';
 import type { ForwardingTable } from '../engines/engine.js';
 import type { TimerQueue } from '../engines/timer-queue.js';
+import type { CellServices } from './node-cells.js';
 import type { NodeStack } from './node-stack.js';
 import type { RequestedClasses } from './requested-classes.js';
 import type { RequestedEntries } from './requested-entries.js';
@@ -36,6 +39,8 @@ export interface NodeServices {
   line(interfaceIndex: number): Line;
   query(arrival: Arrival): void;
   readonly memberships: Memberships;
+  readonly cells: CellServices | undefined;
+  readonly circuits: CircuitsSlot;
   logEvent(event: AgentEvent): void;
   reportFault(place: string, error: unknown): void;
 }
@@ -51,6 +56,8 @@ export class AgentHost {
   readonly upcallListeners: ((upcall: Upcall) => void)[] = [];
   readonly interfaceListeners: ((changed: NetworkInterface) => void)[] = [];
   readonly routeListeners: (() => void)[] = [];
+  readonly pduListeners: ((channel: Channel, pdu: Uint8Array) => void)[] = [];
+  readonly portListeners: ((changed: AtmPort) => void)[] = [];
   private isStopped = false;
 
   constructor(
@@ -79,6 +86,7 @@ export class AgentHost {
   private createPorts(random: Random): NodePorts {
     const { node, timers, stack, entries, table, classes, line, memberships, logEvent } =
       this.services;
+    const { cells, circuits } = this.services;
     const emit = (event: AgentEvent): void => {
       if (!this.isStopped) logEvent({ node: node.name, protocol: this.protocol.key, ...event });
     };
@@ -129,6 +137,12 @@ export class AgentHost {
         set: (name, trafficClass) => classes.set(`${this.protocol.key} ${name}`, trafficClass),
         remove: (name) => classes.remove(`${this.protocol.key} ${name}`),
       },
+      cells: cells && {
+        ...cells,
+        listen: (listener) => this.pduListeners.push(this.guard('PDU', listener)),
+        onChange: (listener) => this.portListeners.push(this.guard('port', listener)),
+      },
+      circuits,
       events: {
         emit,
         dropped: (packet, interfaceIndex, reason, detail) => {

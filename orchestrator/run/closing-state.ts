@@ -8,16 +8,22 @@ import type { RunResult } from '../report/result.js';
 
 export function addressesOf(plan: Plan): RunResult['addresses'] {
   return Object.fromEntries(
-    plan.nodes.map((node) => {
-      const links = node.interfaces.map((end) => [
-        itemAt(plan.links, end.link).name,
-        formatAddress(end.address),
-      ]);
-      return [
-        node.name,
-        { address: formatAddress(node.address), links: Object.fromEntries(links) },
-      ];
-    }),
+    plan.nodes
+      .filter(({ kind }) => kind !== 'atm-switch')
+      .map((node) => {
+        const links = node.interfaces.map((end) => [
+          itemAt(plan.links, end.link).name,
+          formatAddress(end.address),
+        ]);
+        return [
+          node.name,
+          {
+            address: formatAddress(node.address),
+            atm: node.atm?.address,
+            links: Object.fromEntries(links),
+          },
+        ];
+      }),
   );
 }
 

@@ -1,3 +1,4 @@
+import type { Channel } from '../../agents/core/cells.js';
 import { Memberships } from '../../agents/core/memberships.js';
 import type { AgentEvent, JsonObject, Upcall } from '../../agents/core/ports.js';
 import type { AgentCall, Protocol } from '../../agents/core/protocol.js';
@@ -8,6 +9,7 @@ import type { TimerQueue } from '../engines/timer-queue.js';
 import { filterAfter } from '../lab/membership.js';
 import { itemAt, type MembershipAction, type PlannedNode } from '../lab/plan.js';
 import { AgentHost, type NodeIdentity, type NodeServices } from './agent-host.js';
+import type { CellServices } from './node-cells.js';
 import { NodeStack, type Surroundings } from './node-stack.js';
 import { RequestedClasses } from './requested-classes.js';
 import { RequestedEntries } from './requested-entries.js';
@@ -17,6 +19,7 @@ export type MembershipChange = Omit<MembershipAction, 'host'>;
 export interface AgentSetup extends Surroundings {
   readonly node: NodeIdentity & Pick<PlannedNode, 'protocols'>;
   readonly device: Pick<NodeDevice, 'forwarding' | 'classes' | 'hasHostStack' | 'send'>;
+  readonly cells?: CellServices | undefined;
   readonly timers: TimerQueue;
   randomFor(protocolKey: string): Random;
   logEvent(event: AgentEvent): void;
@@ -45,6 +48,8 @@ export class NodeAgents implements NodeSoftware {
       line: (interfaceIndex) => setup.line(interfaceIndex),
       query: (arrival) => this.tellLater((host) => host.queryListeners, arrival),
       memberships: new Memberships(),
+      cells: setup.cells,
+      circuits: {},
       logEvent,
       reportFault,
     };
@@ -81,6 +86,10 @@ export class NodeAgents implements NodeSoftware {
     for (const host of this.hosts) for (const listener of host.upcallListeners) listener(upcall);
   }
 
+  receivePdu(channel: Channel, pdu: Uint8Array): void {
+    for (const host of this.hosts) for (const listener of host.pduListeners) listener(channel, pdu);
+  }
+
   changeMembership(action: MembershipChange): void {
     const { memberships, reportFault } = this.services;
     const { group } = action;
@@ -101,6 +110,11 @@ export class NodeAgents implements NodeSoftware {
     for (const host of this.hosts) {
       for (const listener of host.interfaceListeners) listener(changed);
     }
+  }
+
+  portChanged(index: number): void {
+    const changed = itemAt(this.services.cells?.ports ?? [], index);
+    for (const host of this.hosts) for (const listener of host.portListeners) listener(changed);
   }
 
   routesChanged(): void {

@@ -70,20 +70,29 @@ export class NodeStack {
   }
 }
 
-export function surroundingsInLab(node: PlannedNode, network: NetworkState): Surroundings {
+/** `isHeldDown` tells of an interface that is down although its link is not. */
+export function surroundingsInLab(
+  node: PlannedNode,
+  network: NetworkState,
+  isHeldDown: (end: PlannedInterface) => boolean = () => false,
+): Surroundings {
   return {
-    interfaces: node.interfaces.map((end) => liveInterface(end, network)),
+    interfaces: node.interfaces.map((end) => liveInterface(end, network, isHeldDown)),
     route: (destination) => network.routes.lookup(node.index, destination),
     line: (index) => lineOf(network.valuesOf(itemAt(node.interfaces, index))),
   };
 }
 
-function lineOf({ bitsPerSecond, reservableRatio, delayMs, jitterMs }: LinkValues): Line {
+export function lineOf({ bitsPerSecond, reservableRatio, delayMs, jitterMs }: LinkValues): Line {
   const minDelayMs = Math.max(0, delayMs - jitterMs);
   return { bitsPerSecond, reservableRatio, minDelayMs, maxDelayMs: delayMs + jitterMs };
 }
 
-function liveInterface(end: PlannedInterface, network: NetworkState): NetworkInterface {
+function liveInterface(
+  end: PlannedInterface,
+  network: NetworkState,
+  isHeldDown: (end: PlannedInterface) => boolean,
+): NetworkInterface {
   const link = network.link(end.link);
   return {
     index: end.index,
@@ -94,7 +103,7 @@ function liveInterface(end: PlannedInterface, network: NetworkState): NetworkInt
       return link.mtu;
     },
     get up(): boolean {
-      return link.up;
+      return network.isUp(end) && !isHeldDown(end);
     },
   };
 }

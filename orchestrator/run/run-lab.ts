@@ -13,8 +13,8 @@ import type { RunResult } from '../report/result.js';
 import { addressesOf, shortFlows, versions } from './closing-state.js';
 import { nodeFactory } from './create-node.js';
 import { EventLog } from './event-log.js';
-import { scheduleReadings } from './read-reservations.js';
 import { runUntilReady } from './readiness.js';
+import { scheduleReadings } from './readings.js';
 import { RUN_FILES, writeJson } from './run-folder.js';
 import { RunningLab } from './running-lab.js';
 

@@ -46,9 +46,9 @@ export class RunningLab {
     if (isLinkFault && network.link(action.link).up === (action.type === 'link-up')) return;
 
     if (action.type === 'crash') this.crash(action.node);
-    network.apply(action);
+    const changedLinks = network.apply(action);
     this.history.push(action);
-    if ('link' in action) engine.updateLink(action.link);
+    for (const link of changedLinks) engine.updateLink(link);
     if (mayChangeRoutes(action)) engine.updateRoutes();
     for (const node of this.nodes.values()) node.follow(action);
     if (action.type === 'restart') this.restart(action.node);

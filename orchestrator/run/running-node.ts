@@ -1,11 +1,19 @@
 import { formatAddress } from '../../agents/core/address.js';
 import { Random } from '../../agents/core/random.js';
 import type { NodeDevice } from '../engines/engine.js';
-import { mayChangeRoutes } from '../engines/network-state.js';
+import { mayChangeRoutes, type NetworkState } from '../engines/network-state.js';
 import type { TimerQueue } from '../engines/timer-queue.js';
-import type { Action, Plan, PlannedNode } from '../lab/plan.js';
+import {
+  type Action,
+  itemAt,
+  type Plan,
+  type PlannedInterface,
+  type PlannedNode,
+  subnetEnds,
+} from '../lab/plan.js';
 import type { LabNode, NodeEnvironment, NodeReport } from './lab-node.js';
 import { NodeAgents } from './node-agents.js';
+import { cellsInLab } from './node-cells.js';
 import { surroundingsInLab } from './node-stack.js';
 import { whatAgentsLack } from './readiness.js';
 
@@ -23,7 +31,10 @@ export interface AgentEnvironment
 export class RunningNode implements LabNode {
   private readonly plan: Plan;
   private readonly device: NodeDevice;
+  private readonly network: NetworkState;
   private readonly agents: NodeAgents;
+  /** The interfaces on logical IP subnets that the ATM agent has yet to connect. */
+  private readonly unconnected = new Set<PlannedInterface>();
 
   /** `life` counts restarts, so that each life draws other random numbers. */
   constructor(
@@ -35,8 +46,14 @@ export class RunningNode implements LabNode {
     if (!device) throw new RangeError(`the engine has no device for ${node.name}`);
     this.plan = plan;
     this.device = device;
+    this.network = network;
+    for (const end of this.subnetEnds()) this.unconnected.add(end);
+    const bringUp = (index: number): void => {
+      engine.timers.at(engine.timers.nowMs(), () => this.connected(itemAt(node.interfaces, index)));
+    };
     this.agents = new NodeAgents({
-      ...surroundingsInLab(node, network),
+      ...surroundingsInLab(node, network, (end) => this.unconnected.has(end)),
+      cells: cellsInLab(node, { plan, network }, device.cells, bringUp),
       node,
       device,
       timers: engine.timers,
@@ -60,13 +77,21 @@ export class RunningNode implements LabNode {
       if (action.host === this.node.index) this.agents.changeMembership(action);
     } else if (action.type === 'link-down' || action.type === 'link-up') {
       const end = this.node.interfaces.find(({ link }) => link === action.link);
+      const port = this.node.atm?.ports.find(({ link }) => link === action.link);
       if (end) this.agents.interfaceChanged(end.index);
+      if (port) this.agents.portChanged(port.index);
     } else if (action.type === 'set-link') {
       this.agents.linesChanged();
     } else if (action.type === 'call' && action.node === this.node.index) {
       for (const call of action.calls) this.agents.call(action.protocol, call);
     }
-    if (mayChangeRoutes(action)) this.agents.routesChanged();
+    if (!mayChangeRoutes(action)) return;
+    for (const end of this.subnetEnds()) {
+      if (this.network.isUp(end) || this.unconnected.has(end)) continue;
+      this.unconnected.add(end);
+      this.agents.interfaceChanged(end.index);
+    }
+    this.agents.routesChanged();
   }
 
   async conclude(): Promise<NodeReport> {
@@ -92,5 +117,15 @@ export class RunningNode implements LabNode {
   crash(): void {
     this.agents.stop();
     this.device.powerOff();
+  }
+
+  private connected(end: PlannedInterface): void {
+    if (!this.network.isUp(end) || !this.unconnected.delete(end)) return;
+    this.agents.interfaceChanged(end.index);
+    this.agents.routesChanged();
+  }
+
+  private subnetEnds(): PlannedInterface[] {
+    return subnetEnds(this.node, this.plan);
   }
 }

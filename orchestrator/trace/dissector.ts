@@ -15,15 +15,18 @@ import type { MessageDescription } from '../../agents/core/protocol.js';
 import type { CapturedFrame } from './capture-format.js';
 import { findStamp, NOT_FOUND } from './data-packets.js';
 import { ipv4Of } from './link-layers.js';
-import { describeMessage, type MessageDecoder } from './messages.js';
+import { describeMessage, describePdu, type MessageDecoder } from './messages.js';
+import { LINK_TYPE } from './pcapng-format.js';
+import { holdsIpv4 } from './sun-atm.js';
 
 export type Dissection = DissectedMessage | { readonly kind: 'other'; readonly name: string };
 
 /** One that did not decode has a type such as `pim.malformed`, and the reason in its fields. */
 export interface DissectedMessage extends MessageDescription {
   readonly kind: 'message';
-  readonly source: Address;
-  readonly destination: Address;
+  /** Absent for one that is not carried in IP. */
+  readonly source?: Address;
+  readonly destination?: Address;
 }
 
 const IP_PROTOCOL_NAMES: ReadonlyMap<number, string> = new Map([
@@ -44,6 +47,8 @@ export class Dissector {
   constructor(private readonly decoders: readonly MessageDecoder[]) {}
 
   dissect(frame: CapturedFrame): Dissection {
+    if (frame.linkType === LINK_TYPE.sunAtm && !holdsIpv4(frame.bytes))
+      return this.dissectPdu(frame);
     const found = ipv4Of(frame.linkType, frame.bytes);
     if (!found.ok) return other(found.reason === 'unsupported' ? found.detail : 'cut short');
     const bytes = found.value;
@@ -60,6 +65,14 @@ export class Dissector {
       destination: readUint32(bytes, IPV4_OFFSET.destination),
       ...description,
     };
+  }
+
+  private dissectPdu({ bytes }: CapturedFrame): Dissection {
+    const message = describePdu(bytes, this.decoders);
+    if (!message) return other('SSCOP');
+    const { protocol, decoded } = message;
+    if (!decoded.ok && decoded.reason === 'unsupported') return other(decoded.detail);
+    return { kind: 'message', ...(decoded.ok ? decoded.value : bad(protocol, decoded)) };
   }
 
   /** Nothing for a fragment that does not complete its packet. */

@@ -3,6 +3,7 @@ import { ByteReader } from '../../agents/core/bytes.js';
 import { type Decoded, decoding, Undecodable } from '../../agents/core/decoding.js';
 import { ETHERNET_OFFSET, ETHERTYPE_IPV4 } from './ethernet.js';
 import { LINK_TYPE } from './pcapng-format.js';
+import { holdsIpv4, SUN_ATM_IP_OFFSET } from './sun-atm.js';
 
 /** IEEE 802.1Q, 802.1ad, and the tag that switches used for stacking before 802.1ad. */
 const VLAN_ETHERTYPES: ReadonlySet<number> = new Set([0x8100, 0x88a8, 0x9100]);
@@ -56,6 +57,9 @@ function skipLinkHeader(linkType: number, reader: ByteReader): void {
     case LINK_TYPE.openBsdLoopback:
       if (LOOPBACK_IPV4.has(reader.uint32())) return;
       throw new Undecodable('unsupported', 'loopback other than IPv4');
+    case LINK_TYPE.sunAtm:
+      if (holdsIpv4(reader.bytes(SUN_ATM_IP_OFFSET))) return;
+      throw new Undecodable('unsupported', 'ATM other than IPv4');
     case LINK_TYPE.rawIp:
     case LINK_TYPE.oldRawIp:
     case LINK_TYPE.ipv4:

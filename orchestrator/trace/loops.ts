@@ -15,7 +15,9 @@ import type { Crossing } from './recent-crossings.js';
  */
 export function findLoop(plan: Plan, crossings: readonly Crossing[]): Crossing[] | undefined {
   const [repeat, ...earlier] = crossings;
-  if (!repeat || !earlier.some((crossing) => isSameHop(crossing, repeat))) return undefined;
+  // A packet that routers pass between an ATM cloud's subnets crosses its switches many times.
+  if (!repeat || isBySwitch(plan, repeat)) return undefined;
+  if (!earlier.some((crossing) => isSameHop(crossing, repeat))) return undefined;
 
   // A map is iterated in the order of insertion, so this is a breadth-first search.
   const childOf = new Map<Crossing, Crossing | undefined>([[repeat, undefined]]);
@@ -35,6 +37,10 @@ export function findLoop(plan: Plan, crossings: readonly Crossing[]): Crossing[]
   return circle;
 }
 
+function isBySwitch(plan: Plan, { sender }: Crossing): boolean {
+  return sender.node !== undefined && itemAt(plan.nodes, sender.node).kind === 'atm-switch';
+}
+
 function isSameHop(a: Crossing, b: Crossing): boolean {
   return a.sender === b.sender && a.isTunnelled === b.isTunnelled;
 }
@@ -45,6 +51,7 @@ function mayBeParent(plan: Plan, parent: Crossing, child: Crossing): boolean {
   // The TTL stands still along a tunnel, and either end of it may or may not lower it.
   const fall = parent.ttl - child.ttl;
   const touchesTunnel = parent.isTunnelled || child.isTunnelled;
-  if (fall !== 1 && !(fall === 0 && touchesTunnel)) return false;
+  const expected = isBySwitch(plan, child) ? 0 : 1;
+  if (fall !== expected && !(fall === 0 && touchesTunnel)) return false;
   return itemAt(plan.links, parent.sender.link).ends.some((end) => end.node === node);
 }

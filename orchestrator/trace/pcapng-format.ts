@@ -35,6 +35,7 @@ export const LINK_TYPE = {
   rawIp: 101,
   openBsdLoopback: 108,
   linuxCooked: 113,
+  sunAtm: 123,
   ipv4: 228,
   linuxCookedV2: 276,
 } as const;

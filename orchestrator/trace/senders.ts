@@ -1,5 +1,6 @@
 import { itemAt, type Plan } from '../lab/plan.js';
 import { ETHERNET_OFFSET, readMac } from './ethernet.js';
+import { isFromFirstEnd } from './sun-atm.js';
 
 /** One node on one link. */
 export interface Sender {
@@ -18,13 +19,13 @@ export interface Sighting {
   readonly sender: Sender;
 }
 
-/** Tells who put a frame on a link, by its source address. */
+/** Tells who put a frame on a link, by its source address or an ATM frame's direction. */
 export class Senders {
   private readonly all: Sender[] = [];
   /** Each link's ends, and last the sender that stands for any stranger. */
   private readonly byLink: readonly (readonly Sender[])[];
 
-  constructor(plan: Plan) {
+  constructor(private readonly plan: Plan) {
     this.byLink = plan.links.map((link) => {
       const ends = [...link.ends, { node: undefined, mac: -1 }];
       const first = this.all.length;
@@ -36,8 +37,10 @@ export class Senders {
   }
 
   of(link: number, frame: Uint8Array): Sender {
-    const mac = readMac(frame, ETHERNET_OFFSET.source);
     const senders = itemAt(this.byLink, link);
+    if (this.plan.links[link]?.kind === 'atm')
+      return itemAt(senders, isFromFirstEnd(frame) ? 0 : 1);
+    const mac = readMac(frame, ETHERNET_OFFSET.source);
     for (const sender of senders) if (sender.mac === mac) return sender;
     return itemAt(senders, senders.length - 1);
   }

@@ -1,4 +1,5 @@
 import { closeSync, openSync, writeSync } from 'node:fs';
+import type { Plan } from '../lab/plan.js';
 import {
   BLOCK_HEADER_BYTES,
   BLOCK_TRAILER_BYTES,
@@ -16,8 +17,22 @@ const NANOSECOND_DIGITS = 9;
 const NS_PER_MS = 1e6;
 const WORD = 2 ** 32;
 
+export interface TracedLink {
+  readonly name: string;
+  readonly linkType: number;
+}
+
+export function tracedLinks({ links }: Plan): TracedLink[] {
+  return links
+    .filter(({ kind }) => kind !== 'atm-subnet')
+    .map(({ name, kind }) => ({
+      name,
+      linkType: LINK_TYPE[kind === 'atm' ? 'sunAtm' : 'ethernet'],
+    }));
+}
+
 /**
- * Writes a pcapng file with one Ethernet interface for each link. It is little-endian and names no
+ * Writes a pcapng file with one interface for each link. It is little-endian and names no
  * machine, so the same frames give the same bytes everywhere.
  */
 export class TraceWriter {
@@ -26,8 +41,8 @@ export class TraceWriter {
   private used = 0;
   private descriptor: number | undefined;
 
-  constructor(path: string, linkNames: readonly string[]) {
-    const header = Buffer.concat([sectionBlock(), ...linkNames.map(interfaceBlock)]);
+  constructor(path: string, links: readonly TracedLink[]) {
+    const header = Buffer.concat([sectionBlock(), ...links.map(interfaceBlock)]);
     this.descriptor = openSync(path, 'w');
     try {
       this.writeAll(header);
@@ -95,10 +110,10 @@ function sectionBlock(): Buffer {
   return block(BLOCK_TYPE.section, body);
 }
 
-function interfaceBlock(name: string): Buffer {
+function interfaceBlock({ name, linkType }: TracedLink): Buffer {
   // The snap length stays zero, which means "no limit".
   const fixed = Buffer.alloc(8);
-  fixed.writeUInt16LE(LINK_TYPE.ethernet, 0);
+  fixed.writeUInt16LE(linkType, 0);
   const body = Buffer.concat([
     fixed,
     option(INTERFACE_OPTION.name, Buffer.from(name)),

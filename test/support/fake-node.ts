@@ -80,6 +80,7 @@ export function fakeNode({ kind = 'router', interfaces, loopback = '10.255.0.1',
         transmit: (packet, outgoing) => node.transmitted.push({ packet, outgoing }),
         onUpcall: (listener) => listeners.upcalls.push(listener),
       },
+      circuits: {},
       memberships: new Memberships(),
       trafficControl: {
         line: (interfaceIndex) => lines[interfaceIndex],

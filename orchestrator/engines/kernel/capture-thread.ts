@@ -3,7 +3,9 @@ import { nowMs, sleep } from '../../linux/clock.js';
 import { libc } from '../../linux/libc.js';
 import { totalDroppedBy } from '../../linux/socket.js';
 import { SocketSet } from '../../linux/socket-set.js';
-import { TraceWriter } from '../../trace/trace-writer.js';
+import { encodeSunAtm } from '../../trace/sun-atm.js';
+import { type TracedLink, TraceWriter } from '../../trace/trace-writer.js';
+import { pduOf } from './atm/labels.js';
 import { interfaceIndexOf } from './ifindexes.js';
 import { MAX_BLOCK_MS, MainThread } from './thread.js';
 
@@ -16,9 +18,16 @@ const GATHER_MS = 1;
 
 export interface CaptureOrder {
   readonly tracePath: string;
-  readonly linkNames: readonly string[];
-  /** Each node's packet socket, and the link of each of its interfaces. */
+  readonly links: readonly TracedLink[];
+  /** Each node's packet socket, and the link of each of its Ethernet interfaces. */
   readonly taps: readonly { readonly fd: number; readonly links: readonly number[] }[];
+  /** The ATM cloud's socket, and the ends of its links by their ifindexes. */
+  readonly cloud:
+    | {
+        readonly fd: number;
+        readonly ports: ReadonlyMap<number, { link: number; isFirstEnd: boolean }>;
+      }
+    | undefined;
 }
 
 interface Frame {
@@ -28,8 +37,8 @@ interface Frame {
 }
 
 const main = new MainThread<CaptureOrder>();
-const { tracePath, linkNames, taps } = await main.nextOrder();
-const trace = new TraceWriter(tracePath, linkNames);
+const { tracePath, links: traced, taps, cloud } = await main.nextOrder();
+const trace = new TraceWriter(tracePath, traced);
 const sockets = new SocketSet();
 const waiting: Frame[] = [];
 let writtenUntilMs = 0;
@@ -41,9 +50,17 @@ try {
       if (link !== undefined) waiting.push({ link, timeMs, bytes: Buffer.from(data) });
     });
   }
+  if (cloud) {
+    sockets.add(cloud.fd, (data, timeMs, ifindex, mark) => {
+      const port = cloud.ports.get(ifindex);
+      const bytes = port && encodeSunAtm(pduOf(data, mark), port.isFirstEnd);
+      if (port && bytes) waiting.push({ link: port.link, timeMs, bytes });
+    });
+  }
   main.notify({ type: 'ready' });
   capture();
-  main.notify({ type: 'done', drops: totalDroppedBy(taps.map(({ fd }) => fd)) });
+  const fds = [...taps, ...(cloud ? [cloud] : [])].map(({ fd }) => fd);
+  main.notify({ type: 'done', drops: totalDroppedBy(fds) });
 } finally {
   libc.close(sockets.fd);
   trace.close();

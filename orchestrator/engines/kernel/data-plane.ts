@@ -3,6 +3,7 @@ import type { NodeKind } from '../../../agents/core/ports.js';
 import type { Descriptors } from '../../linux/descriptors.js';
 import type { SocketSet } from '../../linux/socket-set.js';
 import type { ForwardingName, ForwardingTable, NodeSoftware } from '../engine.js';
+import type { KernelCells } from './atm/kernel-cells.js';
 import type { Site } from './site.js';
 
 /** Marks what our agents send, apart from what the node's kernel does. */
@@ -36,6 +37,7 @@ export interface NodeSetup {
   /** In the order by which the agents number them. */
   readonly interfaces: readonly KernelInterface[];
   readonly site: Site;
+  readonly cells?: KernelCells | undefined;
   readonly sockets: SocketSet;
   readonly descriptors: Descriptors;
   readonly forwarding: ForwardingName;

@@ -3,7 +3,7 @@ import { Random } from '../../../agents/core/random.js';
 import { nowMs } from '../../linux/clock.js';
 import { libc } from '../../linux/libc.js';
 import { sendFrame } from '../../linux/packet-socket.js';
-import { droppedBy } from '../../linux/socket.js';
+import { droppedBy, setMark } from '../../linux/socket.js';
 import { SocketSet } from '../../linux/socket-set.js';
 import { crossingDelayMs, type Impairment } from '../impairment.js';
 import { TimerQueue } from '../timer-queue.js';
@@ -16,6 +16,7 @@ const MAX_DRAIN_MS = 0.2;
 export interface DelayedPort extends Impairment {
   readonly ifindex: number;
   readonly others: readonly number[];
+  readonly keepsMarks: boolean;
 }
 
 /** The first order starts the line. Later ones change the ports that they name. */
@@ -50,12 +51,16 @@ try {
 }
 
 /** The delay counts from the kernel's stamp, so the time taken to wake up is part of it. */
-function carry(data: Buffer, arrivalMs: number, ifindex: number): void {
+function carry(data: Buffer, arrivalMs: number, ifindex: number, mark: number): void {
   const port = ports.get(ifindex);
   if (!port) return;
   const frame = Buffer.from(data);
+  const send = (other: number): void => {
+    if (port.keepsMarks) setMark(fd, mark);
+    sendFrame(fd, frame, other);
+  };
   for (const other of port.others) {
     const delayMs = crossingDelayMs(port, random);
-    if (delayMs !== undefined) inFlight.at(arrivalMs + delayMs, () => sendFrame(fd, frame, other));
+    if (delayMs !== undefined) inFlight.at(arrivalMs + delayMs, () => send(other));
   }
 }

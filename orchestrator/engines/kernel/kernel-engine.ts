@@ -1,9 +1,11 @@
-import { itemAt, type PlannedNode } from '../../lab/plan.js';
+import { itemAt, type PlannedNode, wiredEnds } from '../../lab/plan.js';
 import { Descriptors } from '../../linux/descriptors.js';
 import { SocketSet } from '../../linux/socket-set.js';
 import { readCapture } from '../../trace/capture-reader.js';
 import type { Engine, EngineReport, EngineSetup, ForwardingName } from '../engine.js';
 import type { TimerQueue } from '../timer-queue.js';
+import { KernelCells } from './atm/kernel-cells.js';
+import { KernelCloud } from './atm/kernel-cloud.js';
 import { chooseForwarding, choosePolicer, forwardingForRouter } from './back-ends.js';
 import { kernelInterfaces } from './ifindexes.js';
 import type { KernelLink } from './kernel-link.js';
@@ -23,6 +25,7 @@ export class KernelEngine implements Engine {
   readonly devices: readonly KernelNode[];
   private readonly links: readonly KernelLink[];
   private readonly routes: readonly KernelRoutes[];
+  private readonly cloud: KernelCloud | undefined;
   private readonly time: RealTime;
 
   static async create(setup: EngineSetup): Promise<KernelEngine> {
@@ -45,7 +48,7 @@ export class KernelEngine implements Engine {
     private readonly setup: EngineSetup,
     private readonly descriptors: Descriptors,
     private readonly threads: Threads,
-    { sites, delay }: Wiring,
+    { sites, cloudSite, delay }: Wiring,
     links: readonly KernelLink[],
   ) {
     this.links = links;
@@ -53,6 +56,7 @@ export class KernelEngine implements Engine {
     this.updateRoutes();
     const sockets = new SocketSet();
     descriptors.own(sockets.fd);
+    this.cloud = cloudSite && new KernelCloud(cloudSite, sockets);
     const forwarding = chooseForwarding(itemAt(sites, 0), setup.forwarding);
     this.devices = setup.plan.nodes.map((node) =>
       this.createDevice(node, itemAt(sites, node.index), sockets, forwarding),
@@ -76,8 +80,8 @@ export class KernelEngine implements Engine {
 
   updateLink(index: number): void {
     // An interface that goes down takes its routes with it, so they are moved first.
-    if (!this.setup.network.link(index).up) this.updateRoutes();
     const link = itemAt(this.links, index);
+    if (link.isGoingDown) this.updateRoutes();
     link.update();
     link.awaitCarrier();
     this.threads.updateImpairment(index);
@@ -94,7 +98,10 @@ export class KernelEngine implements Engine {
 
   async finish(): Promise<EngineReport> {
     this.time.close();
-    const agentDrops = this.devices.reduce((total, device) => total + device.drops(), 0);
+    const agentDrops = this.devices.reduce(
+      (total, device) => total + device.drops(),
+      this.cloud?.drops() ?? 0,
+    );
     const { captureDrops, socketDrops } = await this.threads.finish();
     for await (const frame of readCapture(this.setup.tracePath)) {
       this.setup.evidence.frame(frame.interfaceIndex, frame.timeMs, frame.bytes);
@@ -124,11 +131,12 @@ export class KernelEngine implements Engine {
       address,
       interfaces: kernelInterfaces(node, this.setup.network),
       site,
+      cells: this.cloud && node.atm && new KernelCells(this.setup.plan, node, this.cloud),
       sockets,
       descriptors: this.descriptors,
       forwarding: forwardingForRouter(site, router, chosen, this.setup.forwarding),
       discardQueues: () => {
-        for (const end of interfaces) itemAt(this.links, end.link).discardQueue(end);
+        for (const end of wiredEnds(node)) itemAt(this.links, end.link).discardQueue(end);
       },
     });
   }

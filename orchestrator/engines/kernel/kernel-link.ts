@@ -16,7 +16,7 @@ import type { Request } from '../../linux/netlink.js';
 import { addAddress, addPermanentNeighbour, routeGroupsTo } from '../../linux/routing.js';
 import { emulate, removeRootQueue } from '../../linux/traffic-control.js';
 import type { NetworkState } from '../network-state.js';
-import { ifindexOf } from './ifindexes.js';
+import { ifindexOf, wireName } from './ifindexes.js';
 import { addQueues, setLine } from './queues/layout.js';
 import type { Site } from './site.js';
 import type { SiteSettings } from './site-settings.js';
@@ -31,7 +31,7 @@ export interface Junction {
   readonly site: Site;
   /** For each end, the ifindex of its peer. */
   readonly ports: readonly number[];
-  /** Absent when the delay line carries frames between the ports. */
+  /** Absent when the delay line, or an ATM cloud, carries frames between the ports. */
   readonly bridge: number | undefined;
   /** The ports delay and lose what leaves by them. */
   readonly hasNetem: boolean;
@@ -43,55 +43,73 @@ export interface LinkSetup {
   readonly settings: SiteSettings;
   /** By the node's index. */
   readonly sites: readonly Site[];
+  cloudSite(): Site;
 }
 
-/** One link's interfaces, kept in step with the network state. */
+/** One link's interfaces, kept in step with the network state. This is an Ethernet link. */
 export class KernelLink {
-  private readonly shaped = new Set<PlannedInterface>();
-  private isUp = false;
+  protected readonly shaped = new Set<PlannedInterface>();
+  private readonly upEnds = new Set<PlannedInterface>();
   private mtu: number;
 
   constructor(
     private readonly link: PlannedLink,
     private readonly junction: Junction | undefined,
-    private readonly setup: LinkSetup,
+    protected readonly setup: LinkSetup,
   ) {
-    this.mtu = link.mtu;
+    this.mtu = this.deviceMtu;
     if (junction) this.wireThrough(junction);
     else this.wireDirectly();
     for (const end of link.ends) this.prepare(end);
     this.update();
   }
 
+  /** The next `update` takes an interface down. */
+  get isGoingDown(): boolean {
+    return [...this.upEnds].some((end) => !this.setup.network.isUp(end));
+  }
+
   update(): void {
-    const { up, mtu } = this.setup.network.link(this.link.index);
+    const mtu = this.deviceMtu;
     if (mtu !== this.mtu) {
       this.junction?.site.configure(this.junctionDevices().map((device) => setMtu(device, mtu)));
     }
     for (const end of this.link.ends) {
-      const ifindex = ifindexOf(end.index);
+      const { ifindex } = this.deviceOf(end);
+      const [wasUp, up] = [this.upEnds.delete(end), this.setup.network.isUp(end)];
+      if (up) this.upEnds.add(end);
       this.siteOf(end).configure([
         ...(mtu === this.mtu ? [] : [setMtu(ifindex, mtu)]),
         ...this.shaping(end),
-        ...(up === this.isUp ? [] : [setUp(ifindex, up)]),
-        ...(up && !this.isUp ? [...this.neighbours(end), ...this.groupRoute(end)] : []),
+        ...(up === wasUp ? [] : [setUp(ifindex, up)]),
+        ...(up && !wasUp ? this.whenUp(end) : []),
       ]);
     }
     if (this.junction?.hasNetem) this.impair(this.junction);
-    this.isUp = up;
     this.mtu = mtu;
   }
 
   awaitCarrier(): void {
-    if (!this.isUp) return;
-    for (const end of this.link.ends) this.awaitRunning(this.siteOf(end), ifindexOf(end.index));
     const { junction } = this;
-    if (junction) for (const port of junction.ports) this.awaitRunning(junction.site, port);
+    for (const [position, end] of this.link.ends.entries()) {
+      if (!this.upEnds.has(end)) continue;
+      this.awaitRunning(this.siteOf(end), this.deviceOf(end).ifindex);
+      if (junction) this.awaitRunning(junction.site, itemAt(junction.ports, position));
+    }
   }
 
   discardQueue(end: PlannedInterface): void {
     if (!this.shaped.delete(end)) return;
-    this.siteOf(end).configure([removeRootQueue(ifindexOf(end.index)), ...this.shaping(end)]);
+    this.siteOf(end).configure([removeRootQueue(this.deviceOf(end).ifindex), ...this.shaping(end)]);
+  }
+
+  protected get deviceMtu(): number {
+    return this.setup.network.link(this.link.index).mtu;
+  }
+
+  /** The kernel forgets these when an interface goes down. */
+  protected whenUp(end: PlannedInterface): Request[] {
+    return [...this.neighbours(end), ...this.groupRoute(end)];
   }
 
   private wireDirectly(): void {
@@ -101,7 +119,7 @@ export class KernelLink {
 
   private wireThrough({ site, ports, bridge }: Junction): void {
     const device = (ifindex: number): Device => {
-      return { namespace: site.namespace, ifindex, name: `wire${ifindex}` };
+      return { namespace: site.namespace, ifindex, name: wireName(ifindex) };
     };
     const pairs = this.link.ends.map((end, position) =>
       addVethPair(device(itemAt(ports, position)), this.deviceOf(end), this.mtu),
@@ -117,7 +135,7 @@ export class KernelLink {
     site.configure([...pairs, ...bridging, ...starting]);
   }
 
-  private prepare(end: PlannedInterface): void {
+  protected prepare(end: PlannedInterface): void {
     const site = this.siteOf(end);
     const ifindex = ifindexOf(end.index);
     site.configure([
@@ -128,7 +146,7 @@ export class KernelLink {
     disableChecksumOffload(site.netlink.fd, end.name);
   }
 
-  private shaping(end: PlannedInterface): Request[] {
+  protected shaping(end: PlannedInterface): Request[] {
     const values = this.setup.network.valuesOf(end);
     const { hasClasses } = itemAt(this.setup.plan.nodes, end.node);
     if (values.bitsPerSecond === undefined && !hasClasses) return [];
@@ -152,7 +170,8 @@ export class KernelLink {
 
   /** Fixed entries keep ARP out of the trace, and out of the first packet's delay. */
   private neighbours(end: PlannedInterface): Request[] {
-    const knowsAll = this.isRouter(end) || this.link.ends.length <= MAX_ENDS_WITHOUT_ARP;
+    const hasArp = this.link.kind === 'ethernet' && this.link.ends.length > MAX_ENDS_WITHOUT_ARP;
+    const knowsAll = this.isRouter(end) || !hasArp;
     return this.link.ends
       .filter((other) => other !== end && (knowsAll || this.isRouter(other)))
       .map((other) => addPermanentNeighbour(ifindexOf(end.index), other.address, other.mac));
@@ -173,12 +192,12 @@ export class KernelLink {
     return bridge === undefined ? [...ports] : [...ports, bridge];
   }
 
-  private deviceOf(end: PlannedInterface): Device {
+  protected deviceOf(end: PlannedInterface): Device {
     const { namespace } = this.siteOf(end);
     return { namespace, ifindex: ifindexOf(end.index), name: end.name, mac: end.mac };
   }
 
-  private siteOf(end: PlannedInterface): Site {
+  protected siteOf(end: PlannedInterface): Site {
     return itemAt(this.setup.sites, end.node);
   }
 

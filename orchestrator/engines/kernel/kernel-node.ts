@@ -2,6 +2,7 @@ import type { Address } from '../../../agents/core/address.js';
 import { RawSender } from '../../linux/inet-socket.js';
 import { forceIgmpVersion } from '../../linux/links.js';
 import type { ForwardingName, ForwardingTable, NodeDevice, NodeSoftware } from '../engine.js';
+import type { KernelCells } from './atm/kernel-cells.js';
 import { AGENT_MARK, type DataPlane, InterfaceNumbers, type NodeSetup } from './data-plane.js';
 import { MroutePlane } from './mroute/mroute-plane.js';
 import { NftablesPlane } from './nftables/nftables-plane.js';
@@ -14,12 +15,14 @@ export class KernelNode implements NodeDevice {
   readonly forwardingName: ForwardingName;
   readonly forwarding: ForwardingTable;
   readonly classes: KernelClasses;
+  readonly cells: KernelCells | undefined;
   private readonly numbers: InterfaceNumbers;
   private readonly plane: DataPlane;
   private readonly sender: RawSender;
 
   constructor(private readonly setup: NodeSetup) {
     this.namespace = setup.site.namespace;
+    this.cells = setup.cells;
     this.forwardingName = setup.forwarding;
     this.numbers = new InterfaceNumbers(setup.interfaces);
     this.sender = setup.site.open(() => new RawSender(AGENT_MARK));
@@ -35,11 +38,13 @@ export class KernelNode implements NodeDevice {
     const version = software?.hostStack?.igmpVersion;
     if (version) this.setup.site.configure([forceIgmpVersion(this.numbers.ifindexOf(0), version)]);
     this.plane.connect(software);
+    this.cells?.connect(software);
   }
 
   powerOff(): void {
     this.plane.silence();
     this.classes.clear();
+    this.cells?.connect(undefined);
     this.setup.discardQueues?.();
   }
 

@@ -1,9 +1,13 @@
 import { itemAt } from '../../lab/plan.js';
+import { IGNORE, KEEP, LOAD, type Program, when } from '../../linux/bpf.js';
 import type { Descriptors } from '../../linux/descriptors.js';
 import { openPacketSocket } from '../../linux/packet-socket.js';
+import { enableMarks } from '../../linux/socket.js';
+import { tracedLinks } from '../../trace/trace-writer.js';
 import type { Drops, EngineSetup } from '../engine.js';
 import type { CaptureOrder } from './capture-thread.js';
 import type { DelayedPort, DelayOrder } from './delay-thread.js';
+import { cloudDevice, FIRST_ADAPTER_IFINDEX, FIRST_WIRING_IFINDEX } from './ifindexes.js';
 import type { Junction } from './kernel-link.js';
 import type { Site } from './site.js';
 import { replay } from './socket-records.js';
@@ -37,16 +41,24 @@ export class Threads {
   }
 
   /** Returns when every thread is at its sockets. */
-  async attach({ sites, delaySite, delayLineJunctions: junctions }: Wiring): Promise<void> {
+  async attach({
+    sites,
+    cloudSite,
+    delaySite,
+    delayLineJunctions: junctions,
+  }: Wiring): Promise<void> {
     const { plan, tracePath } = this.setup;
+    const links = tracedLinks(plan);
     const taps = plan.nodes.map((node) => ({
       fd: this.openTap(itemAt(sites, node.index), 'outgoing'),
-      links: node.interfaces.map((end) => end.link),
+      links: node.interfaces.map((end) => end.link).filter((link) => link < links.length),
     }));
-    this.capture.order({ tracePath, linkNames: plan.links.map((link) => link.name), taps });
+    this.capture.order({ tracePath, links, taps, cloud: cloudSite && this.tapCloud(cloudSite) });
     this.traffic?.order({ type: 'prepare', plan, namespaces: sites.map((site) => site.namespace) });
     if (delaySite) {
-      const fd = this.openTap(delaySite, 'incoming');
+      const ours = [...when(LOAD.ifindex, '>=', FIRST_WIRING_IFINDEX, KEEP), ...IGNORE];
+      const fd = this.openTap(delaySite, 'incoming', ours);
+      if (cloudSite) enableMarks(fd);
       this.delayLine = { thread: new Thread('./delay-thread.js'), fd, junctions };
       this.orderDelays([...junctions.keys()]);
     }
@@ -85,14 +97,29 @@ export class Threads {
       return ifindexes.map((ifindex, position) => ({
         ...itemAt(this.setup.network.link(link).values, position),
         ifindex,
+        keepsMarks: itemAt(this.setup.plan.links, link).kind === 'atm',
         others: ifindexes.filter((other) => other !== ifindex),
       }));
     });
     thread.order({ fd, seed: this.setup.plan.seed, ports });
   }
 
-  private openTap(site: Site, direction: 'outgoing' | 'incoming'): number {
-    return this.descriptors.ownSlowToClose(site.enter(() => openPacketSocket(direction)));
+  private tapCloud(site: Site): CaptureOrder['cloud'] {
+    const { plan } = this.setup;
+    const linksOnly = [...when(LOAD.ifindex, '>=', FIRST_ADAPTER_IFINDEX, IGNORE), ...KEEP];
+    const fd = this.openTap(site, 'outgoing', linksOnly);
+    enableMarks(fd);
+    const ports = plan.nodes
+      .flatMap(({ atm }) => atm?.ports ?? [])
+      .map((end) => {
+        const isFirstEnd = itemAt(plan.links, end.link).ends[0] === end;
+        return [cloudDevice(plan, end).ifindex, { link: end.link, isFirstEnd }] as const;
+      });
+    return { fd, ports: new Map(ports) };
+  }
+
+  private openTap(site: Site, direction: 'outgoing' | 'incoming', filter?: Program): number {
+    return this.descriptors.ownSlowToClose(site.enter(() => openPacketSocket(direction, filter)));
   }
 
   private all(): Pick<Thread<unknown>, 'failure' | 'untilReady' | 'terminate'>[] {

@@ -1,3 +1,4 @@
+import { known } from '../../lab/network.js';
 import { itemAt, type Plan, type PlannedLink } from '../../lab/plan.js';
 import type { Descriptors } from '../../linux/descriptors.js';
 import { LOOPBACK_IFINDEX, setUp } from '../../linux/links.js';
@@ -5,11 +6,14 @@ import { createNamespace } from '../../linux/namespace.js';
 import { addAddress } from '../../linux/routing.js';
 import { isImpaired } from '../impairment.js';
 import type { NetworkState } from '../network-state.js';
+import { AtmLink, SubnetLink } from './atm/cloud-links.js';
 import { hasNetem } from './back-ends.js';
-import { FIRST_WIRING_IFINDEX } from './ifindexes.js';
+import { cloudDevice, FIRST_WIRING_IFINDEX } from './ifindexes.js';
 import { type Junction, KernelLink } from './kernel-link.js';
 import { Site } from './site.js';
 import { SiteSettings } from './site-settings.js';
+
+const LINK_CLASSES = { ethernet: KernelLink, atm: AtmLink, 'atm-subnet': SubnetLink } as const;
 
 /** The namespaces of a lab, and the links between them. */
 export class Wiring {
@@ -19,7 +23,9 @@ export class Wiring {
   readonly delay: 'netem' | 'delay-line' | 'none';
   /** The junctions that the delay line serves, by the link's index. */
   readonly delayLineJunctions = new Map<number, Junction>();
-  /** Holds the ports of those junctions, and nothing else. */
+  /** Holds all of an ATM cloud: a mark would not survive the way to another namespace. */
+  readonly cloudSite: Site | undefined;
+  /** Holds the ports of those junctions. It is the cloud's, if there is one. */
   delaySite: Site | undefined;
   private bridgeSite: Site | undefined;
   private readonly junctions: readonly (Junction | undefined)[];
@@ -33,6 +39,7 @@ export class Wiring {
   ) {
     this.settings = new SiteSettings(smallestMtu(plan));
     this.sites = plan.nodes.map(({ index }) => this.createSite(givenNamespaces.get(index)));
+    this.cloudSite = plan.nodes.some(({ atm }) => atm) ? this.createSite() : undefined;
     const impairedLinks = linksEverImpaired(plan);
     this.delay = impairedLinks.size === 0 ? 'none' : chooseDelay(itemAt(this.sites, 0));
     this.junctions = plan.links.map((link) => this.junctionFor(link, impairedLinks));
@@ -45,24 +52,29 @@ export class Wiring {
       const loopback = kind === 'router' ? [addAddress(LOOPBACK_IFINDEX, address, 32)] : [];
       itemAt(sites, index).configure([setUp(LOOPBACK_IFINDEX, true), ...loopback]);
     }
+    const setup = { plan, network, sites, settings, cloudSite: () => known(this.cloudSite) };
     const links = plan.links.map(
-      (link) =>
-        new KernelLink(link, this.junctions[link.index], { plan, network, sites, settings }),
+      (link) => new LINK_CLASSES[link.kind](link, this.junctions[link.index], setup),
     );
     for (const link of links) link.awaitCarrier();
     return links;
   }
 
   private junctionFor(link: PlannedLink, impairedLinks: ReadonlySet<number>): Junction | undefined {
+    if (link.kind === 'atm-subnet') {
+      const ports = link.ends.map((end) => cloudDevice(this.plan, end).ifindex);
+      return { site: known(this.cloudSite), ports, bridge: undefined, hasNetem: false };
+    }
     const isImpairedLink = impairedLinks.has(link.index);
     if (!isImpairedLink && link.ends.length === 2) return undefined;
     const ports = link.ends.map(() => this.nextIfindex++);
     if (!isImpairedLink || this.delay === 'netem') {
       // No node's firewall, and not the machine's, can see the frames of a bridge in here.
       this.bridgeSite ??= this.createSite();
-      return { site: this.bridgeSite, ports, bridge: this.nextIfindex++, hasNetem: isImpairedLink };
+      const site = link.kind === 'atm' ? known(this.cloudSite) : this.bridgeSite;
+      return { site, ports, bridge: this.nextIfindex++, hasNetem: isImpairedLink };
     }
-    this.delaySite ??= this.createSite();
+    this.delaySite ??= this.cloudSite ?? this.createSite();
     const junction = { site: this.delaySite, ports, bridge: undefined, hasNetem: false };
     this.delayLineJunctions.set(link.index, junction);
     return junction;

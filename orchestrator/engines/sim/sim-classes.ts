@@ -9,14 +9,28 @@ import type { Classifier, TrafficClass } from '../../../agents/core/traffic-cont
 import type { ClassTable } from '../engine.js';
 
 /** Rounding must not fail a flow that sends at exactly its rate. */
-const TOKEN_TOLERANCE_BYTES = 1e-3;
+const TOKEN_TOLERANCE = 1e-3;
+
+/** It starts full. */
+export class TokenBucket {
+  private tokens = Number.POSITIVE_INFINITY;
+  private filledAtMs = 0;
+
+  /** Takes nothing if there are too few. */
+  take(cost: number, perSecond: number, depth: number, nowMs: number): boolean {
+    this.tokens = Math.min(this.tokens + ((nowMs - this.filledAtMs) * perSecond) / 1000, depth);
+    this.filledAtMs = nowMs;
+    if (cost > this.tokens + TOKEN_TOLERANCE) return false;
+    this.tokens -= cost;
+    return true;
+  }
+}
 
 /** A class, with the state of its policer and of its share of the line. */
 export class SimClass {
   /** Its packets in the port's queue. */
   waiting = 0;
-  private tokenBytes = Number.POSITIVE_INFINITY;
-  private filledAtMs = 0;
+  private readonly bucket = new TokenBucket();
   private deadlineMs = 0;
 
   constructor(public definition: TrafficClass) {}
@@ -25,13 +39,8 @@ export class SimClass {
   admits(packet: Uint8Array, nowMs: number): boolean {
     const { classifier, policer } = this.definition;
     if (packet.length > policer.maxPacketBytes || !matches(classifier, packet)) return false;
-    const earnedBytes = ((nowMs - this.filledAtMs) * policer.bytesPerSecond) / 1000;
-    this.tokenBytes = Math.min(this.tokenBytes + earnedBytes, policer.depthBytes);
-    this.filledAtMs = nowMs;
     const costBytes = Math.max(packet.length, policer.minPacketBytes);
-    if (costBytes > this.tokenBytes + TOKEN_TOLERANCE_BYTES) return false;
-    this.tokenBytes -= costBytes;
-    return true;
+    return this.bucket.take(costBytes, policer.bytesPerSecond, policer.depthBytes, nowMs);
   }
 
   /** When a wire of the class's own rate would have sent this packet, after its earlier ones. */
@@ -74,7 +83,7 @@ export class SimClasses implements ClassTable {
   }
 }
 
-function matches(
+export function matches(
   { destination, protocol, port, senders }: Classifier,
   packet: Uint8Array,
 ): boolean {

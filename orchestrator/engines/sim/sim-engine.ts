@@ -1,13 +1,14 @@
 import { itemAt, type PlannedInterface, type PlannedNode } from '../../lab/plan.js';
-import { encodeEthernet } from '../../trace/ethernet.js';
-import { TraceWriter } from '../../trace/trace-writer.js';
+import { TraceWriter, tracedLinks } from '../../trace/trace-writer.js';
 import { Applications } from '../applications.js';
 import type { Engine, EngineReport, EngineSetup } from '../engine.js';
 import type { TimerQueue } from '../timer-queue.js';
+import { CellLine, CellQueue, SimCells, type SimPdu } from './sim-cells.js';
 import { SimClasses } from './sim-classes.js';
+import type { Medium } from './sim-line.js';
 import { SimNode } from './sim-node.js';
-import { type Medium, SimPort } from './sim-port.js';
-import { ClassQueue, DropTailQueue } from './sim-queue.js';
+import { type SimInterface, SimPort } from './sim-port.js';
+import { ClassQueue, DropTailQueue, type Waiting } from './sim-queue.js';
 import { SimSockets } from './sim-sockets.js';
 import { VirtualTime } from './virtual-time.js';
 
@@ -28,8 +29,7 @@ export class SimEngine implements Engine, Medium {
       itemAt(this.devices, host).originate(packet, destination),
     );
     this.applications = new Applications(plan, this.timers, this.sockets, evidence);
-    const linkNames = plan.links.map((link) => link.name);
-    this.trace = new TraceWriter(tracePath, linkNames);
+    this.trace = new TraceWriter(tracePath, tracedLinks(plan));
   }
 
   runUntil(timeMs: number, signal: AbortSignal): Promise<void> {
@@ -42,8 +42,10 @@ export class SimEngine implements Engine, Medium {
 
   updateLink(link: number): void {
     if (this.setup.network.link(link).up) return;
-    for (const end of itemAt(this.setup.plan.links, link).ends) {
-      itemAt(itemAt(this.devices, end.node).ports, end.index).discardQueue();
+    const { kind, ends } = itemAt(this.setup.plan.links, link);
+    for (const end of ends) {
+      const { ports, cells } = itemAt(this.devices, end.node);
+      (kind === 'atm' ? cells?.lines : ports)?.[end.index]?.discardQueue();
     }
   }
 
@@ -62,26 +64,37 @@ export class SimEngine implements Engine, Medium {
     trace?.close();
   }
 
-  record(from: PlannedInterface, destinationMac: number, packet: Uint8Array): void {
-    const frame = encodeEthernet(destinationMac, from.mac, packet);
-    this.trace?.write(from.link, this.time.nowMs, frame);
-    this.setup.evidence.frame(from.link, this.time.nowMs, frame);
+  record(link: number, frame: Uint8Array): void {
+    this.trace?.write(link, this.time.nowMs, frame);
+    this.setup.evidence.frame(link, this.time.nowMs, frame);
   }
 
-  deliver(to: PlannedInterface, packet: Uint8Array): void {
-    itemAt(this.devices, to.node).receive(packet, to.index);
+  private createCells({ index, atm }: PlannedNode): SimCells | undefined {
+    const deliver = (to: PlannedInterface, pdu: SimPdu): void =>
+      itemAt(this.devices, to.node).cells?.receive(to.index, pdu);
+    const lines = atm?.ports.map(
+      (end) => new CellLine(end, this.setup, this, new CellQueue(), deliver),
+    );
+    return lines && new SimCells(lines, () => itemAt(this.devices, index), this.timers.nowMs);
   }
 
   private createNode(node: PlannedNode): SimNode {
+    const { plan, network } = this.setup;
     const classes = new SimClasses(node.hasClasses ? node.interfaces.length : 0);
-    const ports = node.interfaces.map((end) => {
+    const cells = this.createCells(node);
+    const deliver = (to: PlannedInterface, { packet }: Waiting): void =>
+      itemAt(this.devices, to.node).receive(packet, to.index);
+    const ports = node.interfaces.map((end): SimInterface => {
+      if (cells && itemAt(plan.links, end.link).kind === 'atm-subnet') {
+        const send = (waiting: Waiting): void => cells.output(end.index, waiting);
+        return { link: network.link(end.link), send, discardQueue: () => {} };
+      }
       const queue = node.hasClasses
         ? new ClassQueue(() => classes.on(end.index))
         : new DropTailQueue();
-      return new SimPort(end, this.setup, this, queue);
+      return new SimPort(end, this.setup, this, queue, deliver);
     });
-    const { routes } = this.setup.network;
-    return new SimNode(node, ports, classes, routes, (packet, interfaceIndex) => {
+    return new SimNode(node, ports, cells, classes, network.routes, (packet, interfaceIndex) => {
       const payload = this.sockets.accept(node.index, packet, interfaceIndex, this.time.nowMs);
       if (payload) this.applications.receive(node.index, payload, this.time.nowMs);
     });

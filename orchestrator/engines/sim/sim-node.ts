@@ -1,14 +1,16 @@
 import { type Address, isLinkLocalGroup, isMulticast } from '../../../agents/core/address.js';
 import { readUint32 } from '../../../agents/core/bytes.js';
+import type { Channel } from '../../../agents/core/cells.js';
 import { fragment } from '../../../agents/core/fragments.js';
 import { IPV4_OFFSET, withLowerTtl } from '../../../agents/core/ipv4.js';
 import type { Upcall } from '../../../agents/core/ports.js';
 import { itemAt, type PlannedNode } from '../../lab/plan.js';
 import type { StaticRoutes } from '../../lab/static-routes.js';
 import type { NodeDevice, NodeSoftware } from '../engine.js';
+import type { SimCells } from './sim-cells.js';
 import type { SimClasses } from './sim-classes.js';
 import { SimForwarding } from './sim-forwarding.js';
-import type { SimPort } from './sim-port.js';
+import type { SimInterface } from './sim-port.js';
 
 /** A node's IP layer. Packets are shared between receivers, so none is changed in place. */
 export class SimNode implements NodeDevice {
@@ -21,7 +23,8 @@ export class SimNode implements NodeDevice {
 
   constructor(
     private readonly node: PlannedNode,
-    readonly ports: readonly SimPort[],
+    readonly ports: readonly SimInterface[],
+    readonly cells: SimCells | undefined,
     readonly classes: SimClasses,
     private readonly routes: StaticRoutes,
     private readonly deliverToSockets: (packet: Uint8Array, interfaceIndex: number) => void,
@@ -37,12 +40,13 @@ export class SimNode implements NodeDevice {
     this.software = undefined;
     this.forwarding.entries.clear();
     this.classes.clear();
+    this.cells?.clear();
     for (const port of this.ports) port.discardQueue();
   }
 
   send(packet: Uint8Array, interfaceIndex: number, nextHop: Address): void {
     const port = itemAt(this.ports, interfaceIndex);
-    for (const piece of fragment(packet, port.link.mtu)) port.send(piece, nextHop);
+    for (const piece of fragment(packet, port.link.mtu)) port.send({ packet: piece, nextHop });
   }
 
   /** Sends a packet from one of this host's sockets. Its own members of a group get it too. */
@@ -71,6 +75,10 @@ export class SimNode implements NodeDevice {
     } else if (isForGroup && !isLinkLocalGroup(destination)) {
       this.forwardToGroup(packet, interfaceIndex, destination);
     }
+  }
+
+  receivePdu(channel: Channel, pdu: Uint8Array): void {
+    this.software?.receivePdu?.(channel, pdu);
   }
 
   private route(packet: Uint8Array, destination: Address): void {

@@ -11,21 +11,21 @@ export interface Waiting {
 }
 
 /** Where packets wait for a line. */
-export interface SimQueue {
+export interface SimQueue<Item> {
   /** Loses the packet if there is no room. `limit` is the link's `queue`. */
-  add(waiting: Waiting, limit: number, nowMs: number): void;
-  take(): Waiting | undefined;
+  add(item: Item, limit: number, nowMs: number): void;
+  take(): Item | undefined;
 }
 
-export class DropTailQueue implements SimQueue {
-  private readonly packets: Waiting[] = [];
+export class DropTailQueue<Item = Waiting> implements SimQueue<Item> {
+  private readonly items: Item[] = [];
 
-  add(waiting: Waiting, limit: number): void {
-    if (this.packets.length < limit) this.packets.push(waiting);
+  add(item: Item, limit: number): void {
+    if (this.items.length < limit) this.items.push(item);
   }
 
-  take(): Waiting | undefined {
-    return this.packets.shift();
+  take(): Item | undefined {
+    return this.items.shift();
   }
 }
 
@@ -39,7 +39,7 @@ interface Reserved extends Waiting {
  * first, which is the Virtual Clock discipline: it serves each as a wire of its own rate would, late
  * by at most the one packet that is already on the line.
  */
-export class ClassQueue implements SimQueue {
+export class ClassQueue implements SimQueue<Waiting> {
   private readonly control = new DropTailQueue();
   private readonly reserved = new Heap<Reserved>((a, b) => a.deadlineMs < b.deadlineMs);
   private readonly bestEffort = new DropTailQueue();

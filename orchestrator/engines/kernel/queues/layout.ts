@@ -4,7 +4,10 @@
  *   line --+-- control       borrows first
  *          +-- reservations  each may always send its rate, and borrows second
  *          +-- best effort   borrows last
+ *
+ * On an ATM link, untagged cells take the place of control traffic, and there are no reservations.
  */
+import { AAL5_TRAILER_BYTES, LLC_SNAP_BYTES } from '../../../../agents/core/cells.js';
 import { IPV4_OFFSET } from '../../../../agents/core/ipv4.js';
 import { CONTROL_TOS, type TrafficClass } from '../../../../agents/core/traffic-control.js';
 import type { LinkValues } from '../../../lab/plan.js';
@@ -14,6 +17,7 @@ import { addHtb, setClass, setQueueLength } from '../../../linux/htb.js';
 import type { Request } from '../../../linux/netlink.js';
 import { ETHERNET_HEADER_BYTES } from '../../../trace/ethernet.js';
 import { classQueuePackets } from '../../class-queue.js';
+import { UNTAGGED } from '../atm/labels.js';
 
 export const CLASS = { line: 1, control: 2, bestEffort: 3, firstReserved: 16 } as const;
 const PRIORITY = { control: 0, reserved: 1, bestEffort: 2 } as const;
@@ -26,13 +30,20 @@ const TOS = LOAD.byte(ETHERNET_HEADER_BYTES + IPV4_OFFSET.tos);
 /** Until `setLine` follows, the interface is not limited. */
 export function addQueues(ifindex: number, hasClasses: boolean): Request[] {
   if (!hasClasses) return [addHtb(ifindex, CLASS.line)];
-  const control = [...when(TOS, '>=', CONTROL_TOS, chooseClass(CLASS.control)), ...NO_CLASS];
+  return [addHtb(ifindex, CLASS.bestEffort), ...addChildren(ifindex, TOS, CONTROL_TOS)];
+}
+
+export function addCellQueues(ifindex: number): Request[] {
+  const queue = addHtb(ifindex, CLASS.bestEffort, LLC_SNAP_BYTES + AAL5_TRAILER_BYTES);
+  return [queue, ...addChildren(ifindex, LOAD.mark, UNTAGGED)];
+}
+
+export function setCellLine(ifindex: number, values: LinkValues): Request[] {
   return [
-    addHtb(ifindex, CLASS.bestEffort),
-    setRate(ifindex, undefined),
-    setChild(ifindex, CLASS.control, 0, PRIORITY.control),
-    setChild(ifindex, CLASS.bestEffort, 0, PRIORITY.bestEffort),
-    setClassFilter(ifindex, CLASS.control, control),
+    setRate(ifindex, values.bitsPerSecond, true),
+    ...[CLASS.control, CLASS.bestEffort].map((each) =>
+      setQueueLength(ifindex, each, values.queuePackets),
+    ),
   ];
 }
 
@@ -51,10 +62,21 @@ export function setReserved(ifindex: number, number: number, reserved: TrafficCl
   ];
 }
 
-function setRate(ifindex: number, bitsPerSecond: number | undefined): Request {
+/** A packet is control traffic if what `load` reads of it is `least` or more. */
+function addChildren(ifindex: number, load: Buffer, least: number): Request[] {
+  const control = [...when(load, '>=', least, chooseClass(CLASS.control)), ...NO_CLASS];
+  return [
+    setRate(ifindex, undefined),
+    setChild(ifindex, CLASS.control, 0, PRIORITY.control),
+    setChild(ifindex, CLASS.bestEffort, 0, PRIORITY.bestEffort),
+    setClassFilter(ifindex, CLASS.control, control),
+  ];
+}
+
+function setRate(ifindex: number, bitsPerSecond: number | undefined, countsCells = false): Request {
   const bytesPerSecond = bitsPerSecond ? bitsPerSecond / 8 : NO_LIMIT_BYTES_PER_SECOND;
   const rates = { bytesPerSecond, ceilingBytesPerSecond: bytesPerSecond };
-  return setClass(ifindex, { number: CLASS.line, ...rates, priority: 0 });
+  return setClass(ifindex, { number: CLASS.line, ...rates, priority: 0, countsCells });
 }
 
 /** Only the line limits what it borrows, so a change of the line's rate leaves it as it is. */

@@ -1,9 +1,9 @@
-import { PLAIN_HEADER } from '../../../../agents/core/ipv4.js';
 import type { Policer } from '../../../../agents/core/traffic-control.js';
 import { classHandle } from '../../../linux/htb.js';
 import { Netlink } from '../../../linux/netlink.js';
 import { commit, Table } from '../../../linux/nftables.js';
 import { compare, type Rule, type Step } from '../../../linux/nftables-rules.js';
+import { matchesOf } from '../nftables/classifier.js';
 import type { Site } from '../site.js';
 import type { PlacedClass, Policers } from './kernel-classes.js';
 
@@ -42,21 +42,9 @@ export class NftablesPolicers implements Policers {
 
   private classifying(): Rule[] {
     return [...this.classes.values()].flatMap((placed) => {
-      const { destination, protocol, port, senders } = placed.classifier;
-      const ofSession = [
-        compare('destination', '==', destination),
-        compare('outgoing', '==', placed.ifindex),
-        compare('protocol', '==', protocol),
-        compare('versionAndLength', '==', PLAIN_HEADER),
-        compare('fragment', '==', 0),
-        ...(port === 0 ? [] : [compare('destinationPort', '==', port)]),
-      ];
-      const ofSenders = senders?.map((sender) => [
-        compare('source', '==', sender.address),
-        ...(sender.port === 0 ? [] : [compare('sourcePort', '==', sender.port)]),
-      ]);
+      const leaving = compare('outgoing', '==', placed.ifindex);
       const jump: Step = { do: 'jump', chain: chainOf(placed) };
-      return (ofSenders ?? [[]]).map((ofSender) => [...ofSession, ...ofSender, jump]);
+      return matchesOf(placed.classifier).map((matches) => [leaving, ...matches, jump]);
     });
   }
 }

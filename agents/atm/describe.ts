@@ -1,0 +1,69 @@
+/** What is not IP on an ATM link, as plain fields for checks and for people. */
+import { formatAddress } from '../core/address.js';
+import { toHex } from '../core/bytes.js';
+import { CATEGORIES } from '../core/circuits.js';
+import { type Decoded, decoding, Undecodable } from '../core/decoding.js';
+import { ADDRESS, type FieldTypes, FLAG, NUMBER, oneOf, TEXT } from '../core/message-fields.js';
+import type { MessageDescription } from '../core/protocol.js';
+import { ARP_TYPES, decodeArp, isArp } from './formats/arp.js';
+import { decodeSignal, type Signal, signalTypes } from './formats/q2931.js';
+import { decodeSscop } from './formats/sscop.js';
+
+const SIGNAL_FIELDS: FieldTypes = {
+  reference: NUMBER,
+  reply: FLAG,
+  calling: TEXT,
+  called: TEXT,
+  vci: NUMBER,
+  party: NUMBER,
+  cause: NUMBER,
+  class: oneOf(CATEGORIES),
+  multipoint: FLAG,
+  pcr: NUMBER,
+  scr: NUMBER,
+  mbs: NUMBER,
+  mcr: NUMBER,
+  label: TEXT,
+  delayMs: NUMBER,
+  maxDelayMs: NUMBER,
+  callId: NUMBER,
+  leafSequence: NUMBER,
+};
+const ARP_FIELDS: FieldTypes = { sourceIp: ADDRESS, source: TEXT, targetIp: ADDRESS, target: TEXT };
+
+export const ATM_FIELDS: Readonly<Record<string, FieldTypes>> = Object.fromEntries([
+  ...signalTypes().map((type) => [`atm.${type}`, SIGNAL_FIELDS]),
+  ...ARP_TYPES.map((type) => [`atm.${type}`, ARP_FIELDS]),
+]);
+
+/** SSCOP's own PDUs carry no message. */
+export function describePdu(
+  pdu: Uint8Array,
+  isSignalling: boolean,
+): Decoded<MessageDescription | undefined> {
+  return decoding(() => {
+    if (isSignalling) {
+      const frame = decodeSscop(pdu);
+      return frame.type === 'data' ? describeSignal(decodeSignal(frame.payload)) : undefined;
+    }
+    if (!isArp(pdu)) throw new Undecodable('unsupported', 'neither IP nor ATMARP');
+    const { type, source, target, ...ips } = decodeArp(pdu);
+    const [sourceIp, targetIp] = [ips.sourceIp, ips.targetIp].map(formatAddress);
+    return { type: `atm.${type}`, fields: { sourceIp, source, targetIp, target } };
+  });
+}
+
+function describeSignal(signal: Signal): MessageDescription {
+  const { type, reference, isReply, contract, label, ...plain } = signal;
+  const { category, ...rates } = contract?.traffic ?? {};
+  const fields = {
+    reference,
+    reply: isReply,
+    ...plain,
+    class: category,
+    multipoint: contract?.isMultipoint,
+    ...rates,
+    label: label && toHex(label),
+  };
+  return { type: `atm.${type}`, fields };
+}

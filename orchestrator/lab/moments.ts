@@ -1,0 +1,31 @@
+/** When a check reads the data plane: at its `at`, or all through its `during`. */
+import type { ZodOptional } from 'zod';
+import { formatTime, type time } from '../../agents/core/units.js';
+import type { CheckContext, PlacedWindow } from './checks.js';
+import type { Fields } from './fields.js';
+import type { Window } from './plan.js';
+
+const READINGS = { intervalMs: 50, most: 1000 } as const;
+
+export function readMoments(
+  fields: Fields<{ at: ZodOptional<typeof time> }>,
+  during: PlacedWindow | undefined,
+  { runEnd }: CheckContext,
+): number[] | undefined {
+  if (during && !fields.has('at')) return momentsWithin(during);
+  fields.require('at');
+  const atMs = fields.get('at');
+  if (atMs === undefined) return undefined;
+  if (runEnd && atMs > runEnd.ms) {
+    fields.report('at', `${formatTime(atMs)} is after ${runEnd.description}`);
+  } else if (during && (atMs < during.fromMs || atMs > during.untilMs)) {
+    fields.report('at', `${formatTime(atMs)} is outside this check's window`);
+  }
+  return [atMs];
+}
+
+function momentsWithin({ fromMs, untilMs }: Window): number[] {
+  const lengthMs = untilMs - fromMs;
+  const count = Math.min(Math.ceil(lengthMs / READINGS.intervalMs), READINGS.most);
+  return Array.from({ length: count }, (_, index) => fromMs + (index * lengthMs) / count);
+}
