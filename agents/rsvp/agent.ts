@@ -18,6 +18,8 @@ import {
   sessionKey,
 } from './messages.js';
 import { RsvpNode, UNICAST_TTL } from './node.js';
+import { Cloud } from './over-atm/cloud.js';
+import { isShortcut, passOn } from './over-atm/transit.js';
 import { receivePath, receivePathErr, receivePathTear, storePath } from './receive-path.js';
 import { receiveResv, receiveResvErr, receiveResvTear } from './receive-resv.js';
 import type { Sender } from './sender.js';
@@ -36,7 +38,9 @@ export class RsvpAgent implements Agent {
   private readonly sessions = new Map<string, Session>();
 
   constructor(ports: NodePorts, settings: RsvpSettings) {
-    this.node = new RsvpNode(ports, settings);
+    const circuits = ports.circuits.service;
+    const cloud = circuits && new Cloud(circuits, this.sessions, ports.random.uint32());
+    this.node = new RsvpNode(ports, settings, cloud);
     ports.packets.intercept(RSVP_PROTOCOL, (packet, interfaceIndex) => {
       const drop = this.receivePacket(packet, interfaceIndex);
       if (drop) ports.events.dropped(packet, interfaceIndex, drop.reason, drop.detail);
@@ -46,6 +50,7 @@ export class RsvpAgent implements Agent {
       this.reroute(({ id, session }) => id.address === source && session.id.destination === group),
     );
     ports.interfaces.onChange((changed) => this.interfaceChanged(changed));
+    if (cloud) ports.memberships.onChange(() => this.reroute(() => true));
     ports.trafficControl.onChange(() => this.linesChanged());
   }
 
@@ -100,10 +105,13 @@ export class RsvpAgent implements Agent {
   ): Drop | undefined {
     if (message.type === 'path') {
       if (this.node.isOwnAddress(message.sender.address)) return { reason: 'own-path' };
-      receivePath(this.session(message.session), message, packet, interfaceIndex);
+      receivePath(this.node, () => this.session(message.session), message, packet, interfaceIndex);
       return undefined;
     }
     const known = this.sessions.get(sessionKey(message.session));
+    if (message.type === 'path-tear' && isShortcut(this.node, message, interfaceIndex)) {
+      if (!passOn(this.node, message, packet, interfaceIndex) && !known) return undefined;
+    }
     if (message.type === 'resv' || message.type === 'resv-tear') {
       const nextHop = this.node.nextHopOf(message.hop, packet.destination);
       if (!nextHop) return { reason: 'bad-handle', detail: `${message.hop.logicalInterface}` };
@@ -183,10 +191,15 @@ export class RsvpAgent implements Agent {
 
   private session(id: SessionId): Session {
     const key = sessionKey(id);
-    const session =
-      this.sessions.get(key) ?? new Session(this.node, id, () => this.sessions.delete(key));
+    const session: Session =
+      this.sessions.get(key) ?? new Session(this.node, id, () => this.forget(session));
     this.sessions.set(key, session);
     return session;
+  }
+
+  private forget(session: Session): void {
+    const key = sessionKey(session.id);
+    if (this.sessions.get(key) === session) this.sessions.delete(key);
   }
 
   private *senders(): Generator<Sender> {

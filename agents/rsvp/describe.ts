@@ -8,6 +8,7 @@ import {
   mapOf,
   NUMBER,
   oneOf,
+  TEXT,
 } from '../core/message-fields.js';
 import type { JsonObject } from '../core/ports.js';
 import type { MessageDescription } from '../core/protocol.js';
@@ -15,6 +16,7 @@ import type { Endpoint } from '../core/traffic-control.js';
 import { CONFIRMATION, ERROR_NAMES, type ErrorSpec, nameOf } from './errors.js';
 import { type Flowspec, SERVICES, serviceOf, type Tspec } from './flowspec.js';
 import type { Adspec } from './formats/adspec.js';
+import { SET_UP_BY } from './formats/atm.js';
 import { type Selection, STYLES, styleOf } from './formats/descriptors.js';
 import type { Objectionable, RsvpMessage, SessionId } from './messages.js';
 
@@ -45,6 +47,15 @@ const ADSPEC = mapOf({
   cTotalBytes: NUMBER,
   dTotalMicroseconds: NUMBER,
 });
+const ATM_ROOT = mapOf({
+  address: TEXT,
+  hop: ADDRESS,
+  setUpBy: oneOf(SET_UP_BY),
+  callId: NUMBER,
+  hasCircuit: FLAG,
+  givesFreeRide: FLAG,
+});
+const ATM_LEAF = mapOf({ address: TEXT, delayMs: NUMBER, isRider: FLAG });
 const ERROR_SPEC = {
   errorNode: ADDRESS,
   error: ERROR,
@@ -77,11 +88,19 @@ export const RSVP_FIELDS: Readonly<Record<string, FieldTypes>> = {
     ...TSPEC,
     filters: FLAG,
     adspec: ADSPEC,
+    atmRoot: ATM_ROOT,
   },
-  'rsvp.resv': { ...COMMON, ...HOP, refreshMs: NUMBER, confirm: ADDRESS, ...DESCRIPTORS },
+  'rsvp.resv': {
+    ...COMMON,
+    ...HOP,
+    refreshMs: NUMBER,
+    confirm: ADDRESS,
+    atmLeaf: ATM_LEAF,
+    ...DESCRIPTORS,
+  },
   'rsvp.path-err': { ...COMMON, ...ERROR_SPEC, ...SENDER, ...TSPEC },
   'rsvp.resv-err': { ...COMMON, ...HOP, ...ERROR_SPEC, ...DESCRIPTORS },
-  'rsvp.path-tear': { ...COMMON, ...HOP, ...SENDER },
+  'rsvp.path-tear': { ...COMMON, ...HOP, ...SENDER, atmRoot: ATM_ROOT },
   'rsvp.resv-tear': { ...COMMON, ...HOP, ...DESCRIPTORS },
   'rsvp.resv-conf': { ...COMMON, errorNode: ADDRESS, confirm: ADDRESS, ...DESCRIPTORS },
 };
@@ -110,6 +129,11 @@ export function describeRsvp(message: RsvpMessage | Objectionable): MessageDescr
       filters: message.allowsFilters,
       adspec: message.adspec && describeAdspec(message.adspec),
     }),
+    ...('atmRoot' in message &&
+      message.atmRoot && {
+        atmRoot: { ...message.atmRoot, hop: formatAddress(message.atmRoot.hop.address) },
+      }),
+    ...('atmLeaf' in message && message.atmLeaf && { atmLeaf: { ...message.atmLeaf } }),
     ...('confirm' in message && { confirm: dotted(message.confirm) }),
     ...('descriptors' in message && {
       style: styleOf(message.optionVector) ?? 'unknown',

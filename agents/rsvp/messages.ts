@@ -4,6 +4,7 @@ import type { Endpoint } from '../core/traffic-control.js';
 import type { ErrorSpec, Reason } from './errors.js';
 import type { Tspec } from './flowspec.js';
 import type { Adspec } from './formats/adspec.js';
+import type { AtmLeaf, AtmRoot } from './formats/atm.js';
 import type { Descriptor, Selection } from './formats/descriptors.js';
 import type { RawObject } from './formats/objects.js';
 
@@ -50,12 +51,14 @@ export interface Path extends Common {
   readonly adspec: Adspec | undefined;
   /** The F-flag of the original design. Off, the sender is not counted and cannot be named. */
   readonly allowsFilters: boolean;
+  readonly atmRoot?: AtmRoot | undefined;
 }
 
 export interface PathTear extends Common {
   readonly type: 'path-tear';
   readonly hop: Hop;
   readonly sender: Endpoint;
+  readonly atmRoot?: AtmRoot | undefined;
 }
 
 export interface PathErr extends Common {
@@ -71,6 +74,7 @@ export interface Resv extends Common {
   readonly refreshMs: number;
   /** The receiver that asks for a ResvConf. */
   readonly confirm: Address | undefined;
+  readonly atmLeaf?: AtmLeaf | undefined;
   readonly optionVector: number;
   readonly descriptors: readonly Descriptor[];
 }

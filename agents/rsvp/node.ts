@@ -4,6 +4,7 @@ import { CONTROL_TOS } from '../core/traffic-control.js';
 import type { Exit } from './advertising.js';
 import { encodeRsvp } from './formats/encode.js';
 import { type Hop, RSVP_PROTOCOL, type RsvpMessage } from './messages.js';
+import type { Cloud } from './over-atm/cloud.js';
 import type { RsvpSettings } from './settings.js';
 
 /** For the messages that go to a neighbour, who may be beyond routers that lack RSVP. */
@@ -24,7 +25,13 @@ export class RsvpNode {
   constructor(
     readonly ports: NodePorts,
     readonly settings: RsvpSettings,
+    /** Absent on a node with no ATM link. */
+    readonly cloud: Cloud | undefined,
   ) {}
+
+  isAtmInterface(index: number): boolean {
+    return this.cloud?.circuits.isAtmInterface(index) ?? false;
+  }
 
   interfaceAt(index: number): NetworkInterface {
     const found = this.ports.interfaces.all[index];
@@ -83,12 +90,14 @@ export class RsvpNode {
 
   send(
     message: RsvpMessage,
-    way: Pick<OutgoingPacket, 'source' | 'destination' | 'interfaceIndex' | 'nextHop'>,
+    way: Pick<OutgoingPacket, 'source' | 'destination' | 'interfaceIndex' | 'nextHop'> & {
+      readonly ttl?: number;
+    },
   ): void {
     this.ports.packets.send({
+      ttl: message.sendTtl,
       ...way,
       protocol: RSVP_PROTOCOL,
-      ttl: message.sendTtl,
       tos: CONTROL_TOS,
       routerAlert: WITH_ROUTER_ALERT.includes(message.type),
       payload: encodeRsvp(message),

@@ -50,8 +50,13 @@ export class PathSender {
    * RFC 2205 3.6. Only a unicast route that has changed gets time to settle: a tree that grows a
    * branch has settled already. The old way is torn once the new one has had time to be reserved.
    */
-  follow(branches: readonly Branch[], state: PathState | undefined): void {
+  follow(routed: readonly Branch[], state: PathState | undefined): void {
     const { node, id } = this.sender.session;
+    // Where a shortcut passes by, Path messages have gone on as they came.
+    const isBypassed = this.sender.current.crossing?.root.setUpBy === 'root';
+    const branches = routed.filter(
+      (each) => !isBypassed || !node.isAtmInterface(each.interfaceIndex),
+    );
     const left = without(this.branches, branches);
     const added = without(branches, this.branches);
     const isNewState = state !== this.state;
@@ -73,7 +78,7 @@ export class PathSender {
     const { state } = this;
     if (!state || this.branches.length === 0) return;
     for (const branch of branches) this.sendPath(state, branch);
-    const periodMs = Math.min(this.periodMs, node.settings.refreshMs);
+    const periodMs = Math.min(this.periodMs, this.longestPeriodMs());
     this.periodMs = periodMs * EARLY_REFRESH.growth;
     // A Path for only some branches must not put off the refresh of the others.
     const dueMs = this.refreshTimer.running ? this.refreshTimer.remainingMs : Infinity;
@@ -97,9 +102,35 @@ export class PathSender {
     session.update();
   }
 
+  /** Routers that keep no state cannot give a new branch of the tree its Path: the next one must. */
+  private longestPeriodMs(): number {
+    const { node, id } = this.sender.session;
+    const { refreshMs } = node.settings;
+    const entersCloud = this.outgoing.some((index) => node.isAtmInterface(index));
+    const isBlind =
+      entersCloud && isMulticast(id.destination) && node.cloud?.setUpBy(id) === 'root';
+    return Math.min(refreshMs, (isBlind && node.cloud?.circuits.policy.pathPeriodMs) || Infinity);
+  }
+
+  private rootFor({ interfaceIndex }: Branch): Path['atmRoot'] {
+    const { node, crossings } = this.sender.session;
+    return node.isAtmInterface(interfaceIndex)
+      ? crossings?.rootFor(this.sender, interfaceIndex)
+      : undefined;
+  }
+
+  /** A cloud counts as one hop, whose delay the egress adds. */
+  private adspecFor({ adspec, tspec, crossing }: PathState, branch: Branch): Path['adspec'] {
+    const { node } = this.sender.session;
+    const exit = node.exit(branch.interfaceIndex);
+    if (!node.isAtmInterface(branch.interfaceIndex)) return adspec && composed(adspec, tspec, exit);
+    if (crossing?.root.setUpBy === 'leaves') return crossing.adspec;
+    return adspec && { ...adspec, hops: adspec.hops + 1, mtu: Math.min(adspec.mtu, exit.mtu) };
+  }
+
   private sendPath(state: PathState, branch: Branch): void {
     const { node, id: session } = this.sender.session;
-    const { tspec, adspec, allowsFilters, carried, ttl } = state;
+    const { tspec, allowsFilters, carried, ttl } = state;
     this.send(branch, {
       type: 'path',
       sendTtl: ttl,
@@ -109,7 +140,8 @@ export class PathSender {
       refreshMs: node.settings.refreshMs,
       sender: this.sender.id,
       tspec,
-      adspec: adspec && composed(adspec, tspec, node.exit(branch.interfaceIndex)),
+      adspec: this.adspecFor(state, branch),
+      atmRoot: this.rootFor(branch),
       allowsFilters,
     });
   }
@@ -118,7 +150,15 @@ export class PathSender {
     const { session, id: sender, current } = this.sender;
     const hop = session.node.hopOn(branch.interfaceIndex);
     const sendTtl = current.ttl;
-    this.send(branch, { type: 'path-tear', sendTtl, session: session.id, carried, hop, sender });
+    this.send(branch, {
+      type: 'path-tear',
+      sendTtl,
+      session: session.id,
+      carried,
+      hop,
+      sender,
+      atmRoot: this.rootFor(branch),
+    });
   }
 
   /** RFC 2205 3.1.3: addressed as the data is, so that routers that lack RSVP pass it on. */

@@ -46,7 +46,9 @@ export function wantedPipes(session: Session, requests: readonly HopRequest[]): 
   const groups = new Map<string, Group>();
   for (const request of requests) {
     const served = session.sendersServed(request);
-    if (served.length === 0) continue;
+    // In an ATM cloud, circuits take the place of classes.
+    if (served.length === 0 || session.node.isAtmInterface(request.nextHop.interfaceIndex))
+      continue;
     const { style } = request.descriptor;
     const { interfaceIndex } = request.nextHop;
     const name = pipeNameOf(request);

@@ -2,18 +2,30 @@
 import { isMulticast } from '../core/address.js';
 import type { Ipv4Packet } from '../core/ipv4.js';
 import { describeError, describeSender } from './describe.js';
-import { type Path, type PathErr, type PathTear, senderKey } from './messages.js';
-import { UNICAST_TTL } from './node.js';
+import { type Path, type PathErr, type PathTear, senderKey, sessionKey } from './messages.js';
+import { type RsvpNode, UNICAST_TTL } from './node.js';
+import { withCloudDelay } from './over-atm/mapping.js';
+import { isShortcut, passOn } from './over-atm/transit.js';
 import { type PathState, Sender } from './sender.js';
 import type { Session } from './session.js';
 
+/** `openSession` makes the session if there is none, so only a node that keeps state calls it. */
 export function receivePath(
-  session: Session,
+  node: RsvpNode,
+  openSession: () => Session,
   message: Path,
   packet: Ipv4Packet,
   interfaceIndex: number,
 ): void {
-  const { hop, tspec, allowsFilters, carried } = message;
+  const { ports, cloud } = node;
+  if (ports.kind === 'router' && isMulticast(packet.destination)) {
+    const source = message.sender.address;
+    ports.forwarding.query({ source, group: packet.destination, interfaceIndex });
+  }
+  if (isShortcut(node, message, interfaceIndex) && !passOn(node, message, packet, interfaceIndex))
+    return;
+
+  const { hop, tspec, allowsFilters, carried, atmRoot: root } = message;
   // RFC 2205 3.8: a router that lacks RSVP lowers only the IP header's TTL.
   const hasGap = packet.ttl !== message.sendTtl;
   const adspec = message.adspec && {
@@ -22,12 +34,28 @@ export function receivePath(
   };
   const previousHop = { ...hop, interfaceIndex };
   const state = { previousHop, tspec, adspec, allowsFilters, carried, ttl: packet.ttl - 1 };
-  storePath(session, message.sender, state, session.node.lifetimeMs(message.refreshMs));
-  const { ports } = session.node;
-  if (ports.kind === 'router' && isMulticast(packet.destination)) {
-    const source = message.sender.address;
-    ports.forwarding.query({ source, group: packet.destination, interfaceIndex });
+  if (!cloud || !root || !node.isAtmInterface(interfaceIndex)) {
+    acceptPath(openSession(), message, state);
+    return;
   }
+  const flowKey = `${sessionKey(message.session)} ${senderKey(message.sender)}`;
+  cloud.withDelayFrom(root.address, flowKey, (delayMs) =>
+    acceptPath(openSession(), message, {
+      ...state,
+      adspec: adspec && withCloudDelay(adspec, delayMs),
+      crossing: { root, adspec, delayMs },
+    }),
+  );
+}
+
+function acceptPath(
+  session: Session,
+  { sender: id, hop, refreshMs }: Path,
+  state: PathState,
+): void {
+  storePath(session, id, state, session.node.lifetimeMs(refreshMs));
+  const sender = session.senders.get(senderKey(id));
+  if (sender) session.crossings?.egressOf(sender)?.pathArrived();
   const upstream = session.upstreamAt(hop);
   if (upstream?.awaitsPath) upstream.refresh();
 }

@@ -16,12 +16,17 @@ import type { Session } from './session.js';
 
 export function receiveResv(session: Session, message: Resv, nextHop: Neighbour): void {
   const { requests, admission } = session;
-  const { carried, confirm } = message;
+  const { carried, confirm, atmLeaf: leaf } = message;
+  if (leaf?.isRider) {
+    session.crossings?.receiveRider(message, leaf, nextHop);
+    return;
+  }
   const lifetimeMs = session.node.lifetimeMs(message.refreshMs);
   let needsUpdate = false;
   for (const descriptor of message.descriptors) {
-    const request = { descriptor, nextHop, carried, confirm };
     const before = requests.get(nextHop, descriptor);
+    // A confirmation that waits for a circuit outlasts a refresh.
+    const request = { descriptor, nextHop, carried, confirm: confirm ?? before?.confirm, leaf };
     const isRefresh = before !== undefined && isSameRequest(before, request);
     if (!isRefresh) needsUpdate = dropOutdatedRivals(session, request, before) || needsUpdate;
     const reason = isRefresh ? undefined : objectionTo(session, request, before);
@@ -61,6 +66,7 @@ export function receiveResvErr(session: Session, message: ResvErr): void {
   const { error } = message;
   const [failed] = message.descriptors;
   const refusedFlowspec = error.code === ADMISSION_FAILURE ? failed?.flowspec : undefined;
+  upstream.doubt();
   upstream.standing.refuse(failed, error.inPlace);
   if (failed && refusedFlowspec) upstream.blockade(failed, refusedFlowspec);
   upstream.awaitsPath ||= [reasonFor('no-path').code, reasonFor('no-sender').code].includes(

@@ -101,6 +101,14 @@ export class Receiver {
     else this.scheduleRetry();
   }
 
+  askAgain(): void {
+    const unconfirmed = [...this.wishes.values()].filter(({ isConfirmed }) => !isConfirmed);
+    if (unconfirmed.length === 0 || this.session.senders.size === 0) return;
+    for (const wish of unconfirmed) wish.mustAsk = true;
+    this.scheduleRetry();
+    this.session.update();
+  }
+
   private describe(wish: Wish, isQuiet: boolean): Descriptor | undefined {
     const { session } = this;
     const selection = this.selectionOf(wish.call);
@@ -135,14 +143,6 @@ export class Receiver {
   private scheduleRetry(): void {
     const { node } = this.session;
     if (!this.retryTimer.running) this.retryTimer.start(node.jittered(node.settings.refreshMs));
-  }
-
-  private askAgain(): void {
-    const unconfirmed = [...this.wishes.values()].filter(({ isConfirmed }) => !isConfirmed);
-    if (unconfirmed.length === 0 || this.session.senders.size === 0) return;
-    for (const wish of unconfirmed) wish.mustAsk = true;
-    this.scheduleRetry();
-    this.session.update();
   }
 
   private selectionOf({ style, filter }: Reserve): Selection {

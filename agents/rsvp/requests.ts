@@ -4,6 +4,7 @@ import { formatAddress } from '../core/address.js';
 import type { Timer } from '../core/ports.js';
 import { describeSelection } from './describe.js';
 import { reasonFor } from './errors.js';
+import type { AtmLeaf } from './formats/atm.js';
 import type { Descriptor, Selection } from './formats/descriptors.js';
 import type { RawObject } from './formats/objects.js';
 import { includesSender, selectionKey } from './messages.js';
@@ -17,6 +18,8 @@ export interface Request {
   /** Absent for an application's. */
   readonly nextHop: Neighbour | undefined;
   readonly carried: readonly RawObject[];
+  /** The egress that it comes from, across an ATM cloud. */
+  readonly leaf?: AtmLeaf | undefined;
   /** The receiver that waits for a ResvConf. It is cleared once that is sent or passed on. */
   confirm: Address | undefined;
 }
@@ -51,10 +54,9 @@ export class Requests {
     const known = this.stored.get(key);
     const cleanup =
       known?.cleanup ??
-      this.session.node.ports.clock.timer('reservation cleanup', () => {
-        this.remove(request, 'timed-out');
-        this.session.update();
-      });
+      this.session.node.ports.clock.timer('reservation cleanup', () =>
+        this.expire(key, lifetimeMs),
+      );
     cleanup.start(lifetimeMs);
     this.stored.set(key, { request, cleanup });
     if (!known || !isSameRequest(known.request, request)) {
@@ -103,6 +105,17 @@ export class Requests {
       const lost = { ...descriptor, filter: isNamed ? [sender.id] : [] };
       this.session.refuse(request.nextHop, lost, reasonFor('no-sender'));
     }
+  }
+
+  private expire(key: string, lifetimeMs: number): void {
+    const stored = this.stored.get(key);
+    if (!stored) return;
+    if (this.session.crossings?.isHeld(stored.request)) {
+      stored.cleanup.start(lifetimeMs);
+      return;
+    }
+    this.remove(stored.request, 'timed-out');
+    this.session.update();
   }
 
   private report(change: 'new' | 'changed' | Ending, { nextHop, descriptor }: HopRequest): void {

@@ -3,6 +3,7 @@ import { type Address, formatAddress, isMulticast } from '../core/address.js';
 import type { Timer } from '../core/ports.js';
 import type { Endpoint } from '../core/traffic-control.js';
 import { describeSender, dotted } from './describe.js';
+import type { AtmRoot } from './formats/atm.js';
 import type { Path } from './messages.js';
 import type { Neighbour } from './node.js';
 import { type Branch, PathSender } from './path-sender.js';
@@ -14,6 +15,16 @@ export interface PathState extends Pick<Path, 'tspec' | 'adspec' | 'allowsFilter
   readonly previousHop: Neighbour | undefined;
   /** For the Path messages that go on from here. */
   readonly ttl: number;
+  /** Present when it came through an ATM cloud. */
+  readonly crossing?: Crossing;
+}
+
+export interface Crossing {
+  readonly root: AtmRoot;
+  /** As it entered the cloud. */
+  readonly adspec: Path['adspec'];
+  /** What this node advertises for the cloud. */
+  readonly delayMs: number;
 }
 
 export type Ending = 'withdrawn' | 'torn-down' | 'timed-out' | 'link-down';

@@ -9,6 +9,7 @@ import type { RawObject } from './formats/objects.js';
 import { type Demand, isStanding, mergeShares, type Share } from './merge.js';
 import { type Hop, includesSender, type SessionId, senderKey } from './messages.js';
 import { type Neighbour, type RsvpNode, UNICAST_TTL } from './node.js';
+import { Crossings } from './over-atm/crossings.js';
 import { pipeName, unreservedRate } from './pipes.js';
 import { Receiver } from './receiver.js';
 import { type Request, Requests } from './requests.js';
@@ -26,6 +27,8 @@ export class Session {
   readonly requests: Requests = new Requests(this);
   readonly admission: Admission = new Admission(this);
   readonly receiver: Receiver;
+  /** Absent on a node with no ATM link. */
+  readonly crossings: Crossings | undefined;
   /** By `hopKey`, for the previous hops that are asked for something. */
   readonly upstreams = new Map<string, Upstream>();
   /** The unknown objects of the ResvTear that is being handled. */
@@ -37,20 +40,24 @@ export class Session {
     private readonly onEmpty: () => void,
   ) {
     this.receiver = new Receiver(this);
+    this.crossings = node.cloud && new Crossings(this, node.cloud);
   }
 
   /** RFC 2205 3.1.5: when a sender has gone, the previous hops have changed their state already. */
   update(manner?: 'quietly'): void {
     this.admission.update();
     this.reportShortfalls();
+    this.crossings?.updateIngresses();
     const requests = [...this.requests.all(), ...this.receiver.requests(manner === 'quietly')];
     const demandsByHop = this.mergeUpstream(requests);
-    const confirmations = settleConfirmations(this, requests, demandsByHop);
+    const settled = requests.filter((request) => this.crossings?.isSettled(request) ?? true);
+    const confirmations = settleConfirmations(this, settled, demandsByHop);
     for (const [upstream, demands] of demandsByHop) {
       if (manner === 'quietly') upstream.adopt(demands);
       else upstream.change(demands, confirmations.get(upstream) ?? new Map());
       if (demands.size === 0) this.upstreams.delete(hopKey(upstream.hop));
     }
+    this.crossings?.updateEgresses();
     if (this.senders.size === 0 && this.receiver.isIdle) this.onEmpty();
   }
 
@@ -131,7 +138,9 @@ export class Session {
       [...this.upstreams.values()].map((each): [Upstream, Share[]] => [each, []]),
     );
     for (const request of requests) {
-      const flowspec = this.flowspecToForward(request);
+      const admitted = this.flowspecToForward(request);
+      const flowspec = this.crossings ? this.crossings.forwarded(request, admitted) : admitted;
+      if (!flowspec) continue;
       for (const [upstream, senders] of this.byUpstream(this.sendersToAsk(request))) {
         const standing = upstream.standing.leftFor(request.descriptor);
         const share = { request, flowspec, senders, standing };

@@ -26,13 +26,15 @@ export class Upstream {
   readonly standing = new Standing();
   /** It lacks path state, or may have lost ours, so its next Path shows that it is worth asking again. */
   awaitsPath = false;
+  /** The refreshes that it sends even on hard state, in case its last change was lost. */
+  private repeatsLeft = 0;
   private readonly refreshTimer: Timer;
 
   constructor(
     private readonly session: Session,
     readonly hop: Neighbour,
   ) {
-    this.refreshTimer = session.node.ports.clock.timer('Resv refresh', () => this.refresh());
+    this.refreshTimer = session.node.ports.clock.timer('Resv refresh', () => this.refreshIfSoft());
   }
 
   /** Tells the previous hop what has changed. `confirmed` it has just been sent. */
@@ -52,6 +54,7 @@ export class Upstream {
       const old = before.get(key);
       return !old || !isSameRequest(old, demand);
     });
+    if (isChanged) this.doubt();
     if (isChanged && !isAllSent) this.sendResv([...demands.values()]);
     if (!mustTearFirst) this.sendTear(torn);
   }
@@ -71,6 +74,15 @@ export class Upstream {
     this.standing.askAgain();
     this.sendResv([...this.demands.values()]);
     this.scheduleRefresh();
+  }
+
+  /** An ATM circuit has shown that the previous hop has the request. */
+  acknowledged(): void {
+    this.repeatsLeft = 0;
+  }
+
+  doubt(): void {
+    this.repeatsLeft = this.session.node.settings.lifetimeFactor;
   }
 
   /** RFC 2205 3.5. A dynamic filter is never merged, so it holds up no one else's. */
@@ -102,16 +114,26 @@ export class Upstream {
     this.session.update();
   }
 
+  private refreshIfSoft(): void {
+    if (this.repeatsLeft-- <= 0 && this.session.crossings?.needsNoRefresh(this))
+      this.scheduleRefresh();
+    else this.refresh();
+  }
+
   private scheduleRefresh(): void {
     const { node } = this.session;
     this.refreshTimer.start(node.jittered(node.settings.refreshMs));
   }
 
   private sendResv(demands: readonly Part[], confirm?: Address): void {
-    const { node } = this.session;
+    const { node, crossings } = this.session;
+    const atmLeaf = crossings?.leafFor(this);
     for (const common of this.messagesFor(demands)) {
       const { refreshMs } = node.settings;
-      node.send({ type: 'resv', ...common, refreshMs, confirm }, { destination: this.hop.address });
+      node.send(
+        { type: 'resv', ...common, refreshMs, confirm, atmLeaf },
+        { destination: this.hop.address },
+      );
     }
   }
 

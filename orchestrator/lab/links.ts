@@ -47,6 +47,8 @@ export interface DraftEnd {
 
 export class Links extends Names<DraftLink> {
   readonly all: DraftLink[] = [];
+  /** The logical IP subnets of an ATM cloud. They follow the others, and a lab cannot name them. */
+  readonly subnets: DraftLink[] = [];
 }
 
 /** `items` is absent when the section could not be read. */

@@ -68,8 +68,8 @@ export function planLab(root: Mapping, circumstances: Circumstances, problems: P
   const timers = lab.get('timers') ?? 'rfc';
   const nodes = readNodes(lab.require('nodes'), problems);
   const links = readLinks(lab.require('links') && lab.items('links'), nodes, problems);
-  const subnets = readCloud(lab.value('protocols'), nodes, links, problems);
-  const allLinks = [...links.all, ...subnets];
+  links.subnets.push(...readCloud(lab.value('protocols'), nodes, links, problems));
+  const allLinks = [...links.all, ...links.subnets];
   const ipLinks = allLinks.filter(({ kind }) => kind !== 'atm');
   assignAddresses(nodes.all, ipLinks, problems);
   const givenEnd = explicitEnd(lab, problems);

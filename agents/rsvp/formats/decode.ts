@@ -9,6 +9,7 @@ import {
   type SessionId,
 } from '../messages.js';
 import { readAdspec } from './adspec.js';
+import { readAtmLeaf, readAtmRoot } from './atm.js';
 import { type Descriptor, readSelections, readSender, type Selection } from './descriptors.js';
 import { IN_PLACE } from './encode.js';
 import { readSenderTspec } from './intserv.js';
@@ -64,13 +65,15 @@ function readMessage(type: RsvpMessage['type'], common: Common, contents: Conten
   if (type === 'path' || type === 'path-tear') {
     const sender = contents.optional('senderTemplate', readSender);
     if (!sender) throw new Undecodable('unsupported', `a ${type} with no sender`);
-    if (type === 'path-tear') return { type, ...common, hop: hop(), sender };
+    const atmRoot = contents.optional('atmRoot', readAtmRoot);
+    if (type === 'path-tear') return { type, ...common, hop: hop(), sender, atmRoot };
     return {
       type,
       ...common,
       hop: hop(),
       refreshMs: refreshMs(),
       sender,
+      atmRoot,
       tspec: contents.required('senderTspec', readSenderTspec),
       adspec: contents.optional('adspec', readAdspec),
       allowsFilters: contents.optional('noFilters', readWord) === undefined,
@@ -84,7 +87,8 @@ function readMessage(type: RsvpMessage['type'], common: Common, contents: Conten
     case 'resv': {
       const confirm = contents.optional('confirm', readWord);
       const descriptors = selections().map(withFlowspec);
-      return { type, ...styled, hop: hop(), refreshMs: refreshMs(), confirm, descriptors };
+      const atmLeaf = contents.optional('atmLeaf', readAtmLeaf);
+      return { type, ...styled, hop: hop(), refreshMs: refreshMs(), confirm, atmLeaf, descriptors };
     }
     case 'resv-tear':
       return { type, ...styled, hop: hop(), descriptors: selections() };

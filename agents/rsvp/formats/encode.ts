@@ -4,6 +4,7 @@ import type { ErrorSpec } from '../errors.js';
 import type { Tspec } from '../flowspec.js';
 import { type Hop, MESSAGE_TYPES, type RsvpMessage } from '../messages.js';
 import { writeAdspec } from './adspec.js';
+import { type AtmLeaf, type AtmRoot, writeAtmLeaf, writeAtmRoot } from './atm.js';
 import { descriptorObjects, scopeObjects, writeSender } from './descriptors.js';
 import { writeSenderTspec } from './intserv.js';
 import { encodeRaw, object, type RawObject } from './objects.js';
@@ -32,13 +33,19 @@ function objectsOf(message: RsvpMessage): RawObject[] {
         hop(message.hop),
         timeValues(message.refreshMs),
         ...carried,
+        ...atmRoot(message.atmRoot),
         ...(message.allowsFilters ? [] : [object('noFilters', (writer) => writer.uint32(0))]),
         ...senderDescriptor(message.sender, message.tspec),
         ...(adspec ? [object('adspec', (writer) => writeAdspec(writer, adspec))] : []),
       ];
     }
     case 'path-tear':
-      return [hop(message.hop), ...carried, ...senderDescriptor(message.sender, undefined)];
+      return [
+        hop(message.hop),
+        ...carried,
+        ...atmRoot(message.atmRoot),
+        ...senderDescriptor(message.sender, undefined),
+      ];
     case 'path-err':
       return [
         errorSpec(message.error),
@@ -55,6 +62,7 @@ function objectsOf(message: RsvpMessage): RawObject[] {
         hop(message.hop),
         timeValues(message.refreshMs),
         ...confirm(message.confirm),
+        ...atmLeaf(message.atmLeaf),
         ...scope,
         ...ending,
       ];
@@ -84,6 +92,14 @@ function errorSpec({ node, inPlace, code, value }: ErrorSpec): RawObject {
 
 function confirm(receiver: Address | undefined): RawObject[] {
   return receiver === undefined ? [] : [object('confirm', (writer) => writer.uint32(receiver))];
+}
+
+function atmRoot(root: AtmRoot | undefined): RawObject[] {
+  return root ? [object('atmRoot', (writer) => writeAtmRoot(writer, root))] : [];
+}
+
+function atmLeaf(leaf: AtmLeaf | undefined): RawObject[] {
+  return leaf ? [object('atmLeaf', (writer) => writeAtmLeaf(writer, leaf))] : [];
 }
 
 function senderDescriptor(sender: Endpoint | undefined, tspec: Tspec | undefined): RawObject[] {

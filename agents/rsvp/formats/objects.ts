@@ -26,6 +26,9 @@ const CLASSES = {
   // Ours, from the ranges of RFC 3936. Others must refuse the first, and pass the second on.
   dynamicFilter: [123, 1],
   noFilters: [251, 1],
+  // Ours too. Others drop these.
+  atmRoot: [184, 1],
+  atmLeaf: [185, 1],
 } as const;
 
 const OPAQUE_CLASS = { null: 0, integrity: 4, policyData: 14 } as const;
