@@ -12,7 +12,7 @@ import {
 } from '../support/clouds.js';
 import { simulate } from '../support/simulate.js';
 
-const SEEDS = Number(process.env.TESTBED_SEEDS ?? 24);
+const SEEDS = Number(process.env.ATM_SEEDS ?? 24);
 const RATES = [100, 200, 400];
 
 /** A tree of subnets over a ring of switches. Receivers come and go for 6s, among faults. */

@@ -175,7 +175,7 @@ describe.for(MULTICAST_MODELS)('%s', (model) => {
       fanLab({
         atm: { model },
         duration: '12s',
-        send: { for: '12s' },
+        send: { for: '11800ms' },
         timeline: [...reserved, ...ending],
         expect: [
           { circuit: { count: model === 'classical' ? 3 : 1, at: '1900ms' } },
