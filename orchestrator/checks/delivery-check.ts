@@ -140,10 +140,10 @@ export class DeliveryJudge implements Check {
 
 /** How many nodes lie between each link and `host`. */
 function linkDistances(plan: Plan, host: number): Map<number, number> {
-  const distances = new Map(wiredEnds(itemAt(plan.nodes, host)).map(({ link }) => [link, 0]));
+  const distances = new Map(wiredEnds(itemAt(plan.nodes, host), plan).map(({ link }) => [link, 0]));
   for (const [link, distance] of distances) {
     for (const { node } of itemAt(plan.links, link).ends) {
-      for (const next of wiredEnds(itemAt(plan.nodes, node))) {
+      for (const next of wiredEnds(itemAt(plan.nodes, node), plan)) {
         if (!distances.has(next.link)) distances.set(next.link, distance + 1);
       }
     }

@@ -53,7 +53,7 @@ export class FlowRecord {
     receiver.isListed ||= isMember(filter);
     receiver.setWanted(wantsSource(filter, this.flow.source), timeMs);
 
-    const link = wiredEnds(itemAt(this.plan.nodes, host))[0]?.link;
+    const link = wiredEnds(itemAt(this.plan.nodes, host), this.plan)[0]?.link;
     if (link === undefined) return;
     const members = this.membersByLink.get(link) ?? [];
     this.membersByLink.set(link, members);

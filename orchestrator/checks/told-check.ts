@@ -46,7 +46,9 @@ export class ToldJudge implements Check, MessageListener {
 
   addMessage(type: string, fields: JsonObject, frame: Sighting): void {
     const answer = ANSWERS.get(type);
-    const isOnItsLink = wiredEnds(this.host).some(({ link }) => link === frame.sender.link);
+    const isOnItsLink = wiredEnds(this.host, this.plan).some(
+      ({ link }) => link === frame.sender.link,
+    );
     if (answer && isOnItsLink && hasAddress(this.host, fields.ipDestination)) {
       this.add(answer, fields, frame.timeMs, frame);
     }

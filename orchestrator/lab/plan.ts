@@ -294,8 +294,9 @@ export function subnetEnds({ interfaces }: PlannedNode, { links }: Plan): Planne
 }
 
 /** A node's ends of the links that are in the trace. Its Ethernet interfaces come first. */
-export function wiredEnds({ interfaces, atm }: PlannedNode): PlannedInterface[] {
-  return [...interfaces.filter(({ name }) => name.startsWith('eth')), ...(atm?.ports ?? [])];
+export function wiredEnds({ interfaces, atm }: PlannedNode, { links }: Plan): PlannedInterface[] {
+  const own = interfaces.filter(({ link }) => itemAt(links, link).kind !== 'atm-subnet');
+  return [...own, ...(atm?.ports ?? [])];
 }
 
 /** Follows one of the plan's indexes. A wrong one is a bug. */

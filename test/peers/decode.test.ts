@@ -188,7 +188,10 @@ describe('a trace of our own', () => {
   const path = file();
 
   beforeAll(() => {
-    const writer = new TraceWriter(path, ['r1-r2', 'büro']);
+    const writer = new TraceWriter(
+      path,
+      ['r1-r2', 'büro'].map((name) => ({ name, linkType: 1 })),
+    );
     const payloads = [
       ...igmp.map((message) => ({ protocol: 2, payload: encodeMessage(message) })),
       ...pim.map((message) => ({ protocol: 103, payload: encodePim(message) })),

@@ -25,12 +25,31 @@ const RSVP_TYPES = [
   'resv-tear',
   'resv-conf',
 ];
+const Q2931_TYPES = {
+  2: 'call-proceeding',
+  5: 'setup',
+  7: 'connect',
+  15: 'connect-ack',
+  77: 'release',
+  90: 'release-complete',
+  128: 'add-party',
+  129: 'add-party-ack',
+  130: 'add-party-reject',
+  131: 'drop-party',
+  132: 'drop-party-ack',
+  144: 'leaf-setup-failure',
+  145: 'leaf-setup-request',
+};
+const ATMARP_TYPES = { 1: 'arp-request', 2: 'arp-reply', 10: 'arp-nak' };
 const CHECKSUMS = ['ip', 'udp', 'igmp'].map((name) => `${name}.checksum.status`);
 const FIELDS = [
   'igmp.type',
   'pim.type',
   'pim.register_flag.null_register',
   'rsvp.msg',
+  'q2931.message_type',
+  'arp.opcode',
+  'sscop.type',
   '_ws.malformed',
 ];
 const STATUS_FIELDS = [...CHECKSUMS, 'pim.cksum.status'];
@@ -52,13 +71,21 @@ async function dissect(folder) {
     ...[...FIELDS, ...STATUS_FIELDS].flatMap((field) => ['-e', field]),
   ]);
   return stdout.split('\n').map((line, index) => {
-    const [igmp, pim, isNull, rsvp, malformed, ...statuses] = line.split('\t');
+    const [igmp, pim, isNull, rsvp, q2931, arp, sscop, malformed, ...statuses] = line.split('\t');
     const pimType = ['1', 'True'].includes(isNull) ? 'null-register' : PIM_TYPES[pim];
     const type =
       (igmp && `igmp.${IGMP_TYPES[Number(igmp)]}`) ||
       (pim && `pim.${pimType}`) ||
-      (rsvp && `rsvp.${RSVP_TYPES[rsvp]}`);
-    return { number: index + 1, type, malformed, statuses: statuses.join().split(',') };
+      (rsvp && `rsvp.${RSVP_TYPES[rsvp]}`) ||
+      (q2931 && `atm.${Q2931_TYPES[Number(q2931)]}`) ||
+      (arp && `atm.${ATMARP_TYPES[arp]}`);
+    return {
+      number: index + 1,
+      type,
+      malformed,
+      hasNoChecksum: Boolean(arp || sscop),
+      statuses: statuses.join().split(','),
+    };
   });
 }
 
@@ -68,8 +95,8 @@ describe.concurrent.each(ENGINES)('tshark on a trace of the %s engine', (engine)
     async ({ lab }, { expect }) => {
       const { folder, result } = await run(lab, { engine });
       const frames = await dissect(folder);
-      const isSound = ({ malformed, statuses }) =>
-        !malformed && statuses.includes(GOOD) && !statuses.includes(BAD);
+      const isSound = ({ malformed, hasNoChecksum, statuses }) =>
+        !malformed && (hasNoChecksum || statuses.includes(GOOD)) && !statuses.includes(BAD);
       expect(frames.filter((frame) => !isSound(frame))).toEqual([]);
 
       const counts = {};

@@ -330,3 +330,22 @@ describe.for(MODELS)('guaranteed service under %s', (model) => {
     expect(delayBoundMs).toBeCloseTo(model === 'classical' ? 69 : 57, 0);
   });
 });
+
+it.for([
+  { count: 0 },
+  { count: 2 },
+  { root: 'B' },
+  { leaves: ['B'] },
+  { leaves: ['B', 'C', 'F'] },
+  { class: 'abr' },
+  { scr: 1101 },
+  { mcr: 1100 },
+])('the circuit check fails on %o, and says what there is', async (check) => {
+  const lab = readFileSync('topologies/atm/root-shortcut.yaml', 'utf8');
+  const { failures } = await simulate(lab, {
+    set: [`expect=${JSON.stringify([{ circuit: { ...check, at: '2s' } }])}`],
+  });
+  expect(failures.map(({ observed }) => observed)).toEqual([
+    'from A to B and C (nrt-vbr pcr 23584 scr 1100 mbs 550) at 2s',
+  ]);
+});

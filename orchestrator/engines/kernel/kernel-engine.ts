@@ -136,7 +136,8 @@ export class KernelEngine implements Engine {
       descriptors: this.descriptors,
       forwarding: forwardingForRouter(site, router, chosen, this.setup.forwarding),
       discardQueues: () => {
-        for (const end of wiredEnds(node)) itemAt(this.links, end.link).discardQueue(end);
+        for (const end of wiredEnds(node, this.setup.plan))
+          itemAt(this.links, end.link).discardQueue(end);
       },
     });
   }

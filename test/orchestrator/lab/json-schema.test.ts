@@ -43,7 +43,7 @@ describe('the JSON Schema', () => {
   });
 
   it("has no key of the lab's own that the reference leaves out", () => {
-    const reference = ['labs', 'rsvp']
+    const reference = ['labs', 'rsvp', 'atm']
       .map((page) => readFileSync(`docs/${page}.md`, 'utf8'))
       .join();
     const keys = [...propertiesIn({ ...schema, definitions: {} })].map(([key]) => key);

@@ -94,7 +94,7 @@ describe('where', () => {
     const seen = new Set();
     const expectKind = (value, type, path) => {
       const kind = Array.isArray(value) ? 'list' : typeof value;
-      const kinds = { address: 'string', keyword: 'string', map: 'object' };
+      const kinds = { address: 'string', keyword: 'string', text: 'string', map: 'object' };
       expect(kinds[type?.kind] ?? type?.kind, path).toBe(kind);
       for (const [key, inner] of typeof value === 'object' ? Object.entries(value) : []) {
         if (inner !== undefined)
@@ -102,7 +102,7 @@ describe('where', () => {
       }
     };
     const folder = scratch();
-    for (const name of [
+    for (const [name, ...set] of [
       'igmp/version-mixing',
       'pim/assert',
       'pim/long-running-source',
@@ -110,8 +110,11 @@ describe('where', () => {
       'rsvp/filtered',
       'rsvp/guaranteed',
       'rsvp/link-failure',
-    ]) {
-      const { trace } = await simulate(readFileSync(`topologies/${name}.yaml`, 'utf8'));
+      'atm/root-shortcut links.C-s2.reservable=0%',
+      'atm/leaf-shortcut links.C-s2.reservable=0%',
+      'atm/root-shortcut',
+    ].map((line) => line.split(' '))) {
+      const { trace } = await simulate(readFileSync(`topologies/${name}.yaml`, 'utf8'), { set });
       writeFileSync(join(folder, 'trace'), trace);
       const dissector = new Dissector(PROTOCOLS);
       for await (const frame of readCapture(join(folder, 'trace'))) {

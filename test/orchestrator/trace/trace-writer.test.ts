@@ -10,7 +10,10 @@ const file = scratchFiles();
 
 function written(linkNames, frames) {
   const path = file();
-  const writer = new TraceWriter(path, linkNames);
+  const writer = new TraceWriter(
+    path,
+    linkNames.map((name) => ({ name, linkType: 1 })),
+  );
   for (const frame of frames) writer.write(...frame);
   writer.close();
   writer.close();
@@ -51,7 +54,7 @@ describe('the trace writer', () => {
   });
 
   it.runIf(existsSync('/dev/full'))('reports a full disk', () => {
-    expect(() => new TraceWriter('/dev/full', ['a'])).toThrow(/ENOSPC/);
+    expect(() => new TraceWriter('/dev/full', [])).toThrow(/ENOSPC/);
   });
 });
 

@@ -19,7 +19,7 @@ export function chainFor(
       { do: 'mirror', ifindex: ifindexOf(to) },
     ]);
   const mayGoUntagged =
-    'vci' in from ? compare('mark', '>=', UNTAGGED) : compare('tos', '>=', CONTROL_TOS);
+    'vci' in from ? compare('mark', '==', from.vci + UNTAGGED) : compare('tos', '>=', CONTROL_TOS);
   return rules.flatMap(({ when, to, alsoTo = [], isReserved, policer }) => {
     const deserving = [
       ...(isReserved ? [] : [mayGoUntagged]),
