@@ -60,7 +60,7 @@ export const atmSettings: z.ZodType<AtmSettings> = z
       "The share of a link's rate that calls may take, unless the link gives its own.",
     ),
     'settle-time': period().describe('How long two ways overlap when a flow moves between them.'),
-    'path-period': period().describe("The longest mean time between a multicast ingress's Paths."),
+    'path-period': period().describe("The longest mean time between a shortcut's Paths."),
     poll: period().describe('Time between polls while a signalling message is unacknowledged.'),
     'keep-alive': period().describe('Time between polls on an idle link.'),
     'no-response': period().describe("A link's calls are cleared after this long with no answer."),

@@ -85,6 +85,11 @@ export class PathSender {
     this.refreshTimer.start(Math.min(node.jittered(periodMs), dueMs));
   }
 
+  announceChange(): void {
+    this.periodMs = EARLY_REFRESH.firstMs;
+    this.refresh();
+  }
+
   tearDown(carried: Path['carried']): void {
     for (const branch of [...this.branches, ...this.abandoned]) this.sendTear(branch, carried);
     this.branches = [];
@@ -102,13 +107,12 @@ export class PathSender {
     session.update();
   }
 
-  /** Routers that keep no state cannot give a new branch of the tree its Path: the next one must. */
+  /** Routers that keep no state cannot give a new branch or route its Path: the next one must. */
   private longestPeriodMs(): number {
     const { node, id } = this.sender.session;
     const { refreshMs } = node.settings;
     const entersCloud = this.outgoing.some((index) => node.isAtmInterface(index));
-    const isBlind =
-      entersCloud && isMulticast(id.destination) && node.cloud?.setUpBy(id) === 'root';
+    const isBlind = entersCloud && node.cloud?.setUpBy(id) === 'root';
     return Math.min(refreshMs, (isBlind && node.cloud?.circuits.policy.pathPeriodMs) || Infinity);
   }
 

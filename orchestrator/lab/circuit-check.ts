@@ -38,6 +38,8 @@ export function readCircuit(
     list?.kind === 'list'
       ? list.items.flatMap((item) => findEndSystem(item, context) ?? [])
       : undefined;
+  if (leaves && new Set(leaves).size < leaves.length)
+    fields.report('leaves', 'a leaf is listed twice');
   const readingsAtMs = readMoments(fields, during, context);
   const count = fields.get('count');
   if (!context.runningProtocols.has('atm')) fields.reportWhole('this lab has no ATM link');

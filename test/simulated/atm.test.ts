@@ -205,6 +205,93 @@ describe.for(MULTICAST_MODELS)('%s', (model) => {
       }),
     ));
 
+  it('serves a small request after a large one has been refused', () =>
+    passes(
+      fanLab({
+        atm: { model },
+        links: { 's1-s2': { reservable: '3%' } },
+        timeline: [
+          ...bothJoin,
+          reserveAt('500ms', 'h1'),
+          reserveAt('2s', 'h0', { rate: '100kbit' }),
+        ],
+        expect: [
+          told('h0', 'confirmed'),
+          told('h1', 'refused'),
+          last(model, { scr: 275, during: ['4s', '10s'] }),
+          once('h0', ['4s', '10s']),
+          noLoss('h0'),
+        ],
+      }),
+    ));
+
+  it('does not let a rider behind a narrow link stop an increase', () =>
+    passes(
+      fanLab({
+        atm: { model },
+        links: { 'E1-s2': { reservable: '3%' } },
+        timeline: [
+          ...bothJoin,
+          reserveAt('500ms', 'h0', { rate: '100kbit' }),
+          reserveAt('3s', 'h0'),
+        ],
+        expect: [
+          told('h0', 'confirmed'),
+          last(model, { leaves: ['E0'], scr: 1100, at: '5s' }),
+          once('h1', ['5s', '10s']),
+        ],
+      }),
+    ));
+
+  it('shrinks a circuit once there is room for both', () =>
+    passes(
+      fanLab({
+        count: 1,
+        atm: { model },
+        links: { 's1-s2': { reservable: '5%' } },
+        timeline: [
+          joinAt('0s', 'h0'),
+          reserveAt('500ms', 'h0'),
+          reserveAt('2s', 'h0', { rate: '100kbit' }),
+          { at: '4s', 'set-link': { link: 's1-s2', reservable: '90%' } },
+        ],
+        expect: [
+          last(model, { scr: 1100, at: '3900ms' }),
+          last(model, { at: '6s' }),
+          last(model, { scr: 275, at: '6s' }),
+        ],
+      }),
+    ));
+
+  it('refuses a request that drops the slack which its branch needs', () =>
+    passes(
+      fanLab({
+        count: 1,
+        atm: { model },
+        links: { 's1-s2': { delay: '20ms' } },
+        timeline: [
+          joinAt('0s', 'h0'),
+          reserveAt('1s', 'h0', { delay: '600ms' }),
+          reserveAt('3s', 'h0', { service: 'guaranteed' }),
+        ],
+        expect: [
+          told('h0', 'confirmed', { during: ['0s', '3s'] }),
+          told('h0', 'refused', { error: 'delay-bound-unmet' }),
+        ],
+      }),
+    ));
+
+  it('does not limit a circuit by a sender that is not counted', () =>
+    passes(
+      fanLab({
+        count: 1,
+        atm: { model },
+        send: { rsvp: { rate: '100kbit', filters: false } },
+        timeline: [joinAt('0s', 'h0'), reserveAt('500ms', 'h0', { style: 'WF' })],
+        expect: [last(model, { scr: 1100, at: '3s' })],
+      }),
+    ));
+
   it('serves a reserved flow through a congested trunk, where its plain twin loses', () =>
     passes(
       fanLab({

@@ -31,6 +31,9 @@ export class CalledLeaves extends Ingress {
   private next: Call | undefined;
   /** A smaller circuit that found no room beside the present one. */
   private unaffordableKey: string | undefined;
+  private readonly retryTimer = this.timer('smaller circuit', () => {
+    this.unaffordableKey = undefined;
+  });
   private requests: readonly LeafRequest[] = [];
   /** Riders whose last call failed. Each is called again when it next asks. */
   private readonly turnedAway = new Set<AtmAddress>();
@@ -70,7 +73,10 @@ export class CalledLeaves extends Ingress {
     for (const call of [this.current, this.next]) if (call) this.callLeaves(call);
     const { current, next } = this;
     if (next && ![...next.leaves.values()].includes('called')) {
-      if (current) this.retire(current.circuit);
+      // A rider that could not follow drops the routed copy for as long as it has the old circuit.
+      const leavesSome = [...this.turnedAway].some((rider) => current?.leaves.has(rider));
+      if (leavesSome) current?.circuit.release();
+      else if (current) this.retire(current.circuit);
       [this.current, this.next] = [next, undefined];
     }
 
@@ -151,11 +157,21 @@ export class CalledLeaves extends Ingress {
   private callFailed(call: Call, leaf: AtmAddress, cause: number): void {
     const { current, requests } = this;
     const open = requests.filter((request) => !request.wasRefused && !this.isSettled(request));
-    if (call !== current && this.delayTo(leaf) !== undefined) {
+    const { node } = this.sender.session;
+    const { settings } = node;
+    const mustFollow = call !== current && this.delayTo(leaf) !== undefined;
+    if (mustFollow && !requests.some((request) => request.leaf.address === leaf)) {
+      // A rider is owed only the routed path.
+      super.addRider(leaf, node.lifetimeMs(settings.refreshMs));
+      this.turnedAway.add(leaf);
+      return;
+    }
+    if (mustFollow) {
       // A leaf of the present circuit cannot follow, so those who need the new one go without.
       const needy = open.filter((request) => !current || !this.fits(request, current));
       for (const request of needy) this.refuse(request, cause);
       if (needy.length === 0) this.unaffordableKey = call.key;
+      this.retryTimer.start(settings.refreshMs);
       this.dropNext();
       return;
     }

@@ -51,11 +51,17 @@ export class Cloud {
   }
 
   trafficFor(flowspec: Flowspec, { session, current }: Sender): Contract['traffic'] {
-    return trafficFor(flowspec, current.tspec, {
-      isMultipoint: isMultipoint(session.id),
-      linkCellsPerSecond: this.circuits.linkCellsPerSecond(),
-      countsCellOverhead: this.circuits.policy.countsCellOverhead,
-    });
+    // A sender that is not counted does not limit a reservation.
+    const { bytesPerSecond, bucketBytes } = current.allowsFilters ? current.tspec : flowspec.tspec;
+    return trafficFor(
+      flowspec,
+      { ...current.tspec, bytesPerSecond, bucketBytes },
+      {
+        isMultipoint: isMultipoint(session.id),
+        linkCellsPerSecond: this.circuits.linkCellsPerSecond(),
+        countsCellOverhead: this.circuits.policy.countsCellOverhead,
+      },
+    );
   }
 
   /** Calls `use` with the delay to advertise for the way from a root: at once, or after a query. */

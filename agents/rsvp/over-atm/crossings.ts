@@ -71,7 +71,8 @@ export class Crossings {
     const parts = ingresses.flatMap((ingress) => ingress.granted(request) ?? []);
     if (ingresses.length > 0) return parts[0];
     const egresses = this.egressesOf(request);
-    return egresses.reduce((rest, egress) => egress.lessShortfall(rest), flowspec);
+    if (egresses.length === 0) return flowspec;
+    return egresses.flatMap((egress) => egress.forwarded(flowspec) ?? [])[0];
   }
 
   /** It may be confirmed: each circuit that it needs from this node is up. */

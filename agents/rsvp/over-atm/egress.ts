@@ -35,6 +35,13 @@ export class Egress {
   /** The call that it has asked to join, while no answer has come or a failure is recent. */
   private joining: number | undefined;
   private readonly rejoinTimer: Timer;
+  /** Runs after a failed join. Requests as large as `refused` then stay out of the root's contract. */
+  private readonly blockadeTimer: Timer;
+  /** Runs from when a new call is announced. One that another leaf fails to join is soon withdrawn. */
+  private readonly moveTimer: Timer;
+  private announcedCallId: number | undefined;
+  private refused: Flowspec | undefined;
+  private lastServed: Flowspec | undefined;
   /** After its reservation has ended, it says so this many times. */
   private noticesLeft = 0;
   private hasAskedToRide = false;
@@ -46,6 +53,8 @@ export class Egress {
     this.rejoinTimer = this.timer('join again', () => {
       this.joining = undefined;
     });
+    this.moveTimer = this.timer('new call', () => {});
+    this.blockadeTimer = this.timer('refused join', () => {});
   }
 
   /** Section 3.2: the SETUP has acknowledged its Resv. Leaves that join are never acknowledged. */
@@ -62,11 +71,12 @@ export class Egress {
     return !this.joinsByItself || this.serves(this.newest?.circuit, descriptor.flowspec);
   }
 
-  /** Section 4.3.1. A root that calls its leaves does this for them. */
-  lessShortfall(flowspec: Flowspec): Flowspec {
+  /** What a leaf that joins by itself asks upstream. A root that calls its leaves decides for them. */
+  forwarded(flowspec: Flowspec): Flowspec | undefined {
     const { crossing, newest } = this;
-    if (!this.joinsByItself || !crossing || !newest) return flowspec;
-    return withSlackSpent(flowspec, newest.circuit.delayMs - crossing.delayMs);
+    if (!this.joinsByItself || !crossing) return flowspec;
+    if (this.isBlockaded(flowspec)) return newest && this.lastServed;
+    return withSlackSpent(flowspec, (newest?.circuit.delayMs ?? 0) - crossing.delayMs);
   }
 
   /** A Path has come, whether or not it changed anything. */
@@ -84,6 +94,7 @@ export class Egress {
     for (const each of this.held) this.keep(each, each === kept);
     this.filter(kept !== undefined && root?.hasCircuit === true && this.hasSettled());
 
+    if (this.joinsByItself && newest) this.judge(newest);
     if (reserves) this.noticesLeft = this.sender.session.node.settings.lifetimeFactor;
     if (this.joinsByItself && (reserves || mayRide) && newest?.circuit.callId !== root?.callId)
       this.join();
@@ -119,6 +130,8 @@ export class Egress {
   close(): void {
     for (const each of [...this.held]) this.leave(each);
     this.rejoinTimer.stop();
+    this.blockadeTimer.stop();
+    this.moveTimer.stop();
     this.joining = undefined;
     this.filter(false);
   }
@@ -132,7 +145,9 @@ export class Egress {
   }
 
   private get newest(): Held | undefined {
-    return this.held.findLast(({ circuit }) => circuit.root === this.crossing?.root.address);
+    const root = this.crossing?.root;
+    const own = this.held.filter(({ circuit }) => circuit.root === root?.address);
+    return own.find(({ circuit }) => circuit.callId === root?.callId) ?? own.at(-1);
   }
 
   private isExit(interfaceIndex: number): boolean {
@@ -208,6 +223,12 @@ export class Egress {
   private join(): void {
     const root = this.crossing?.root;
     if (!root || this.joining === root.callId) return;
+    if (root.callId !== this.announcedCallId)
+      this.moveTimer.start(this.cloud.circuits.policy.settleMs);
+    this.announcedCallId = root.callId;
+    const [need, circuit] = [this.need(), this.newest?.circuit];
+    const isContent = circuit !== undefined && (!need || this.serves(circuit, need));
+    if (isContent && this.moveTimer.running) return;
     this.joining = root.callId;
     this.rejoinTimer.stop();
     this.cloud.circuits.askToJoin(root.address, root.callId, (cause) => {
@@ -218,8 +239,32 @@ export class Egress {
   private joinFailed(cause: number): void {
     const { session } = this.sender;
     this.rejoinTimer.start(session.node.jittered(session.node.settings.refreshMs));
-    this.tellReceivers(cause);
+    this.refuse(cause);
     session.update();
+  }
+
+  private refuse(cause: number): void {
+    const { node } = this.sender.session;
+    const need = this.need();
+    if (!need || this.serves(this.newest?.circuit, need)) return;
+    this.tellReceivers(cause);
+    this.refused = need;
+    this.blockadeTimer.start(node.jittered(node.settings.refreshMs));
+  }
+
+  /** A request may have been tightened beyond the branch that this node has. */
+  private judge({ circuit }: Held): void {
+    const need = this.need();
+    if (!need || this.serves(circuit, need)) this.lastServed = need;
+    else if (!this.isInTime(circuit, need) && !this.blockadeTimer.running)
+      this.refuse(CAUSE.qosUnavailable);
+  }
+
+  private isBlockaded(flowspec: Flowspec): boolean {
+    const { refused, cloud, sender } = this;
+    if (!refused || !this.blockadeTimer.running) return false;
+    if (this.serves(this.newest?.circuit, flowspec)) return false;
+    return trafficCovers(cloud.trafficFor(flowspec, sender), cloud.trafficFor(refused, sender));
   }
 
   private leave(held: Held): void {

@@ -60,7 +60,7 @@ export abstract class Ingress {
 
     const before = this.announced;
     this.announcement();
-    if (before !== undefined && before !== this.announced) this.sender.downstream.refresh();
+    if (before !== undefined && before !== this.announced) this.sender.downstream.announceChange();
   }
 
   /** Its circuits go after the settle time, so that the leaves have had the PathTear by then. */
@@ -129,7 +129,7 @@ export abstract class Ingress {
     this.cloud.circuits.steer(name, circuits.length > 0 ? steering : undefined);
   }
 
-  private timer(name: string, onExpiry: () => void): Timer {
+  protected timer(name: string, onExpiry: () => void): Timer {
     const { session } = this.sender;
     return session.node.ports.clock.timer(name, () => {
       onExpiry();

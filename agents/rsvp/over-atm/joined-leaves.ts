@@ -5,10 +5,17 @@ import type { AtmRoot } from '../formats/atm.js';
 import type { HopRequest, Request } from '../requests.js';
 import { Ingress } from './ingress.js';
 
+interface Call {
+  readonly circuit: RootCircuit;
+  readonly callId: number;
+  /** Its traffic contract, as text. */
+  readonly key: string;
+}
+
 export class JoinedLeaves extends Ingress {
-  private newest: { readonly circuit: RootCircuit; readonly key: string } | undefined;
-  /** Each carries the flow until its last leaf has moved on. */
-  private older: RootCircuit[] = [];
+  private newest: Call | undefined;
+  /** Each carries the flow until its last leaf has moved on, or until it is wanted again. */
+  private older: Call[] = [];
 
   override announcement(): AtmRoot {
     this.callId ||= this.cloud.newCallId();
@@ -33,22 +40,24 @@ export class JoinedLeaves extends Ingress {
       asked.length > 0 ? this.cloud.trafficFor(asked.reduce(merged), this.sender) : undefined;
     const key = JSON.stringify(traffic);
     if (this.newest && this.newest.key !== key) {
-      this.older.push(this.newest.circuit);
-      this.newest = undefined;
-      this.callId = 0;
+      const before = this.older.find((call) => call.key === key && call.circuit.isUp);
+      this.older = [...this.older.filter((call) => call !== before), this.newest];
+      this.newest = before;
+      this.callId = before?.callId ?? 0;
     }
     this.callId ||= this.cloud.newCallId();
     if (traffic && !this.newest) {
-      const circuit = this.cloud.circuits.open(this.contractFor(traffic), () =>
-        this.sender.session.update(),
-      );
-      this.newest = { circuit, key };
+      const update = (): void => this.sender.session.update();
+      const circuit = this.cloud.circuits.open(this.contractFor(traffic), update);
+      this.newest = { circuit, callId: this.callId, key };
     }
 
-    const ended = this.older.filter(({ isUp }) => !isUp || !traffic);
-    this.older = this.older.filter((circuit) => !ended.includes(circuit));
-    for (const circuit of ended) this.retire(circuit);
-    const all = [...this.older, ...(this.newest ? [this.newest.circuit] : [])];
+    const ended = this.older.filter(({ circuit }) => !circuit.isUp || !traffic);
+    this.older = this.older.filter((call) => !ended.includes(call));
+    for (const { circuit } of ended) this.retire(circuit);
+    const all = [...this.older, ...(this.newest ? [this.newest] : [])].map(
+      ({ circuit }) => circuit,
+    );
     return { circuits: all.filter(({ isUp }) => isUp), isWhole: this.riders.size === 0 };
   }
 }

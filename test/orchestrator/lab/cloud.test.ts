@@ -42,6 +42,7 @@ it.for([
   ],
   ['timeline=[{ at: 0s, exec: { node: s, command: [ls] } }]', 'an ATM switch runs no program'],
   ['expect=[{ circuit: { root: off, at: 0s } }]', '"off" is not a host or router with an ATM link'],
+  ['expect=[{ circuit: { leaves: [b, b], at: 0s } }]', 'a leaf is listed twice'],
   ['expect=[{ circuit: { root: a } }]', 'needs "at"'],
 ])('refuses %s', ([setting, message]) => {
   expect(() => load(setting)).toThrow(message);
