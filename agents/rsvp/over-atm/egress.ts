@@ -90,7 +90,7 @@ export class Egress {
     const reserves = this.shares().length > 0;
     const mayRide = Boolean(root?.hasCircuit && root.givesFreeRide) && this.wantsData();
     const { newest } = this;
-    const kept = reserves || mayRide ? newest : undefined;
+    const kept = reserves || mayRide || this.blockadeTimer.running ? newest : undefined;
     for (const each of this.held) this.keep(each, each === kept);
     this.filter(kept !== undefined && root?.hasCircuit === true && this.hasSettled());
 
