@@ -4,13 +4,16 @@
  * Every call is synchronous and takes effect at once. A listener runs to its end before the next
  * one starts, and sending never calls one. Only `memberships.set` calls listeners directly.
  */
+
 import type { Address } from './address.js';
 import type { Cells } from './cells.js';
 import type { CircuitsSlot } from './circuits.js';
+import type { DiffServ } from './diffserv.js';
 import type { Ipv4Packet } from './ipv4.js';
 import type { Memberships } from './memberships.js';
 import type { Random } from './random.js';
 import type { TrafficControl } from './traffic-control.js';
+import type { TreesSlot } from './trees.js';
 
 export type NodeKind = 'host' | 'router' | 'atm-switch';
 
@@ -29,6 +32,8 @@ export interface NodePorts<Event extends AgentEvent = AgentEvent> {
   /** Absent on a node with no ATM link. */
   readonly cells?: Cells | undefined;
   readonly circuits: CircuitsSlot;
+  readonly diffServ: DiffServ;
+  readonly trees: TreesSlot;
   readonly events: Events<Event>;
 }
 
@@ -104,6 +109,8 @@ export interface UnicastRoute {
 export interface UnicastRoutes {
   /** Nothing for an address that is unreachable, or that is this node's own. */
   lookup(destination: Address): UnicastRoute | undefined;
+  /** The MRIB: the same, but by a tunnel where the way has routers that carry no multicast. */
+  reversePath(source: Address): UnicastRoute | undefined;
   /** Some route may have changed. */
   onChange(listener: () => void): void;
 }

@@ -16,6 +16,8 @@ export interface Protocol<Settings = unknown> {
   readonly alwaysOn: boolean;
   /** Its nodes need queues with classes, for the traffic control port. */
   readonly usesClasses?: boolean;
+  /** Its routers use the DiffServ port, so the machine must be able to rewrite packets. */
+  readonly usesDiffServ?: boolean;
   /** It runs only on nodes with an ATM link. */
   readonly usesCells?: boolean;
 

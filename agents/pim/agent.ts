@@ -1,4 +1,5 @@
 /** Wires a node's ports to PIM's state. `router.ts` says how the machines then settle. */
+
 import { type Address, formatAddress } from '../core/address.js';
 import type { Ipv4Packet } from '../core/ipv4.js';
 import type { Membership } from '../core/memberships.js';
@@ -17,6 +18,7 @@ import { Router } from './router.js';
 import type { RpMapping } from './rp-mapping.js';
 import type { PimSettings } from './settings.js';
 import { pimTables } from './tables.js';
+import { viewOf } from './tree-view.js';
 
 export class PimAgent implements Agent {
   private readonly router: Router;
@@ -33,6 +35,7 @@ export class PimAgent implements Agent {
     ports.interfaces.onChange(this.settling(this.interfaceChanged));
     ports.routes.onChange(this.settling(this.reroute));
     rpSet.onChange(this.settling(this.reroute));
+    ports.trees.view = viewOf(this.router, this.settling(this.reviewMemberships));
   }
 
   start(): void {
@@ -66,7 +69,7 @@ export class PimAgent implements Agent {
 
   private receivePacket(packet: Ipv4Packet, interfaceIndex: number): void {
     const iface = this.router.interfaces[interfaceIndex];
-    if (!iface) return;
+    if (!iface || this.router.ports.trees.extension?.owns(packet.payload)) return;
     const decoded = decodePim(packet.payload);
     const refusal = decoded.ok ? this.receiveMessage(iface, packet, decoded.value) : decoded;
     if (!refusal) return;
@@ -123,6 +126,10 @@ export class PimAgent implements Agent {
     const shared = this.router.sharedTree(group);
     this.router.review(shared);
     for (const source of filter.sources) shared.sourceTree(source);
+  }
+
+  private reviewMemberships(group: Address): void {
+    for (const each of this.router.ports.memberships.ofGroup(group)) this.membershipChanged(each);
   }
 
   private interfaceChanged(link: NetworkInterface): void {

@@ -72,6 +72,7 @@ export class Router {
       this.toReview.delete(tree);
       tree.update();
       if (!this.toReview.has(tree)) tree.commit();
+      this.ports.trees.extension?.changed(tree.group);
     }
   }
 
@@ -95,7 +96,7 @@ export class Router {
   }
 
   reversePath(address: Address): ReversePath | undefined {
-    const route = this.ports.routes.lookup(address);
+    const route = this.ports.routes.reversePath(address);
     const iface = route && this.interfaces[route.interfaceIndex];
     return iface && { iface, nextHop: route.nextHop, metric: route.metric };
   }

@@ -1,5 +1,5 @@
 import { type Address, formatAddress, isSourceSpecificGroup } from '../core/address.js';
-import type { SourceFilter } from '../core/source-filter.js';
+import { NOT_A_MEMBER, type SourceFilter } from '../core/source-filter.js';
 import { type AssertMetric, INFINITE_METRIC, routeMetric } from './assert-metric.js';
 import type { EncodedSource } from './formats/addresses.js';
 import { sourceEntry } from './formats/join-prune.js';
@@ -75,7 +75,11 @@ export class SharedTree extends Tree {
 
   /** What the hosts on an interface want. */
   localFilter(iface: PimInterface): SourceFilter {
-    return this.router.ports.memberships.get(iface.link.index, this.group);
+    const { memberships, trees } = this.router.ports;
+    const { index } = iface.link;
+    return trees.extension?.holdsBack(index, this.group)
+      ? NOT_A_MEMBER
+      : memberships.get(index, this.group);
   }
 
   localReceiverInclude(iface: PimInterface): boolean {

@@ -1,29 +1,25 @@
 import type { Clock, Timer } from '../core/ports.js';
 import { PACKET_OVERHEAD_BYTES, writeStamp } from './payload.js';
-
-export interface FlowSchedule {
-  readonly index: number;
-  readonly sizeBytes: number;
-  readonly intervalMs: number;
-  readonly packetCount: number;
-}
+import { dueTimesMs, type FlowSchedule } from './schedule.js';
 
 /** Hands a UDP payload to a socket. The bytes are reused for the next packet. */
 export type SendDatagram = (payload: Uint8Array) => void;
 
-/** Sends one flow at a constant rate. When it falls behind, it catches up and skips nothing. */
+/** Sends one flow. When it falls behind, it catches up and skips nothing. */
 export class Source {
   private readonly payload: Uint8Array;
   private readonly timer: Timer;
+  private readonly dueTimesMs: Iterator<number, void>;
   private startMs = 0;
   private sequence = 0;
 
   constructor(
-    private readonly flow: FlowSchedule,
+    private readonly flow: FlowSchedule & { readonly index: number },
     private readonly clock: Clock,
     private readonly send: SendDatagram,
   ) {
     this.payload = new Uint8Array(flow.sizeBytes - PACKET_OVERHEAD_BYTES);
+    this.dueTimesMs = dueTimesMs(flow);
     this.timer = clock.timer('next packet', () => this.sendNext());
   }
 
@@ -45,8 +41,7 @@ export class Source {
   }
 
   private awaitNext(): void {
-    if (this.sequence >= this.flow.packetCount) return;
-    const dueMs = this.startMs + this.sequence * this.flow.intervalMs;
-    this.timer.start(Math.max(0, dueMs - this.clock.nowMs()));
+    const next = this.dueTimesMs.next();
+    if (!next.done) this.timer.start(Math.max(0, this.startMs + next.value - this.clock.nowMs()));
   }
 }

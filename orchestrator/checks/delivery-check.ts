@@ -112,7 +112,7 @@ export class DeliveryJudge implements Check {
     const [loss] = tally.losses;
     const { flow } = this.record;
     const firstLost = loss
-      ? ` (first: packet ${loss.from}, due at ${formatTime(dueMs(flow, loss.from))})`
+      ? ` (first: packet ${loss.from}, due at ${formatTime(itemAt(dueMs(flow, [loss.from]), 0))})`
       : '';
     const parts = [
       `${tally.received} of ${tally.selection.count} received`,

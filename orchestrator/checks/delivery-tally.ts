@@ -9,6 +9,7 @@ export class DeliveryTally {
   duplicates = 0;
   lost = 0;
   maxDelayMs = -Infinity;
+  totalDelayMs = 0;
 
   /** Runs of consecutive lost packets: the earliest ones, and the count and longest of all. */
   readonly losses: Range[] = [];
@@ -31,6 +32,7 @@ export class DeliveryTally {
     }
     if (this.received === 0) this.firstReceived = sequence;
     this.received += 1;
+    this.totalDelayMs += delayMs;
     if (delayMs > this.maxDelayMs) {
       this.maxDelayMs = delayMs;
       this.slowest = sequence;

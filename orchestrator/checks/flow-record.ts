@@ -14,7 +14,7 @@ const MAX_SETTLED_PACKETS = 10;
 
 /** Hears of each frame that carries the flow natively. It must not keep `crossing` itself. */
 export interface CrossingListener {
-  addCrossing(crossing: Crossing): void;
+  addCrossing(crossing: Crossing, dscp: number): void;
 }
 
 /** All the evidence about one flow: at its source, on the wire and at its receivers. */
@@ -62,10 +62,10 @@ export class FlowRecord {
     for (const member of members) member.endLeaveWatch(timeMs);
   }
 
-  addCrossing(crossing: Crossing): void {
+  addCrossing(crossing: Crossing, dscp: number): void {
     this.trail.add(crossing);
     if (crossing.isTunnelled) return;
-    for (const listener of this.listeners) listener.addCrossing(crossing);
+    for (const listener of this.listeners) listener.addCrossing(crossing, dscp);
     const members = this.membersByLink.get(crossing.sender.link);
     if (members) for (const member of members) member.addFrame(crossing.timeMs);
   }

@@ -1,5 +1,6 @@
 import type { Address } from '../../agents/core/address.js';
 import { readUint16 } from '../../agents/core/bytes.js';
+import { dscpOf } from '../../agents/core/diffserv.js';
 import { IPV4_OFFSET } from '../../agents/core/ipv4.js';
 import type { AgentEvent } from '../../agents/core/ports.js';
 import type { SourceFilter } from '../../agents/core/source-filter.js';
@@ -27,8 +28,10 @@ import type { MessageDecoder } from '../trace/messages.js';
 import { type Crossing, RecentCrossings } from '../trace/recent-crossings.js';
 import { Senders, type Sighting } from '../trace/senders.js';
 import { holdsIpv4, SUN_ATM_IP_OFFSET } from '../trace/sun-atm.js';
+import { isVxlan, VXLAN_OVERHEAD_BYTES } from '../trace/vxlan.js';
 import { CircuitJudge } from './circuit-check.js';
 import { DeliveryJudge } from './delivery-check.js';
+import { DscpJudge } from './dscp-check.js';
 import type { ClosingFacts, CrossConnection, Evidence } from './evidence.js';
 import { ExecJudge, everyProgramStarted } from './exec-check.js';
 import { FlowRecord } from './flow-record.js';
@@ -37,6 +40,7 @@ import type { Check, Outcome } from './outcome.js';
 import { PacketsJudge } from './packets-check.js';
 import { ReservedJudge } from './reserved-check.js';
 import { RunClock } from './run-clock.js';
+import { StatisticsJudge } from './statistics-check.js';
 import { ToldJudge } from './told-check.js';
 import { TreeJudge } from './tree-check.js';
 import { noAgentFault, noLoop, noMalformed, tablesEqual } from './unasked-checks.js';
@@ -160,6 +164,10 @@ export class Judge implements Evidence {
         return new ToldJudge(check, this.plan, this.clock, this.messages);
       case 'circuit':
         return new CircuitJudge(check, this.plan, this.messages);
+      case 'dscp':
+        return new DscpJudge(check, this.plan, this.clock, this.flows);
+      case 'statistics':
+        return new StatisticsJudge(check, this.flows);
       case 'exec':
         return new ExecJudge(check);
     }
@@ -168,7 +176,9 @@ export class Judge implements Evidence {
   private addPacket(link: number, timeMs: number, bytes: Uint8Array, start: number): void {
     const protocol = bytes[start + IPV4_OFFSET.protocol] ?? 0;
     const isSound = hasSoundHeader(bytes, start);
-    if (isSound && protocol === UDP_PROTOCOL) {
+    if (isSound && isVxlan(bytes, start)) {
+      this.addPacket(link, timeMs, bytes, start + VXLAN_OVERHEAD_BYTES);
+    } else if (isSound && protocol === UDP_PROTOCOL) {
       this.addData(link, timeMs, bytes, start, false);
     } else if (!isSound || this.controlProtocols.has(protocol)) {
       this.messages.add(bytes.subarray(start), this.sightingOf(link, timeMs, bytes));
@@ -210,18 +220,22 @@ export class Judge implements Evidence {
     crossing.sequence = sequenceAt(bytes, stamp);
     crossing.ttl = bytes[start + IPV4_OFFSET.ttl] ?? 0;
     crossing.isTunnelled = isTunnelled;
-    record.addCrossing(crossing);
+    const isAtm = this.plan.links[link]?.kind === 'atm';
+    const outermost = isAtm ? SUN_ATM_IP_OFFSET : ETHERNET_HEADER_BYTES;
+    record.addCrossing(crossing, dscpOf(bytes[outermost + IPV4_OFFSET.tos] ?? 0));
   }
 
   private resultOf(outcome: Outcome): CheckResult {
     const { name, passed, expected, observed, doubt, frames = [], filter } = outcome;
-    if (passed && !doubt) return { name, passed, expected, observed };
+    const measures = outcome.measures && { measures: outcome.measures };
+    if (passed && !doubt) return { name, passed, expected, observed, ...measures };
     return {
       name,
       passed: false,
       ...(doubt ? { inconclusive: true } : {}),
       expected,
       observed: doubt ? `${observed}; but ${doubt}` : observed,
+      ...measures,
       frames: passed ? [] : [...new Set(frames)].map((frame) => this.referenceTo(frame)),
       ...(filter && !passed ? { filter } : {}),
     };

@@ -17,6 +17,7 @@ export interface Outcome {
   readonly doubt?: string | undefined;
   readonly frames?: readonly Sighting[];
   readonly filter?: string | undefined;
+  readonly measures?: Readonly<Record<string, number>> | undefined;
 }
 
 export const MAX_EXAMPLES = 5;

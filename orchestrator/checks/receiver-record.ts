@@ -1,4 +1,5 @@
 import type { Stamp } from '../../agents/traffic/payload.js';
+import { dueTimesOf } from '../../agents/traffic/schedule.js';
 import { itemAt, type PlannedFlow } from '../lab/plan.js';
 import type { Latency, ReceiverResult } from '../report/result.js';
 import { DelayHistogram } from './delay-histogram.js';
@@ -115,6 +116,10 @@ export class ReceiverRecord {
     const { whole, flow } = this;
     const joined = this.spells.filter((spell) => spell.joinedMs > -Infinity);
     const left = this.spells.filter((spell) => spell.leftMs < Infinity);
+    const startsMs = dueMs(
+      flow,
+      whole.losses.map(({ from }) => from),
+    );
     return {
       received: whole.received,
       lost: whole.lost,
@@ -122,8 +127,8 @@ export class ReceiverRecord {
       delay: this.delays.summary(),
       joins: joined.map((spell) => this.joinLatency(spell, clock)),
       leaves: left.map((spell) => this.leaveLatency(spell, clock)),
-      outages: whole.losses.map(({ from, until }) => ({
-        startMs: dueMs(flow, from),
+      outages: whole.losses.map(({ from, until }, index) => ({
+        startMs: itemAt(startsMs, index),
         lengthMs: roundMs((until - from) * flow.intervalMs),
         lost: until - from,
       })),
@@ -185,7 +190,7 @@ export class ReceiverRecord {
   }
 }
 
-/** When a packet was due to be sent, from time zero. */
-export function dueMs(flow: PlannedFlow, sequence: number): number {
-  return roundMs(flow.startMs + sequence * flow.intervalMs);
+/** When some packets, whose numbers rise, were due to be sent, from time zero. */
+export function dueMs(flow: PlannedFlow, sequences: readonly number[]): number[] {
+  return dueTimesOf(flow, sequences).map((ms) => roundMs(flow.startMs + ms));
 }

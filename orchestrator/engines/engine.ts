@@ -1,6 +1,8 @@
 /** What a run needs from whatever carries its packets. The agents' ports are built on this. */
+
 import type { Address } from '../../agents/core/address.js';
 import type { Cells, Channel } from '../../agents/core/cells.js';
+import type { DiffServ } from '../../agents/core/diffserv.js';
 import type { ForwardingEntry, Upcall } from '../../agents/core/ports.js';
 import type { Agent } from '../../agents/core/protocol.js';
 import type { TrafficClass } from '../../agents/core/traffic-control.js';
@@ -57,6 +59,7 @@ export interface NodeDevice {
   readonly hasHostStack: boolean;
   readonly forwarding: ForwardingTable;
   readonly classes: ClassTable;
+  readonly diffServ: DiffServ;
   /** Absent on a node with no ATM link. */
   readonly cells?: CellDevice | undefined;
   /** The descriptor of the node's network namespace. Virtual time has none. */

@@ -1,6 +1,7 @@
 import { CloudRoutes } from '../lab/cloud-routes.js';
 import {
   type Action,
+  isOverlay,
   itemAt,
   type LinkValues,
   type Plan,
@@ -19,6 +20,8 @@ export interface LinkState {
 /** The network as the timeline has left it so far. The run changes it, and engines follow. */
 export class NetworkState {
   readonly routes: StaticRoutes;
+  /** The same as `routes`, unless the lab has tunnels. */
+  readonly multicastRoutes: StaticRoutes;
   readonly cloudRoutes: CloudRoutes | undefined;
   private readonly links: readonly LinkState[];
   private readonly crashed = new Set<number>();
@@ -27,6 +30,8 @@ export class NetworkState {
 
   constructor(private readonly plan: Plan) {
     this.routes = new StaticRoutes(plan);
+    const hasTunnels = plan.links.some(({ kind }) => kind === 'tunnel');
+    this.multicastRoutes = hasTunnels ? new StaticRoutes(plan, true) : this.routes;
     this.cloudRoutes = plan.nodes.some(({ atm }) => atm) ? new CloudRoutes(plan) : undefined;
     this.links = plan.links.map((link) => ({
       up: true,
@@ -43,13 +48,17 @@ export class NetworkState {
     return this.link(end.link).up && !this.cutOff.has(end);
   }
 
+  isOverlay(end: PlannedInterface): boolean {
+    return isOverlay(itemAt(this.plan.links, end.link));
+  }
+
   valuesOf(end: PlannedInterface): LinkValues {
     return itemAt(this.link(end.link).values, itemAt(this.plan.links, end.link).ends.indexOf(end));
   }
 
   /** Takes on what the action does to links and routes, and gives the links that it changes. */
   apply(action: Action): number[] {
-    const allRoutes = [this.routes, this.cloudRoutes];
+    const allRoutes = [...this.ipRoutes, this.cloudRoutes];
     if (action.type === 'link-down' || action.type === 'link-up') {
       const up = action.type === 'link-up';
       itemAt(this.links, action.link).up = up;
@@ -68,6 +77,10 @@ export class NetworkState {
     return [action.link];
   }
 
+  private get ipRoutes(): Set<StaticRoutes> {
+    return new Set([this.routes, this.multicastRoutes]);
+  }
+
   private updateSubnets(): number[] {
     const subnets = this.plan.links.filter(({ kind }) => kind === 'atm-subnet');
     const changed = subnets
@@ -76,7 +89,7 @@ export class NetworkState {
     for (const end of changed) {
       const up = this.cutOff.delete(end);
       if (!up) this.cutOff.add(end);
-      this.routes.setEndUp(end, up);
+      for (const routes of this.ipRoutes) routes.setEndUp(end, up);
     }
     return [...new Set(changed.map(({ link }) => link))];
   }
@@ -96,8 +109,9 @@ export class NetworkState {
     for (const [position, end] of link.ends.entries()) {
       const changes = itemAt(action.ends, position);
       state.values[position] = { ...itemAt(state.values, position), ...changes };
-      const routes = link.kind === 'atm' ? this.cloudRoutes : this.routes;
-      if (changes.cost !== undefined) routes?.setCost(end, changes.cost);
+      if (changes.cost === undefined) continue;
+      const affected = link.kind === 'atm' ? [this.cloudRoutes] : this.ipRoutes;
+      for (const routes of affected) routes?.setCost(end, changes.cost);
     }
   }
 }

@@ -29,6 +29,7 @@ export interface ActionContext {
   readonly flows: Flows;
   readonly execs: Execs;
   readonly problems: Problems;
+  readonly seed: number;
   /** Absent when the entry's time has a mistake. */
   readonly atMs: number | undefined;
 }
@@ -36,12 +37,15 @@ export interface ActionContext {
 export interface ReadAction {
   /** Absent when it has a mistake. */
   readonly action: Action | undefined;
+  /** Further actions that it stands for, which come just before it. */
+  readonly earlier?: readonly Action[];
   /** The node that acts, which must not have crashed. */
   readonly actor?: DraftNode;
   /** Its value with every default, as a lab would write it. */
   readonly written: Json;
   /** The key of a protocol that the actor must run. */
   readonly needsProtocol?: string | undefined;
+  readonly qosLevel?: number | undefined;
   readonly rsvpCalls?: readonly RsvpCall[];
 }
 

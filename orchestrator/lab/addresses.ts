@@ -15,6 +15,7 @@ import { quote } from './words.js';
 
 const SUBNET_POOL: Prefix = { address: address('10.0.0.0'), length: 9 };
 const ATM_SUBNET_POOL: Prefix = { address: address('10.128.0.0'), length: 10 };
+const TUNNEL_POOL: Prefix = { address: address('10.192.0.0'), length: 11 };
 const LOOPBACK_POOL: Prefix = { address: address('10.255.0.0'), length: 16 };
 const USUAL_PREFIX_LENGTH = 24;
 
@@ -30,8 +31,7 @@ export function assignAddresses(
   links: readonly DraftLink[],
   problems: Problems,
 ): void {
-  const claims = [...links.flatMap(subnetClaim), ...nodes.flatMap(loopbackClaim)];
-  claims.sort((a, b) => a.prefix.address - b.prefix.address || a.prefix.length - b.prefix.length);
+  const claims = sortedClaims(nodes, links);
   reportOverlaps(claims, problems);
 
   const subnets = new Pool(SUBNET_POOL, 0, claims, problems);
@@ -47,6 +47,32 @@ export function assignAddresses(
     if (node.kind === 'router')
       node.address ??= loopbacks.take(32, node.place, '"address"')?.address;
   }
+}
+
+/** Tunnels are known only once the protocols have been read, which need the other addresses. */
+export function assignTunnelAddresses(
+  nodes: readonly DraftNode[],
+  links: readonly DraftLink[],
+  problems: Problems,
+): void {
+  const tunnels = links.filter(({ kind }) => kind === 'tunnel');
+  const pool = new Pool(
+    TUNNEL_POOL,
+    0,
+    tunnels.length > 0 ? sortedClaims(nodes, links) : [],
+    problems,
+  );
+  for (const link of tunnels) {
+    link.subnet = pool.take(30, link.fields.place, 'fewer routers a way');
+    if (link.subnet) assignEnds(link, link.subnet, problems);
+  }
+}
+
+function sortedClaims(nodes: readonly DraftNode[], links: readonly DraftLink[]): Claim[] {
+  const claims = [...links.flatMap(subnetClaim), ...nodes.flatMap(loopbackClaim)];
+  return claims.sort(
+    (a, b) => a.prefix.address - b.prefix.address || a.prefix.length - b.prefix.length,
+  );
 }
 
 /** A link that gives addresses and no subnet gets the usual subnet around the first of them. */

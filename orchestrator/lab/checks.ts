@@ -1,4 +1,5 @@
 /** The kinds of check. A new one is a row of `CHECKS`. */
+
 import { z } from 'zod';
 import { formatAddress, isMulticast } from '../../agents/core/address.js';
 import { NOT_A_MEMBER, wantsSource } from '../../agents/core/source-filter.js';
@@ -25,6 +26,7 @@ import type {
 import type { Problems } from './problems.js';
 import { RESERVED_KEYS, readReserved, readTold, TOLD_KEYS } from './reservation-checks.js';
 import type { RunEnd, Timeline } from './timeline.js';
+import { DSCP_KEYS, readDscp, readStatistics, STATISTICS_KEYS } from './traffic-checks.js';
 import type { Place } from './values.js';
 import { readWhere } from './where.js';
 import { advice, quote } from './words.js';
@@ -130,6 +132,22 @@ export const CHECKS: ReadonlyMap<string, CheckKind> = new Map<string, CheckKind>
       description: "The last answer to a host's reservation: confirmed, or refused and why.",
       form: { what: '"told"', shape: TOLD_KEYS },
       read: readTold,
+    },
+  ],
+  [
+    'dscp',
+    {
+      description: "The code point of some flows' packets on a link.",
+      form: { what: '"dscp"', shape: DSCP_KEYS },
+      read: readDscp,
+    },
+  ],
+  [
+    'statistics',
+    {
+      description: 'The loss ratio and mean delay of some flows together, at a host.',
+      form: { what: '"statistics"', shape: STATISTICS_KEYS },
+      read: readStatistics,
     },
   ],
   [

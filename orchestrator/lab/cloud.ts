@@ -1,38 +1,38 @@
 /** A lab's ATM cloud while it is read: what its links and nodes may be, and its logical IP subnets. */
-import { Fields } from './fields.js';
 import { DEFAULT_LINK_VALUES } from './link-values.js';
-import { type DraftLink, LINK_FORM, type Links } from './links.js';
+import { type DraftLink, type Links, overlayLink } from './links.js';
 import type { DraftNode, Nodes } from './nodes.js';
 import type { Problems } from './problems.js';
-import { type List, type Place, type Value, wrapped } from './values.js';
+import type { List, Place, Value } from './values.js';
 import { quote } from './words.js';
 
 /** Each takes one value of the last byte of the member's ATM address. */
 const MAX_SUBNETS_OF_A_NODE = 255;
 
-/** Gives the subnets as links, which follow the lab's own. */
+/** Adds the subnets to `links.overlays`. */
 export function readCloud(
   protocols: Value | undefined,
   nodes: Nodes,
   links: Links,
   problems: Problems,
-): DraftLink[] {
+): void {
   for (const link of links.all) if (link.kind === 'atm') checkLink(link);
   for (const node of nodes.all) if (node.hasAtmLink || node.kind === 'atm-switch') checkNode(node);
   const members = nodes.all.filter(({ hasAtmLink, kind }) => hasAtmLink && kind !== 'atm-switch');
   const written = entryOf(entryOf(protocols, 'atm'), 'subnets');
   if (written === undefined) {
     const place = members[0]?.place;
-    return place === undefined ? [] : [subnetOf(members, 0, place, links, problems)];
+    if (place !== undefined) addSubnet(members, place, links, problems);
+    return;
   }
 
   // The protocol's own schema reports a value of the wrong shape.
   const lists = written.kind === 'list' ? written.items : [];
-  const subnets = lists
-    .filter((list) => list.kind === 'list')
-    .map((list, position) =>
-      subnetOf(readMembers(list, nodes, problems), position, list.place, links, problems),
-    );
+  for (const list of lists) {
+    if (list.kind === 'list')
+      addSubnet(readMembers(list, nodes, problems), list.place, links, problems);
+  }
+  const subnets = links.overlays;
   for (const member of problems.isEmpty && lists.length === subnets.length ? members : []) {
     const count = subnets.filter(({ ends }) => ends.some(({ node }) => node === member)).length;
     const fault = count === 0 ? 'has an ATM link, and is in no subnet' : 'is in too many subnets';
@@ -40,7 +40,6 @@ export function readCloud(
       problems.add(written.place, `${quote(member.name)} ${fault}`);
     }
   }
-  return subnets;
 }
 
 function checkLink({ fields, ends }: DraftLink): void {
@@ -82,25 +81,15 @@ function readMembers({ items, place }: List, nodes: Nodes, problems: Problems): 
   return [...members];
 }
 
-function subnetOf(
+function addSubnet(
   members: readonly DraftNode[],
-  position: number,
   place: Place,
   links: Links,
   problems: Problems,
-): DraftLink {
-  const anyTwo: Value = { kind: 'scalar', place, text: 'member', quoted: true };
-  const value = wrapped('nodes', { kind: 'list', place, items: [anyTwo, anyTwo] });
-  return {
-    index: links.all.length + position,
-    kind: 'atm-subnet',
-    name: `atm-subnet-${position + 1}`,
-    fields: new Fields(LINK_FORM, value, problems),
-    ends: members.map((node) => {
-      return { node, values: DEFAULT_LINK_VALUES, given: undefined, address: undefined };
-    }),
-    subnet: undefined,
-  };
+): void {
+  const name = `atm-subnet-${links.overlays.length + 1}`;
+  const ends = members.map((node) => ({ node, values: DEFAULT_LINK_VALUES }));
+  links.overlays.push(overlayLink({ kind: 'atm-subnet', name, ends }, place, links, problems));
 }
 
 function entryOf(map: Value | undefined, key: string): Value | undefined {

@@ -1,16 +1,19 @@
 /** The `send` action, and the flows that it defines. */
+
 import { z } from 'zod';
 import { type Address, parseAddress } from '../../agents/core/address.js';
 import { type FlowRate, flowRate, time } from '../../agents/core/units.js';
 import { MIN_PACKET_BYTES } from '../../agents/traffic/payload.js';
+import { meanIntervalMs } from '../../agents/traffic/schedule.js';
 import type { ActionContext, ReadAction } from './actions.js';
 import { faultInGroup } from './address-schemas.js';
 import { ADVERTISING, planAdvertising } from './advertised-flows.js';
 import { Fields } from './fields.js';
+import { PATTERN_KEYS, readPattern } from './flow-patterns.js';
 import { formatCount, LIMITS } from './limits.js';
 import { Names, newName, reference } from './names.js';
 import type { DraftNode, Nodes } from './nodes.js';
-import type { PlannedFlow } from './plan.js';
+import type { Action, PlannedFlow } from './plan.js';
 import type { Value } from './values.js';
 import { quote } from './words.js';
 
@@ -28,6 +31,13 @@ const SEND_KEYS = {
     .describe('Bytes in each IP packet.'),
   port: z.int().min(1).max(65_535).prefault(5010).describe('The UDP destination port.'),
   ttl: z.int().min(1).max(255).prefault(64).describe('The time to live of its packets.'),
+  count: z
+    .int()
+    .min(1)
+    .max(LIMITS.flows)
+    .optional()
+    .describe('Makes this many like flows, named FLOW-1, FLOW-2, ...'),
+  ...PATTERN_KEYS,
   rsvp: ADVERTISING.optional().describe('Sends Path messages for the flow, with this Tspec.'),
 };
 
@@ -47,7 +57,20 @@ export interface DraftFlow {
 
 export class Flows extends Names<DraftFlow> {
   readonly all: DraftFlow[] = [];
+  /** The flows of each `send` with a `count`, by its name. */
+  readonly sets = new Map<string, readonly DraftFlow[]>();
   packetCount = 0;
+
+  /** For a name or a list of names, each of a flow or of a set. Nothing after a mistake. */
+  findAll(value: Value | undefined): { name: string; indexes: number[] } | undefined {
+    const items = value?.kind === 'list' ? value.items : [value];
+    const names = items.map((item) => (item?.kind === 'scalar' ? item.text : ''));
+    const found = items.flatMap(
+      (item, index) => this.sets.get(names[index] ?? '') ?? this.find(item),
+    );
+    if (!found.every((flow) => flow !== undefined)) return undefined;
+    return { name: names.join(', '), indexes: [...new Set(found.map(({ index }) => index))] };
+  }
 
   /**
    * Flows share one fixed port, because Wireshark takes some ephemeral ports for other protocols and
@@ -71,34 +94,61 @@ export class Flows extends Names<DraftFlow> {
 }
 
 export function readSend(value: Value, context: ActionContext): ReadAction {
-  const { nodes, flows, problems, atMs } = context;
+  const { nodes, flows, problems } = context;
   const fields = new Fields(SEND_FORM, value, problems);
   const actor = nodes.findHost(fields.validValue('host'), 'send a flow');
-  const index = flows.all.length;
-  const name = fields.get('flow') ?? '';
-  const forMs = fields.get('for');
-  const endMs = atMs === undefined || forMs === undefined ? undefined : sumOfTimes(atMs, forMs);
-  const flow = { index, name, fields, endMs, planned: planFlow(fields, actor, context) };
-
-  const earlier = flows.get(name);
-  if (name === '') {
-    flows.excuse();
-  } else if (earlier === undefined) {
-    flows.add(name, flow);
-  } else {
-    const first = problems.mention(earlier.fields.place);
-    fields.report(
-      'flow',
-      `the flow ${first} is also called ${quote(name)}; give this one another name`,
-    );
+  const [name = '', count] = [fields.get('flow'), fields.get('count')];
+  if (name === '' || (fields.has('count') && !count)) flows.excuse();
+  if (flows.all.length + (count ?? 1) > LIMITS.flows) {
+    problems.stop(fields.place, `a lab has at most ${formatCount(LIMITS.flows)} flows`);
   }
-  flows.all.push(flow);
+  const names =
+    count && name ? Array.from({ length: count }, (_, n) => `${name}-${n + 1}`) : [name];
+  if (count && name) claimName(name, fields, context);
+  const added = names.map((each) => addFlow(each, fields, actor, context));
+  if (count && name) {
+    flows.sets.set(name, added);
+    flows.hint(name, `${name}-1`);
+  }
+  const actions = added.map(({ index }): Action => ({ type: 'send', flow: index }));
   return {
-    action: { type: 'send', flow: index },
+    action: actions.pop(),
+    earlier: actions,
     actor,
     written: Object.fromEntries(fields.written),
     needsProtocol: fields.has('rsvp') ? 'rsvp' : undefined,
   };
+}
+
+function addFlow(
+  name: string,
+  fields: DraftFlow['fields'],
+  host: DraftNode | undefined,
+  context: ActionContext,
+): DraftFlow {
+  const { flows, atMs } = context;
+  const forMs = fields.get('for');
+  const endMs = atMs === undefined || forMs === undefined ? undefined : sumOfTimes(atMs, forMs);
+  const planned = planFlow(name, fields, host, context);
+  const flow = { index: flows.all.length, name, fields, endMs, planned };
+  if (name !== '' && claimName(name, fields, context)) flows.add(name, flow);
+  flows.all.push(flow);
+  return flow;
+}
+
+function claimName(
+  name: string,
+  fields: DraftFlow['fields'],
+  { flows, problems }: ActionContext,
+): boolean {
+  const earlier = flows.get(name) ?? flows.sets.get(name)?.[0];
+  if (!earlier) return true;
+  const first = problems.mention(earlier.fields.place);
+  fields.report(
+    'flow',
+    `the flow ${first} is also called ${quote(name)}; give this one another name`,
+  );
+  return false;
 }
 
 /** Times are whole nanoseconds, so 0.1ms and 0.2ms end exactly at 0.3ms. */
@@ -107,14 +157,17 @@ export function sumOfTimes(aMs: number, bMs: number): number {
 }
 
 function planFlow(
+  name: string,
   fields: DraftFlow['fields'],
   host: DraftNode | undefined,
-  { nodes, flows, atMs }: ActionContext,
+  { nodes, flows, seed, atMs }: ActionContext,
 ): PlannedFlow | undefined {
   const destination = readDestination(fields, host, nodes);
   const [rate, forMs, sizeBytes] = [fields.get('rate'), fields.get('for'), fields.get('size')];
   if (rate === undefined || forMs === undefined || sizeBytes === undefined) return undefined;
-  const intervalMs = intervalOf(rate, sizeBytes);
+  const spacing = { seed, lengthMs: forMs, intervalMs: intervalOf(rate, sizeBytes) };
+  const pattern = readPattern(fields, spacing, sizeBytes);
+  const intervalMs = pattern ? meanIntervalMs(pattern, sizeBytes) : spacing.intervalMs;
   const packetCount = packetsDueWithin(forMs, intervalMs);
   if (flows.packetCount + packetCount > LIMITS.packets) {
     const limit = formatCount(LIMITS.packets);
@@ -128,10 +181,10 @@ function planFlow(
   if (typeof rsvp === 'string') fields.report('rsvp', rsvp);
   if (typeof rsvp === 'string' || (fields.has('rsvp') && !rsvp)) return undefined;
 
-  const [name, port, ttl] = [fields.get('flow'), fields.get('port'), fields.get('ttl')];
+  const [port, ttl] = [fields.get('port'), fields.get('ttl')];
   if (host?.address === undefined || destination === undefined || atMs === undefined)
     return undefined;
-  if (name === undefined || port === undefined || ttl === undefined) return undefined;
+  if (name === '' || port === undefined || ttl === undefined) return undefined;
   return {
     index: flows.all.length,
     name,
@@ -145,6 +198,7 @@ function planFlow(
     startMs: atMs,
     intervalMs,
     packetCount,
+    pattern,
     rsvp,
   };
 }

@@ -11,6 +11,7 @@ export const LIMITS = {
   nameCharacters: 64,
   nodes: 20_000,
   links: 25_000,
+  flows: 100_000,
   /** Of all flows together. */
   packets: 1_000_000_000,
   /** Reading stops after this many mistakes. */

@@ -8,7 +8,7 @@ import { Names, newName, reference } from './names.js';
 import type { DraftNode, Nodes } from './nodes.js';
 import type { LinkValues, PlannedLink } from './plan.js';
 import type { Problems } from './problems.js';
-import { type Place, type Value, wrapped } from './values.js';
+import { defaultEntries, type Place, type Value, wrapped } from './values.js';
 import { advice, isNear, nearest, quote } from './words.js';
 
 const LINK_KEYS = {
@@ -47,8 +47,35 @@ export interface DraftEnd {
 
 export class Links extends Names<DraftLink> {
   readonly all: DraftLink[] = [];
-  /** The logical IP subnets of an ATM cloud. They follow the others, and a lab cannot name them. */
-  readonly subnets: DraftLink[] = [];
+  /** Logical IP subnets and tunnels, which the lab's own links carry. A lab cannot name them. */
+  readonly overlays: DraftLink[] = [];
+
+  withAddresses(): DraftLink[] {
+    return [...this.all, ...this.overlays].filter(({ kind }) => kind !== 'atm');
+  }
+}
+
+interface Overlay extends Pick<DraftLink, 'kind' | 'name'> {
+  readonly ends: readonly Pick<DraftEnd, 'node' | 'values'>[];
+  readonly mtu?: number;
+}
+
+/** The next of `links.overlays`. A mistake in it is reported at `place`. */
+export function overlayLink(
+  { kind, name, ends, mtu }: Overlay,
+  place: Place,
+  links: Links,
+  problems: Problems,
+): DraftLink {
+  const entries = defaultEntries({ nodes: ['one', 'other'], mtu }, place);
+  return {
+    index: links.all.length + links.overlays.length,
+    kind,
+    name,
+    fields: new Fields(LINK_FORM, { kind: 'map', place, entries }, problems),
+    ends: ends.map((end) => ({ ...end, given: undefined, address: undefined })),
+    subnet: undefined,
+  };
 }
 
 /** `items` is absent when the section could not be read. */

@@ -1,18 +1,20 @@
 /** The `join` and `leave` actions. */
+
 import { z } from 'zod';
-import { type Address, isSourceSpecificGroup } from '../../agents/core/address.js';
+import { type Address, formatAddress, isSourceSpecificGroup } from '../../agents/core/address.js';
+import { MAX_LEVELS } from '../../agents/core/diffserv.js';
+import type { QosCall } from '../../agents/multigrip/calls.js';
 import type { ActionContext, ReadAction } from './actions.js';
 import { groupAddress } from './address-schemas.js';
 import { Fields } from './fields.js';
 import { reference } from './names.js';
 import type { Nodes } from './nodes.js';
-import { NOT_YET_SUPPORTED } from './not-yet-supported.js';
-import type { MembershipAction } from './plan.js';
+import type { CallAction, MembershipAction } from './plan.js';
 import type { Value } from './values.js';
 
 const EXPECTED_HOSTS = "expected a host's name, or a list of them";
 
-const LEAVE_KEYS = {
+const MEMBERSHIP_KEYS = {
   host: reference.describe("The host's name."),
   group: groupAddress.describe('A multicast address, such as 239.1.1.1.'),
   source: z
@@ -21,17 +23,30 @@ const LEAVE_KEYS = {
     .describe('Only for packets from this host, or these hosts.'),
 };
 
+const LEAVE_KEYS = {
+  ...MEMBERSHIP_KEYS,
+  qos: z
+    .boolean()
+    .optional()
+    .describe('With true, the host gives up only QoS, and stays a member.'),
+};
+
 const JOIN_KEYS = {
-  ...LEAVE_KEYS,
+  ...MEMBERSHIP_KEYS,
+  qos: z
+    .union([z.boolean(), z.int().min(1).max(MAX_LEVELS)], {
+      error: `expected true, false or a level from 1 to ${MAX_LEVELS}`,
+    })
+    .optional()
+    .describe('Asks MultiGRIP for QoS: true for the first level, a number, or false for none.'),
   exclude: z
     .union([reference, z.array(reference)], { error: EXPECTED_HOSTS })
     .optional()
     .describe('For packets from all but these hosts.'),
 };
 
-const notYet = NOT_YET_SUPPORTED.membership;
-export const JOIN_FORM = { what: '"join"', shape: JOIN_KEYS, notYet };
-export const LEAVE_FORM = { what: '"leave"', shape: LEAVE_KEYS, notYet };
+export const JOIN_FORM = { what: '"join"', shape: JOIN_KEYS };
+export const LEAVE_FORM = { what: '"leave"', shape: LEAVE_KEYS };
 
 export function readJoin(value: Value, { nodes, problems }: ActionContext): ReadAction {
   const fields = new Fields(JOIN_FORM, value, problems);
@@ -44,16 +59,33 @@ export function readJoin(value: Value, { nodes, problems }: ActionContext): Read
     fields.report('group', '232.0.0.0/8 is source-specific, so this join needs a "source"');
   }
   const excluded = fields.has('exclude') ? addressesOf(fields.validValue('exclude'), nodes) : [];
-  return readMembership('join', fields, excluded, nodes);
+  const read = readMembership('join', fields, excluded, nodes);
+  const qos = fields.get('qos');
+  return qos === undefined ? read : withQos(read, Number(qos) || undefined);
 }
 
 export function readLeave(value: Value, { nodes, problems }: ActionContext): ReadAction {
-  return readMembership('leave', new Fields(LEAVE_FORM, value, problems), [], nodes);
+  const fields = new Fields(LEAVE_FORM, value, problems);
+  const read = readMembership('leave', fields, [], nodes);
+  if (!fields.get('qos')) return read;
+  const { earlier, ...rest } = withQos(read, undefined);
+  return { ...rest, action: earlier?.[0] };
+}
+
+/** The request goes before the report, so that the router can hold a new member back. */
+function withQos(read: ReadAction, level: number | undefined): ReadAction {
+  const { action } = read;
+  if (action?.type !== 'join' && action?.type !== 'leave') return read;
+  const { host: node, group, sources } = action;
+  const call: QosCall = { type: 'qos', group, sources, level };
+  const logged = { type: 'qos', group: formatAddress(group), level: level ?? null };
+  const asking: CallAction = { type: 'call', node, protocol: 'multigrip', calls: [call], logged };
+  return { ...read, earlier: [asking], needsProtocol: 'multigrip', qosLevel: level };
 }
 
 function readMembership(
   type: MembershipAction['type'],
-  fields: Fields<typeof LEAVE_KEYS>,
+  fields: Fields<typeof MEMBERSHIP_KEYS>,
   excluded: readonly Address[] | undefined,
   nodes: Nodes,
 ): ReadAction {

@@ -13,6 +13,12 @@ import type { Writable } from './write-yaml.js';
 /** 02:00, then the IP address: locally administered, unique, and easy to read in a trace. */
 const MAC_BASE = 0x0200 * 2 ** 32;
 
+const INTERFACE_NAMES = {
+  ethernet: 'eth',
+  atm: 'atm',
+  'atm-subnet': 'atm',
+  tunnel: 'tun',
+} as const;
 const NO_SUBNET: Prefix = { address: 0, length: 32 };
 
 export type Network = Pick<Plan, 'nodes' | 'links'>;
@@ -43,7 +49,7 @@ export function planNetwork(
   const links = draftLinks.map((link) => {
     const { index, name, kind } = link;
     const subnet = kind === 'atm' ? NO_SUBNET : known(link.subnet);
-    const stem = kind === 'ethernet' ? 'eth' : 'atm';
+    const stem = INTERFACE_NAMES[kind];
     const ends = link.ends.map((end) => {
       const node = itemAt(nodes, known(end.node).index);
       const siblings = kind === 'atm' ? known(node.atm).ports : node.interfaces;

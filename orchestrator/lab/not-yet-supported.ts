@@ -1,11 +1,10 @@
 /** Words of the lab format that this release does not act on. They are refused, never ignored. */
-const PROTOCOLS = ['dvmrp', 'ospf', 'mospf', 'multigrip', 'centre-tree'] as const;
+const PROTOCOLS = ['dvmrp', 'ospf', 'mospf', 'centre-tree'] as const;
 
 export const NOT_YET_SUPPORTED = {
   lab: ['plugins'],
   protocol: PROTOCOLS,
   node: PROTOCOLS,
-  membership: ['qos'],
 } as const satisfies Record<string, readonly string[]>;
 
 export function notYetSupported(word: string): string {

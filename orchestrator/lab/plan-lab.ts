@@ -1,7 +1,8 @@
 /** From a lab's values to its plan. Each section is read to its end, whatever went wrong before. */
+
 import { z } from 'zod';
 import { formatTime, MAX_TIME_MS, time } from '../../agents/core/units.js';
-import { assignAddresses } from './addresses.js';
+import { assignAddresses, assignTunnelAddresses } from './addresses.js';
 import { readCloud } from './cloud.js';
 import { readExpectations } from './expectations.js';
 import { Fields } from './fields.js';
@@ -17,6 +18,7 @@ import type { Problems } from './problems.js';
 import { nodesWithPrograms, planPrograms, refuseInVirtualTime } from './programs.js';
 import { readProtocols } from './protocols.js';
 import { type RunEnd, readTimeline } from './timeline.js';
+import { addTunnels } from './tunnels.js';
 import type { Mapping } from './values.js';
 import { writeYaml } from './write-yaml.js';
 
@@ -68,21 +70,28 @@ export function planLab(root: Mapping, circumstances: Circumstances, problems: P
   const timers = lab.get('timers') ?? 'rfc';
   const nodes = readNodes(lab.require('nodes'), problems);
   const links = readLinks(lab.require('links') && lab.items('links'), nodes, problems);
-  links.subnets.push(...readCloud(lab.value('protocols'), nodes, links, problems));
-  const allLinks = [...links.all, ...links.subnets];
-  const ipLinks = allLinks.filter(({ kind }) => kind !== 'atm');
-  assignAddresses(nodes.all, ipLinks, problems);
+  readCloud(lab.value('protocols'), nodes, links, problems);
+  assignAddresses(nodes.all, links.withAddresses(), problems);
   const givenEnd = explicitEnd(lab, problems);
-  const timeline = readTimeline(lab.items('timeline'), givenEnd, nodes, links, problems);
+  const timeline = readTimeline(
+    lab.items('timeline'),
+    { runEnd: givenEnd, seed: lab.get('seed') ?? 0 },
+    nodes,
+    links,
+    problems,
+  );
   const runEnd = lab.has('duration') ? givenEnd : defaultEnd(timeline.endMs, lab);
   if (isInVirtualTime) refuseInVirtualTime(nodes.all, timeline.execs.all);
   const withPrograms = nodesWithPrograms(nodes.all, timeline.execs.all);
   const protocols = readProtocols(lab.value('protocols'), timers, nodes, withPrograms, problems);
-  timeline.reportMissingProtocols(protocols.runs);
+  timeline.reportMissingProtocols(protocols);
+  addTunnels(nodes, links, protocols, problems);
+  assignTunnelAddresses(nodes.all, links.withAddresses(), problems);
   const context = { nodes, links, timeline, runEnd, runningProtocols: protocols.running, problems };
   const { checks, written: expect } = readExpectations(lab.items('expect') ?? [], context);
   if (!problems.isEmpty) throw problems.toError();
 
+  const allLinks = [...links.all, ...links.overlays];
   const network = planNetwork(nodes.all, allLinks, protocols, known(lab.get('isolation')));
   const programs = planPrograms(network, nodes.all, timeline.execs.all, problems);
   if (!problems.isEmpty) throw problems.toError();

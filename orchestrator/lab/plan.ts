@@ -3,12 +3,14 @@
  * a thread or a process. Things refer to each other by their index in the plan's lists, and times
  * count from the lab's time zero.
  */
+
 import type { Address, Prefix } from '../../agents/core/address.js';
 import type { AtmAddress } from '../../agents/core/cells.js';
 import type { Traffic } from '../../agents/core/circuits.js';
 import type { AgentEvent, NodeKind } from '../../agents/core/ports.js';
 import type { AgentCall } from '../../agents/core/protocol.js';
 import type { Advertise } from '../../agents/rsvp/calls.js';
+import type { FlowSchedule } from '../../agents/traffic/schedule.js';
 
 export interface Plan {
   readonly name: string;
@@ -77,7 +79,7 @@ export interface PlannedInterface {
   readonly link: number;
   /** Its place among the node's interfaces. */
   readonly index: number;
-  /** `eth0`, `eth1`, ..., and on the subnets of an ATM cloud `atm0`, ... */
+  /** `eth0`, `eth1`, ..., then `atm0`, ... on logical IP subnets and `tun0`, ... on tunnels. */
   readonly name: string;
   readonly address: Address;
   readonly prefixLength: number;
@@ -106,19 +108,19 @@ export interface PlannedLink {
   readonly name: string;
   /**
    * An `atm` link has no IP addresses: all are zero. An `atm-subnet` is a logical IP subnet, which
-   * circuits over those links carry. These come last, and are not in the trace.
+   * circuits over those links carry. A `tunnel` joins two multicast routers across plain ones. Those
+   * two kinds come last, and are not in the trace.
    */
-  readonly kind: 'ethernet' | 'atm' | 'atm-subnet';
+  readonly kind: 'ethernet' | 'atm' | 'atm-subnet' | 'tunnel';
   readonly subnet: Prefix;
   readonly mtu: number;
   /** In the order written. Three or more make a LAN. */
   readonly ends: readonly PlannedInterface[];
 }
 
-export interface PlannedFlow {
+export interface PlannedFlow extends FlowSchedule {
   /** The flow's number in its packets. */
   readonly index: number;
-  readonly name: string;
   readonly host: number;
   readonly source: Address;
   readonly sourcePort: number;
@@ -126,12 +128,7 @@ export interface PlannedFlow {
   readonly destination: Address;
   readonly port: number;
   readonly ttl: number;
-  /** Of the IP packet. */
-  readonly sizeBytes: number;
   readonly startMs: number;
-  /** Packet n is due at `startMs + n * intervalMs`. */
-  readonly intervalMs: number;
-  readonly packetCount: number;
   /** What its Path messages say. */
   readonly rsvp: Pick<Advertise, 'tspec' | 'allowsFilters'> | undefined;
 }
@@ -193,7 +190,15 @@ export interface Window {
 }
 
 export type PlannedCheck =
-  DeliveryCheck | TreeCheck | PacketsCheck | ReservedCheck | ToldCheck | CircuitCheck | ExecCheck;
+  | DeliveryCheck
+  | TreeCheck
+  | PacketsCheck
+  | ReservedCheck
+  | ToldCheck
+  | CircuitCheck
+  | DscpCheck
+  | StatisticsCheck
+  | ExecCheck;
 
 interface CheckBase {
   /** The lab's `name`, or a sentence such as "video reaches rx". */
@@ -262,6 +267,27 @@ export interface CircuitCheck extends CheckBase {
   readonly readingsAtMs: readonly number[];
 }
 
+export interface DscpCheck extends CheckBase {
+  readonly type: 'dscp';
+  readonly flows: readonly number[];
+  readonly link: number;
+  readonly value: number;
+}
+
+export interface StatisticsCheck extends CheckBase {
+  readonly type: 'statistics';
+  readonly flows: readonly number[];
+  readonly host: number;
+  readonly loss: Bounds;
+  readonly meanDelayMs: Bounds;
+}
+
+/** One that is absent is not tested. */
+export interface Bounds {
+  readonly min: number | undefined;
+  readonly max: number | undefined;
+}
+
 export interface FieldFilter {
   /** For a message's decoded fields, with `ipSource` and `ipDestination`. */
   readonly pattern: Pattern;
@@ -288,6 +314,16 @@ export interface ExecCheck extends CheckBase {
   readonly matches: string | undefined;
 }
 
+export function isOverlay({ kind }: PlannedLink): boolean {
+  return kind === 'atm-subnet' || kind === 'tunnel';
+}
+
+/** A router that carries multicast only inside others' tunnels. */
+export function isPlainRouter({ kind, protocols }: PlannedNode): boolean {
+  const runs = (key: string): boolean => protocols.some((protocol) => protocol.key === key);
+  return kind === 'router' && runs('multigrip') && !runs('pim');
+}
+
 /** A node's interfaces on logical IP subnets. */
 export function subnetEnds({ interfaces }: PlannedNode, { links }: Plan): PlannedInterface[] {
   return interfaces.filter(({ link }) => itemAt(links, link).kind === 'atm-subnet');
@@ -295,7 +331,7 @@ export function subnetEnds({ interfaces }: PlannedNode, { links }: Plan): Planne
 
 /** A node's ends of the links that are in the trace. Its Ethernet interfaces come first. */
 export function wiredEnds({ interfaces, atm }: PlannedNode, { links }: Plan): PlannedInterface[] {
-  const own = interfaces.filter(({ link }) => itemAt(links, link).kind !== 'atm-subnet');
+  const own = interfaces.filter(({ link }) => !isOverlay(itemAt(links, link)));
   return [...own, ...(atm?.ports ?? [])];
 }
 

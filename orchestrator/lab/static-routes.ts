@@ -1,7 +1,13 @@
 /** Least-cost unicast routes over a plan, as links and nodes fail and return. */
 import { type Address, networkOf, type Prefix, prefixContains } from '../../agents/core/address.js';
 import type { UnicastRoute } from '../../agents/core/ports.js';
-import { itemAt, type Plan, type PlannedInterface } from './plan.js';
+import {
+  isPlainRouter,
+  itemAt,
+  type Plan,
+  type PlannedInterface,
+  type PlannedNode,
+} from './plan.js';
 import { type Destination, PathFinder, type Paths, UNREACHABLE } from './shortest-paths.js';
 
 export interface StaticRoute {
@@ -20,10 +26,17 @@ export class StaticRoutes {
   private readonly owners = new Map<Address, number>();
   private paths: (Paths | undefined)[] = [];
 
-  constructor(plan: Pick<Plan, 'nodes' | 'links'>) {
-    this.finder = new PathFinder(plan);
+  /** `forMulticast` makes it the MRIB, which takes tunnels in place of the plain routers below them. */
+  constructor(plan: Pick<Plan, 'nodes' | 'links'>, forMulticast = false) {
+    const isSkipped = (node: PlannedNode): boolean => forMulticast && isPlainRouter(node);
+    const nodes = plan.nodes.map((node) =>
+      isSkipped(node) ? { ...node, kind: 'host' as const } : node,
+    );
+    this.finder = new PathFinder({ nodes, links: plan.links });
+    for (const { index, kind } of plan.links)
+      this.finder.isLinkUp[index] = forMulticast || kind !== 'tunnel';
     const destinations: Destination[] = plan.links
-      .filter(({ kind }) => kind !== 'atm')
+      .filter(({ kind }) => kind !== 'atm' && kind !== 'tunnel')
       .map((link) => ({ prefix: link.subnet, link }));
     for (const { index, kind, address, interfaces } of plan.nodes) {
       if (kind === 'router') destinations.push({ prefix: { address, length: 32 }, router: index });

@@ -1,3 +1,4 @@
+import { z } from 'zod';
 import type { Json } from '../../agents/core/ports.js';
 import { formatTime, time } from '../../agents/core/units.js';
 import { ACTIONS, type ActionKind, type ReadAction } from './actions.js';
@@ -10,6 +11,7 @@ import type { Links } from './links.js';
 import type { DraftNode, Nodes } from './nodes.js';
 import type { MembershipAction, TimelineEntry } from './plan.js';
 import type { Problems } from './problems.js';
+import type { LabProtocols } from './protocols.js';
 import { reportIdleCalls } from './reservation-actions.js';
 import type { Place, Value } from './values.js';
 import { quote } from './words.js';
@@ -19,6 +21,8 @@ export const TIMELINE_ENTRY_FORM = {
   shape: { at: time.describe('When it happens, from time zero.') },
   sections: [...ACTIONS.keys()],
 };
+
+const LEVELS = z.object({ levels: z.array(z.unknown()) });
 
 export interface Timeline {
   /** Those with no mistake, by time. */
@@ -31,7 +35,7 @@ export interface Timeline {
   /** Whether every action of this type is among `entries`. */
   isWhole(type: string): boolean;
   /** Reports each action whose node does not run the protocol that it needs. */
-  reportMissingProtocols(runs: (node: DraftNode, key: string) => boolean): void;
+  reportMissingProtocols(protocols: LabProtocols): void;
   /** A host's joins and leaves, by time. */
   membershipsOf(host: number): readonly MembershipAction[];
 }
@@ -59,7 +63,7 @@ interface Slot {
 /** `items` is absent when the section could not be read. */
 export function readTimeline(
   items: readonly Value[] | undefined,
-  runEnd: RunEnd | undefined,
+  { runEnd, seed }: { readonly runEnd: RunEnd | undefined; readonly seed: number },
   nodes: Nodes,
   links: Links,
   problems: Problems,
@@ -94,7 +98,7 @@ export function readTimeline(
   }
 
   const readSlot = ({ kind, value, atMs }: Slot): ReadAction =>
-    kind.read(value, { nodes, links, flows, execs, problems, atMs });
+    kind.read(value, { nodes, links, flows, execs, problems, seed, atMs });
   const readFirst = slots.map((slot) => (slot.kind.namesFlows ? undefined : readSlot(slot)));
   if (hasUnreadEntry) for (const names of [flows, execs]) names.excuse();
   flows.assignSourcePorts();
@@ -117,7 +121,9 @@ export function readTimeline(
     ...flows.all.flatMap(({ planned, endMs = 0 }) =>
       planned ? advertisingEntries(planned, endMs) : [],
     ),
-    ...drafts.flatMap(({ atMs, action }) => (action ? [{ atMs, action }] : [])),
+    ...drafts.flatMap(({ atMs, action, earlier = [] }) =>
+      action ? [...earlier, action].map((each) => ({ atMs, action: each })) : [],
+    ),
   ];
   return {
     entries: entries.sort((a, b) => a.atMs - b.atMs),
@@ -126,17 +132,22 @@ export function readTimeline(
     endMs: hasUnreadEntry || Number.isNaN(endMs) ? undefined : endMs,
     written,
     isWhole,
-    reportMissingProtocols: (runs) => reportMissingProtocols(drafts, runs, problems),
+    reportMissingProtocols: (protocols) => reportMissingProtocols(drafts, protocols, problems),
     membershipsOf: (host) => memberships.get(host) ?? [],
   };
 }
 
 function reportMissingProtocols(
   drafts: readonly DraftEntry[],
-  runs: (node: DraftNode, key: string) => boolean,
+  { runs, byNode }: LabProtocols,
   problems: Problems,
 ): void {
-  for (const { actor, needsProtocol: key, place } of drafts) {
+  for (const { actor, needsProtocol: key, qosLevel = 0, place } of drafts) {
+    const settings = actor && byNode.get(actor)?.find((each) => each.key === key)?.settings;
+    const { levels } = LEVELS.safeParse(settings).data ?? {};
+    if (levels && qosLevel > levels.length) {
+      problems.add(place, `there is no QoS level ${qosLevel}; add it to "levels" of multigrip`);
+    }
     if (!actor?.kind || key === undefined || runs(actor, key)) continue;
     const remedy = `add "${key}: {}" to "protocols", and do not turn it off on this node`;
     problems.add(place, `${quote(actor.name)} does not run ${key}; ${remedy}`);

@@ -133,9 +133,9 @@ function readAddress(value: Value, { nodes, links, problems }: CheckContext): Re
   }
   const node = nodes.find(value);
   if (node === undefined) return MISTAKEN;
-  const ends = [...links.all, ...links.subnets].flatMap((link) =>
-    link.ends.filter((end) => end.node === node),
-  );
+  const ends = links
+    .withAddresses()
+    .flatMap((link) => link.ends.filter((end) => end.node === node));
   const values = [node, ...ends].flatMap(({ address }) =>
     address === undefined ? [] : [formatAddress(address)],
   );

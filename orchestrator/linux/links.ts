@@ -1,5 +1,5 @@
 /** Requests that make and change network interfaces. */
-import { attribute, hostOrder, nested, text, uint8, uint32 } from './attributes.js';
+import { attribute, hostOrder, nested, networkOrder, text, uint8, uint32 } from './attributes.js';
 import { addressOf, checked, libc } from './libc.js';
 import { FLAG, type Netlink, type Request } from './netlink.js';
 import { FAMILY } from './socket.js';
@@ -21,6 +21,18 @@ const IFLA = {
 const INFO = { kind: 1, data: 2 } as const;
 const VETH_PEER = 1;
 const BRIDGE = { ageingTime: 4, snooping: 23 } as const;
+const VXLAN = {
+  identifier: 1,
+  remote: 2,
+  local: 4,
+  ttl: 5,
+  tos: 6,
+  learning: 7,
+  sourcePorts: 10,
+  port: 15,
+  checksum: 18,
+} as const;
+const INHERITED_TOS = 1;
 const IFF = { up: 1, running: 0x40 } as const;
 const INET_SETTINGS = 1;
 const INET = { forwarding: 1, reversePathFilter: 8, igmpVersion: 17 } as const;
@@ -43,6 +55,36 @@ export function addVethPair(one: Device, other: Device, mtu: number): Request {
     type: RTM.newLink,
     flags: FLAG.create,
     parts: [...describeDevice(one, mtu), kind('veth', peer)],
+  };
+}
+
+export interface Vxlan {
+  readonly identifier: number;
+  readonly local: number;
+  readonly remote: number;
+  readonly port: number;
+  readonly ttl: number;
+}
+
+/** Its outer header takes the inner one's type of service, and has the same port at both ends. */
+export function addVxlan(device: Device, mtu: number, tunnel: Vxlan): Request {
+  const { port } = tunnel;
+  const settings = [
+    uint32(VXLAN.identifier, tunnel.identifier),
+    attribute(VXLAN.remote, networkOrder(tunnel.remote)),
+    attribute(VXLAN.local, networkOrder(tunnel.local)),
+    uint8(VXLAN.ttl, tunnel.ttl),
+    uint8(VXLAN.tos, INHERITED_TOS),
+    uint8(VXLAN.learning, 0),
+    attribute(VXLAN.sourcePorts, networkOrder(port * 0x10000 + port + 1)),
+    attribute(VXLAN.port, networkOrder(port).subarray(2)),
+    uint8(VXLAN.checksum, 0),
+  ];
+  return {
+    attempt: 'add a tunnel (kernel module vxlan)',
+    type: RTM.newLink,
+    flags: FLAG.create,
+    parts: [...describeDevice(device, mtu), kind('vxlan', ...settings)],
   };
 }
 

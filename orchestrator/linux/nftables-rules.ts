@@ -1,4 +1,5 @@
 /** The few kinds of nftables rule that the testbed needs, as data, to and from netlink. */
+import { tosOf } from '../../agents/core/diffserv.js';
 import { FRAGMENT_BITS, IPV4_OFFSET } from '../../agents/core/ipv4.js';
 import {
   type Attributes,
@@ -16,7 +17,7 @@ export type Rule = readonly Step[];
 
 export type Step =
   | { readonly do: 'compare'; readonly field: Field; readonly is: Relation; readonly to: number }
-  | { readonly do: 'accept' | 'drop' }
+  | { readonly do: 'accept' | 'drop' | 'return' }
   /** Comes back from the chain, unless that gives a verdict. */
   | { readonly do: 'jump'; readonly chain: string }
   /** Ends the rule for what exceeds `amount` in `seconds`. */
@@ -35,6 +36,7 @@ export type Step =
   | { readonly do: 'duplicate'; readonly ifindex: number }
   /** In a `netdev` table, sends a copy of the frame as it is. It reads back as `duplicate`. */
   | { readonly do: 'mirror'; readonly ifindex: number }
+  | { readonly do: 'set-dscp'; readonly dscp: number }
   | { readonly do: 'mark'; readonly value: number }
   /** Takes a frame as this host's, whatever its address. */
   | { readonly do: 'claim' }
@@ -44,7 +46,7 @@ export type Step =
 /** The nflog group that `log` sends whole packets to. */
 export const LOG_GROUP = 1;
 
-const VERDICT = { drop: 0, accept: 1, jump: -3, goto: -4 } as const;
+const VERDICT = { drop: 0, accept: 1, jump: -3, goto: -4, return: -5 } as const;
 const LIMIT_TYPE = { packets: 0, bytes: 1 } as const;
 const RELATION = { '==': 0, '!=': 1, '<': 2, '<=': 3, '>': 4, '>=': 5 } as const;
 const REGISTER = { verdict: 0, first: 1, second: 2 } as const;
@@ -53,6 +55,8 @@ const LIST_MEMBER = 1;
 const EXPRESSION = { name: 1, data: 2 } as const;
 const META = { priority: 2, mark: 3, incoming: 4, outgoing: 5, packetType: 19 } as const;
 const HEADER = { link: 0, network: 1 } as const;
+const DSCP_BITS = 0xfc;
+const INTERNET_CHECKSUM = 1;
 const COUNTER_OBJECT = 1;
 
 const FIELDS = {
@@ -63,13 +67,18 @@ const FIELDS = {
   /** A lab's MAC addresses end in their IP addresses. */
   nextHop: { load: header(2, 4, HEADER.link), encode: networkOrder },
   tos: { load: header(IPV4_OFFSET.tos, 1), encode: oneByte },
+  /** Compared as the type of service that has it. */
+  dscp: { load: masked(IPV4_OFFSET.tos, oneByte(DSCP_BITS), oneByte(0)), encode: oneByte },
   source: { load: header(IPV4_OFFSET.source, 4), encode: networkOrder },
   destination: { load: header(IPV4_OFFSET.destination, 4), encode: networkOrder },
   protocol: { load: header(IPV4_OFFSET.protocol, 1), encode: oneByte },
   ttl: { load: header(IPV4_OFFSET.ttl, 1), encode: oneByte },
   length: { load: header(IPV4_OFFSET.totalLength, 2), encode: twoBytes },
   versionAndLength: { load: header(IPV4_OFFSET.versionAndLength, 1), encode: oneByte },
-  fragment: { load: fragmentBits(), encode: twoBytes },
+  fragment: {
+    load: masked(IPV4_OFFSET.fragment, twoBytes(FRAGMENT_BITS), twoBytes(0)),
+    encode: twoBytes,
+  },
   sourcePort: { load: header(IPV4_OFFSET.sourcePort, 2), encode: twoBytes },
   destinationPort: { load: header(IPV4_OFFSET.destinationPort, 2), encode: twoBytes },
 } as const;
@@ -103,6 +112,7 @@ function encodeStep(step: Step): Buffer[] {
     }
     case 'accept':
     case 'drop':
+    case 'return':
       return [immediate(REGISTER.verdict, nested(DATA.verdict, words(VERDICT[step.do])))];
     case 'jump':
       return [immediate(REGISTER.verdict, toChain('jump', step.chain))];
@@ -117,6 +127,15 @@ function encodeStep(step: Step): Buffer[] {
       return setMeta(META.priority, hostOrder(step.handle));
     case 'mark':
       return setMeta(META.mark, hostOrder(step.value));
+    case 'set-dscp': {
+      // The checksum is mended a whole word at a time.
+      const word = masked(0, twoBytes(0xffff ^ DSCP_BITS), twoBytes(tosOf(step.dscp)));
+      const store = [HEADER.network, 0, 2, REGISTER.first, INTERNET_CHECKSUM, IPV4_OFFSET.checksum];
+      return [
+        word,
+        expression('payload', ...store.map((value, index) => bigEndian32(index + 2, value))),
+      ];
+    }
     case 'claim':
       return setMeta(META.packetType, oneByte(0));
     case 'mirror':
@@ -180,12 +199,17 @@ function header(offset: number, length: number, base: number = HEADER.network): 
   return expression('payload', words(REGISTER.first, base, offset, length));
 }
 
-function fragmentBits(): Buffer {
-  const operands = [FRAGMENT_BITS, 0].map((value, index) =>
-    nested(4 + index, attribute(DATA.value, twoBytes(value))),
+/** Loads bytes of the IP header, keeps the bits of `mask`, and flips those of `flipped`. */
+function masked(offset: number, mask: Uint8Array, flipped: Uint8Array): Buffer {
+  const operands = [mask, flipped].map((value, index) =>
+    nested(4 + index, attribute(DATA.value, value)),
   );
-  const mask = expression('bitwise', words(REGISTER.first, REGISTER.first, 2), ...operands);
-  return Buffer.concat([header(IPV4_OFFSET.fragment, 2), mask]);
+  const bitwise = expression(
+    'bitwise',
+    words(REGISTER.first, REGISTER.first, mask.length),
+    ...operands,
+  );
+  return Buffer.concat([header(offset, mask.length), bitwise]);
 }
 
 function immediate(register: number, data: Buffer): Buffer {

@@ -41,7 +41,7 @@ const SET = { name: 2, flags: 3, keyType: 4, keyLength: 5, dataType: 6, id: 10 }
 const ELEMENTS = { set: 2, list: 3 } as const;
 const ELEMENT = { key: 1, data: 2 } as const;
 const OBJECT = { name: 2, type: 3, data: 4 } as const;
-const COUNTER = { objectType: 1, packets: 2 } as const;
+const COUNTER = { objectType: 1, bytes: 1, packets: 2 } as const;
 const RULE_MODULES = {
   ip: 'nft_dup_ipv4, nft_log and nfnetlink_log',
   netdev: 'nft_dup_netdev and nft_limit',
@@ -193,10 +193,10 @@ export class Table {
     return this.request('delete an nftables counter', MESSAGE.deleteObject, ...counter(name));
   }
 
-  readPacketCount(netlink: Netlink, name: string): number {
+  readCounter(netlink: Netlink, name: string, unit: 'packets' | 'bytes'): number {
     const reading = this.request('read an nftables counter', MESSAGE.getObject, ...counter(name));
     const [object] = netlink.exchange([reading]).map(attributesOf);
-    return Number(object?.nested(OBJECT.data).bytes(COUNTER.packets).readBigUInt64BE() ?? 0);
+    return Number(object?.nested(OBJECT.data).bytes(COUNTER[unit]).readBigUInt64BE() ?? 0);
   }
 
   private creation(what: string, message: number, ...parts: readonly Buffer[]): Request {

@@ -130,6 +130,8 @@ export interface CheckResult {
   readonly unasked?: true;
   readonly expected: string;
   readonly observed: string;
+  /** What a `statistics` check measured: `lossRatio` and `meanDelayMs`. */
+  readonly measures?: Readonly<Record<string, number>>;
   /** Where to look in `trace.pcapng`, when the check did not pass. */
   readonly frames?: readonly FrameReference[];
   /** A Wireshark display filter for the packets in question. */

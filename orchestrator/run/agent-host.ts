@@ -1,6 +1,7 @@
 import { type Address, formatAddress } from '../../agents/core/address.js';
 import type { AtmPort, Channel } from '../../agents/core/cells.js';
 import type { CircuitsSlot } from '../../agents/core/circuits.js';
+import type { DiffServ } from '../../agents/core/diffserv.js';
 import type { Memberships } from '../../agents/core/memberships.js';
 import type {
   AgentEvent,
@@ -9,11 +10,13 @@ import type {
   NodeKind,
   NodePorts,
   PacketListener,
+  UnicastRoute,
   Upcall,
 } from '../../agents/core/ports.js';
 import type { Agent, AgentCall, Protocol } from '../../agents/core/protocol.js';
 import type { Random } from '../../agents/core/random.js';
 import type { Line } from '../../agents/core/traffic-control.js';
+import type { TreesSlot } from '../../agents/core/trees.js';
 import type { ForwardingTable } from '../engines/engine.js';
 import type { TimerQueue } from '../engines/timer-queue.js';
 import type { CellServices } from './node-cells.js';
@@ -36,6 +39,9 @@ export interface NodeServices {
   readonly entries: RequestedEntries;
   readonly table: ForwardingTable;
   readonly classes: RequestedClasses;
+  readonly diffServ: DiffServ;
+  readonly trees: TreesSlot;
+  reversePath(source: Address): UnicastRoute | undefined;
   line(interfaceIndex: number): Line;
   query(arrival: Arrival): void;
   readonly memberships: Memberships;
@@ -86,7 +92,7 @@ export class AgentHost {
   private createPorts(random: Random): NodePorts {
     const { node, timers, stack, entries, table, classes, line, memberships, logEvent } =
       this.services;
-    const { cells, circuits } = this.services;
+    const { cells, circuits, diffServ, trees, reversePath } = this.services;
     const emit = (event: AgentEvent): void => {
       if (!this.isStopped) logEvent({ node: node.name, protocol: this.protocol.key, ...event });
     };
@@ -118,6 +124,7 @@ export class AgentHost {
       },
       routes: {
         lookup: (destination) => stack.route(destination),
+        reversePath,
         onChange: (listener) => this.routeListeners.push(this.guard('route change', listener)),
       },
       forwarding: {
@@ -143,6 +150,8 @@ export class AgentHost {
         onChange: (listener) => this.portListeners.push(this.guard('port', listener)),
       },
       circuits,
+      diffServ,
+      trees,
       events: {
         emit,
         dropped: (packet, interfaceIndex, reason, detail) => {

@@ -1,6 +1,8 @@
 /** The parts of a run's results that describe the network and not the verdict. */
+
 import { release } from 'node:os';
 import { formatAddress } from '../../agents/core/address.js';
+import { countPackets } from '../../agents/traffic/schedule.js';
 import type { EngineName } from '../engines/engine.js';
 import { itemAt, type Plan } from '../lab/plan.js';
 import { VERSION } from '../package-info.js';
@@ -31,7 +33,9 @@ export function addressesOf(plan: Plan): RunResult['addresses'] {
 export function shortFlows(plan: Plan, flows: RunResult['flows']): string[] {
   const crashes = (host: number): boolean =>
     plan.timeline.some(({ action }) => action.type === 'crash' && action.node === host);
-  return plan.flows.flatMap(({ name, host, packetCount }) => {
+  return plan.flows.flatMap((flow) => {
+    const { name, host } = flow;
+    const packetCount = countPackets(flow);
     const sent = flows[name]?.sent ?? 0;
     if (sent >= packetCount || crashes(host)) return [];
     return [`${name} sent only ${sent} of ${packetCount} packets: its rate is beyond this machine`];

@@ -18,7 +18,10 @@ export type MembershipChange = Omit<MembershipAction, 'host'>;
 
 export interface AgentSetup extends Surroundings {
   readonly node: NodeIdentity & Pick<PlannedNode, 'protocols'>;
-  readonly device: Pick<NodeDevice, 'forwarding' | 'classes' | 'hasHostStack' | 'send'>;
+  readonly device: Pick<
+    NodeDevice,
+    'forwarding' | 'classes' | 'diffServ' | 'hasHostStack' | 'send'
+  >;
   readonly cells?: CellServices | undefined;
   readonly timers: TimerQueue;
   randomFor(protocolKey: string): Random;
@@ -50,6 +53,9 @@ export class NodeAgents implements NodeSoftware {
       memberships: new Memberships(),
       cells: setup.cells,
       circuits: {},
+      trees: {},
+      diffServ: device.diffServ,
+      reversePath: (source) => (setup.reversePath ?? setup.route)(source),
       logEvent,
       reportFault,
     };

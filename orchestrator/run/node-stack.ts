@@ -18,6 +18,8 @@ import { itemAt, type LinkValues, type PlannedInterface, type PlannedNode } from
 export interface Surroundings {
   readonly interfaces: readonly NetworkInterface[];
   route(destination: Address): UnicastRoute | undefined;
+  /** Absent where it is the same as `route`. */
+  reversePath?(source: Address): UnicastRoute | undefined;
   line(interfaceIndex: number): Line;
 }
 
@@ -79,6 +81,7 @@ export function surroundingsInLab(
   return {
     interfaces: node.interfaces.map((end) => liveInterface(end, network, isHeldDown)),
     route: (destination) => network.routes.lookup(node.index, destination),
+    reversePath: (source) => network.multicastRoutes.lookup(node.index, source),
     line: (index) => lineOf(network.valuesOf(itemAt(node.interfaces, index))),
   };
 }

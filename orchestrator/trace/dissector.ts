@@ -1,4 +1,5 @@
 /** Says what each frame of a capture from anywhere holds. */
+
 import type { Address } from '../../agents/core/address.js';
 import { readUint32 } from '../../agents/core/bytes.js';
 import { storeChecksum } from '../../agents/core/checksum.js';
@@ -18,6 +19,7 @@ import { ipv4Of } from './link-layers.js';
 import { describeMessage, describePdu, type MessageDecoder } from './messages.js';
 import { LINK_TYPE } from './pcapng-format.js';
 import { holdsIpv4 } from './sun-atm.js';
+import { isVxlan, VXLAN_OVERHEAD_BYTES } from './vxlan.js';
 
 export type Dissection = DissectedMessage | { readonly kind: 'other'; readonly name: string };
 
@@ -51,7 +53,7 @@ export class Dissector {
       return this.dissectPdu(frame);
     const found = ipv4Of(frame.linkType, frame.bytes);
     if (!found.ok) return other(found.reason === 'unsupported' ? found.detail : 'cut short');
-    const bytes = found.value;
+    const bytes = found.value.subarray(isVxlan(found.value, 0) ? VXLAN_OVERHEAD_BYTES : 0);
     if (bytes.length < IPV4_HEADER_BYTES) return other('cut short');
     const ipProtocol = bytes[IPV4_OFFSET.protocol] ?? 0;
     const decoder = this.decoders.find((each) => each.ipProtocol === ipProtocol);

@@ -6,7 +6,8 @@
  * such line of ancestors leads to an earlier crossing by the same sender. If one line does not, the
  * packet may have come by two paths, as in a switchover, and that is no loop.
  */
-import { itemAt, type Plan } from '../lab/plan.js';
+import { isMulticast } from '../../agents/core/address.js';
+import { isPlainRouter, itemAt, type Plan } from '../lab/plan.js';
 import type { Crossing } from './recent-crossings.js';
 
 /**
@@ -15,8 +16,8 @@ import type { Crossing } from './recent-crossings.js';
  */
 export function findLoop(plan: Plan, crossings: readonly Crossing[]): Crossing[] | undefined {
   const [repeat, ...earlier] = crossings;
-  // A packet that routers pass between an ATM cloud's subnets crosses its switches many times.
-  if (!repeat || isBySwitch(plan, repeat)) return undefined;
+  // A packet may well cross the same carrier on its way to a router and on from it.
+  if (!repeat || isByCarrier(plan, repeat)) return undefined;
   if (!earlier.some((crossing) => isSameHop(crossing, repeat))) return undefined;
 
   // A map is iterated in the order of insertion, so this is a breadth-first search.
@@ -37,8 +38,11 @@ export function findLoop(plan: Plan, crossings: readonly Crossing[]): Crossing[]
   return circle;
 }
 
-function isBySwitch(plan: Plan, { sender }: Crossing): boolean {
-  return sender.node !== undefined && itemAt(plan.nodes, sender.node).kind === 'atm-switch';
+/** An ATM switch or a plain router, which leaves a multicast packet's TTL as it is. */
+function isByCarrier(plan: Plan, { sender, flow }: Crossing): boolean {
+  const node = plan.nodes[sender.node ?? -1];
+  if (node?.kind !== 'router') return node?.kind === 'atm-switch';
+  return isPlainRouter(node) && isMulticast(itemAt(plan.flows, flow).destination);
 }
 
 function isSameHop(a: Crossing, b: Crossing): boolean {
@@ -51,7 +55,7 @@ function mayBeParent(plan: Plan, parent: Crossing, child: Crossing): boolean {
   // The TTL stands still along a tunnel, and either end of it may or may not lower it.
   const fall = parent.ttl - child.ttl;
   const touchesTunnel = parent.isTunnelled || child.isTunnelled;
-  const expected = isBySwitch(plan, child) ? 0 : 1;
+  const expected = isByCarrier(plan, child) ? 0 : 1;
   if (fall !== expected && !(fall === 0 && touchesTunnel)) return false;
   return itemAt(plan.links, parent.sender.link).ends.some((end) => end.node === node);
 }

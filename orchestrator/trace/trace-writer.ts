@@ -1,5 +1,5 @@
 import { closeSync, openSync, writeSync } from 'node:fs';
-import type { Plan } from '../lab/plan.js';
+import { isOverlay, type Plan } from '../lab/plan.js';
 import {
   BLOCK_HEADER_BYTES,
   BLOCK_TRAILER_BYTES,
@@ -24,7 +24,7 @@ export interface TracedLink {
 
 export function tracedLinks({ links }: Plan): TracedLink[] {
   return links
-    .filter(({ kind }) => kind !== 'atm-subnet')
+    .filter((link) => !isOverlay(link))
     .map(({ name, kind }) => ({
       name,
       linkType: LINK_TYPE[kind === 'atm' ? 'sunAtm' : 'ethernet'],

@@ -60,7 +60,11 @@ export function fakeNode({ kind = 'router', interfaces, loopback = '10.255.0.1',
         listen,
         intercept: listen,
       },
-      routes: { lookup, onChange: (listener) => listeners.routes.push(listener) },
+      routes: {
+        lookup,
+        reversePath: lookup,
+        onChange: (listener) => listeners.routes.push(listener),
+      },
       forwarding: {
         set(entry) {
           node.entries.set(key(entry.source, entry.group), entry);
@@ -81,6 +85,7 @@ export function fakeNode({ kind = 'router', interfaces, loopback = '10.255.0.1',
         onUpcall: (listener) => listeners.upcalls.push(listener),
       },
       circuits: {},
+      trees: {},
       memberships: new Memberships(),
       trafficControl: {
         line: (interfaceIndex) => lines[interfaceIndex],

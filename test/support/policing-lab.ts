@@ -45,7 +45,7 @@ export function expectPoliced({ folder, failures, result }, expect, { isShared =
     const [sent, dropped, waiting] = new RegExp(pattern).exec(listing).slice(1).map(Number);
     return { sent, offered: sent + 1000 * (dropped + waiting) };
   };
-  const [control, reserved, bestEffort] = ['prio 0 rate', 'prio 1 rate 40Kbit', 'prio 2 rate'].map(
+  const [control, reserved, bestEffort] = ['prio 0 rate', 'prio 1 rate 40Kbit', 'prio 7 rate'].map(
     countersOf,
   );
   const earned = 5000 * ((reserved.offered + bestEffort.offered) / 20_000);

@@ -26,6 +26,8 @@ export interface DataPlane {
 export interface KernelInterface {
   readonly ifindex: number;
   readonly address: Address;
+  /** The length of each of its queues. Absent when it has none of ours. */
+  readonly queuePackets?: number | undefined;
   /** Kept current, like `up`. */
   readonly mtu: number;
   readonly up: boolean;

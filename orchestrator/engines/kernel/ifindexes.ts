@@ -48,6 +48,7 @@ export function kernelInterfaces(node: PlannedNode, network: NetworkState): Kern
     return {
       ifindex: ifindexOf(end.index),
       address: end.address,
+      queuePackets: network.isOverlay(end) ? undefined : network.valuesOf(end).queuePackets,
       get mtu(): number {
         return link.mtu;
       },

@@ -1,3 +1,4 @@
+import { PROTOCOLS } from '../../../agents/registry.js';
 import { itemAt, type PlannedNode, wiredEnds } from '../../lab/plan.js';
 import { Descriptors } from '../../linux/descriptors.js';
 import { SocketSet } from '../../linux/socket-set.js';
@@ -11,6 +12,7 @@ import { kernelInterfaces } from './ifindexes.js';
 import type { KernelLink } from './kernel-link.js';
 import { KernelNode } from './kernel-node.js';
 import { KernelRoutes } from './kernel-routes.js';
+import { requireMarking } from './queues/kernel-diffserv.js';
 import { RealTime } from './real-time.js';
 import type { Site } from './site.js';
 import { Threads } from './threads.js';
@@ -62,6 +64,7 @@ export class KernelEngine implements Engine {
       this.createDevice(node, itemAt(sites, node.index), sockets, forwarding),
     );
     const used = new Set([forwarding, ...this.devices.map((device) => device.forwardingName)]);
+    if (setup.plan.nodes.some(marksPackets)) requireMarking(itemAt(sites, 0));
     const hasClasses = setup.plan.nodes.some((node) => node.hasClasses);
     const policing = hasClasses ? { policing: choosePolicer(itemAt(sites, 0)) } : undefined;
     this.backends = { forwarding: [...used].join(' and '), delay, ...policing };
@@ -141,4 +144,12 @@ export class KernelEngine implements Engine {
       },
     });
   }
+}
+
+function marksPackets({ kind, protocols }: PlannedNode): boolean {
+  const keys = protocols.map(({ key }) => key);
+  return (
+    kind === 'router' &&
+    PROTOCOLS.some(({ key, usesDiffServ }) => usesDiffServ && keys.includes(key))
+  );
 }

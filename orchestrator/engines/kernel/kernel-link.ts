@@ -59,7 +59,7 @@ export class KernelLink {
   ) {
     this.mtu = this.deviceMtu;
     if (junction) this.wireThrough(junction);
-    else this.wireDirectly();
+    else this.wireDirectly(link);
     for (const end of link.ends) this.prepare(end);
     this.update();
   }
@@ -112,8 +112,8 @@ export class KernelLink {
     return [...this.neighbours(end), ...this.groupRoute(end)];
   }
 
-  private wireDirectly(): void {
-    const [one, other] = [itemAt(this.link.ends, 0), itemAt(this.link.ends, 1)];
+  protected wireDirectly({ ends }: PlannedLink): void {
+    const [one, other] = [itemAt(ends, 0), itemAt(ends, 1)];
     this.siteOf(one).configure([addVethPair(this.deviceOf(one), this.deviceOf(other), this.mtu)]);
   }
 

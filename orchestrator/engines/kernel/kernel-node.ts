@@ -7,6 +7,7 @@ import { AGENT_MARK, type DataPlane, InterfaceNumbers, type NodeSetup } from './
 import { MroutePlane } from './mroute/mroute-plane.js';
 import { NftablesPlane } from './nftables/nftables-plane.js';
 import { KernelClasses } from './queues/kernel-classes.js';
+import { KernelDiffServ } from './queues/kernel-diffserv.js';
 
 /** Connects a node's agents to its namespace: in through a data plane, and out by a raw socket. */
 export class KernelNode implements NodeDevice {
@@ -15,6 +16,7 @@ export class KernelNode implements NodeDevice {
   readonly forwardingName: ForwardingName;
   readonly forwarding: ForwardingTable;
   readonly classes: KernelClasses;
+  readonly diffServ: KernelDiffServ;
   readonly cells: KernelCells | undefined;
   private readonly numbers: InterfaceNumbers;
   private readonly plane: DataPlane;
@@ -22,6 +24,7 @@ export class KernelNode implements NodeDevice {
 
   constructor(private readonly setup: NodeSetup) {
     this.namespace = setup.site.namespace;
+    this.diffServ = new KernelDiffServ(setup.site, setup.interfaces);
     this.cells = setup.cells;
     this.forwardingName = setup.forwarding;
     this.numbers = new InterfaceNumbers(setup.interfaces);
@@ -44,6 +47,7 @@ export class KernelNode implements NodeDevice {
   powerOff(): void {
     this.plane.silence();
     this.classes.clear();
+    this.diffServ.clear();
     this.cells?.connect(undefined);
     this.setup.discardQueues?.();
   }

@@ -12,8 +12,14 @@ import { cloudDevice, FIRST_WIRING_IFINDEX } from './ifindexes.js';
 import { type Junction, KernelLink } from './kernel-link.js';
 import { Site } from './site.js';
 import { SiteSettings } from './site-settings.js';
+import { TunnelLink } from './tunnel-link.js';
 
-const LINK_CLASSES = { ethernet: KernelLink, atm: AtmLink, 'atm-subnet': SubnetLink } as const;
+const LINK_CLASSES = {
+  ethernet: KernelLink,
+  atm: AtmLink,
+  'atm-subnet': SubnetLink,
+  tunnel: TunnelLink,
+} as const;
 
 /** The namespaces of a lab, and the links between them. */
 export class Wiring {

@@ -1,10 +1,15 @@
-import { itemAt, type PlannedInterface, type PlannedNode } from '../../lab/plan.js';
+import { isMulticast } from '../../../agents/core/address.js';
+import { IPV4_OFFSET } from '../../../agents/core/ipv4.js';
+import { isOverlay, itemAt, type PlannedInterface, type PlannedNode } from '../../lab/plan.js';
+import { encodeEthernet, multicastMac } from '../../trace/ethernet.js';
 import { TraceWriter, tracedLinks } from '../../trace/trace-writer.js';
+import { encodeVxlan } from '../../trace/vxlan.js';
 import { Applications } from '../applications.js';
 import type { Engine, EngineReport, EngineSetup } from '../engine.js';
 import type { TimerQueue } from '../timer-queue.js';
 import { CellLine, CellQueue, SimCells, type SimPdu } from './sim-cells.js';
 import { SimClasses } from './sim-classes.js';
+import { SimDiffServ } from './sim-diffserv.js';
 import type { Medium } from './sim-line.js';
 import { SimNode } from './sim-node.js';
 import { type SimInterface, SimPort } from './sim-port.js';
@@ -78,25 +83,57 @@ export class SimEngine implements Engine, Medium {
     return lines && new SimCells(lines, () => itemAt(this.devices, index), this.timers.nowMs);
   }
 
+  /** The outer header takes the inner one's type of service. */
+  private tunnel(from: PlannedInterface, { packet, nextHop }: Waiting): void {
+    const { nodes, links } = this.setup.plan;
+    const { ends } = itemAt(links, from.link);
+    const to = itemAt(ends, ends[0] === from ? 1 : 0);
+    const frame = encodeEthernet(
+      isMulticast(nextHop) ? multicastMac(nextHop) : to.mac,
+      from.mac,
+      packet,
+    );
+    const [source, destination] = [
+      itemAt(nodes, from.node).address,
+      itemAt(nodes, to.node).address,
+    ];
+    const outer = { source, destination, tos: packet[IPV4_OFFSET.tos] ?? 0 };
+    itemAt(this.devices, from.node).route(encodeVxlan(outer, from.link, frame), destination);
+  }
+
   private createNode(node: PlannedNode): SimNode {
     const { plan, network } = this.setup;
     const classes = new SimClasses(node.hasClasses ? node.interfaces.length : 0);
     const cells = this.createCells(node);
+    const diffServ = new SimDiffServ();
     const deliver = (to: PlannedInterface, { packet }: Waiting): void =>
       itemAt(this.devices, to.node).receive(packet, to.index);
     const ports = node.interfaces.map((end): SimInterface => {
-      if (cells && itemAt(plan.links, end.link).kind === 'atm-subnet') {
-        const send = (waiting: Waiting): void => cells.output(end.index, waiting);
+      const link = itemAt(plan.links, end.link);
+      if (isOverlay(link)) {
+        const send = (waiting: Waiting): void =>
+          link.kind === 'tunnel' ? this.tunnel(end, waiting) : cells?.output(end.index, waiting);
         return { link: network.link(end.link), send, discardQueue: () => {} };
       }
       const queue = node.hasClasses
-        ? new ClassQueue(() => classes.on(end.index))
+        ? new ClassQueue(
+            () => classes.on(end.index),
+            (packet) => diffServ.levelOf(packet),
+          )
         : new DropTailQueue();
       return new SimPort(end, this.setup, this, queue, deliver);
     });
-    return new SimNode(node, ports, cells, classes, network.routes, (packet, interfaceIndex) => {
-      const payload = this.sockets.accept(node.index, packet, interfaceIndex, this.time.nowMs);
-      if (payload) this.applications.receive(node.index, payload, this.time.nowMs);
-    });
+    return new SimNode(
+      node,
+      ports,
+      cells,
+      classes,
+      diffServ,
+      network.routes,
+      (packet, interfaceIndex) => {
+        const payload = this.sockets.accept(node.index, packet, interfaceIndex, this.time.nowMs);
+        if (payload) this.applications.receive(node.index, payload, this.time.nowMs);
+      },
+    );
   }
 }

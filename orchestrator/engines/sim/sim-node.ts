@@ -6,9 +6,11 @@ import { IPV4_OFFSET, withLowerTtl } from '../../../agents/core/ipv4.js';
 import type { Upcall } from '../../../agents/core/ports.js';
 import { itemAt, type PlannedNode } from '../../lab/plan.js';
 import type { StaticRoutes } from '../../lab/static-routes.js';
+import { isVxlan, VXLAN_OVERHEAD_BYTES, vxlanIdentifier } from '../../trace/vxlan.js';
 import type { NodeDevice, NodeSoftware } from '../engine.js';
 import type { SimCells } from './sim-cells.js';
 import type { SimClasses } from './sim-classes.js';
+import type { SimDiffServ } from './sim-diffserv.js';
 import { SimForwarding } from './sim-forwarding.js';
 import type { SimInterface } from './sim-port.js';
 
@@ -26,6 +28,7 @@ export class SimNode implements NodeDevice {
     readonly ports: readonly SimInterface[],
     readonly cells: SimCells | undefined,
     readonly classes: SimClasses,
+    readonly diffServ: SimDiffServ,
     private readonly routes: StaticRoutes,
     private readonly deliverToSockets: (packet: Uint8Array, interfaceIndex: number) => void,
   ) {
@@ -40,13 +43,16 @@ export class SimNode implements NodeDevice {
     this.software = undefined;
     this.forwarding.entries.clear();
     this.classes.clear();
+    this.diffServ.clear();
     this.cells?.clear();
     for (const port of this.ports) port.discardQueue();
   }
 
   send(packet: Uint8Array, interfaceIndex: number, nextHop: Address): void {
     const port = itemAt(this.ports, interfaceIndex);
-    for (const piece of fragment(packet, port.link.mtu)) port.send({ packet: piece, nextHop });
+    const passed = this.diffServ.pass(packet, interfaceIndex);
+    if (!passed) return;
+    for (const piece of fragment(passed, port.link.mtu)) port.send({ packet: piece, nextHop });
   }
 
   /** Sends a packet from one of this host's sockets. Its own members of a group get it too. */
@@ -70,6 +76,9 @@ export class SimNode implements NodeDevice {
       if (forwarded) this.route(forwarded, destination);
     } else if (this.software.ipProtocols.includes(protocol)) {
       this.software.receive(packet, interfaceIndex);
+    } else if (isRouter && !isForGroup && isVxlan(packet, 0)) {
+      const tunnel = this.node.interfaces.find(({ link }) => link === vxlanIdentifier(packet));
+      if (tunnel) this.receive(packet.subarray(VXLAN_OVERHEAD_BYTES), tunnel.index);
     } else if (!isRouter) {
       this.deliverToSockets(packet, interfaceIndex);
     } else if (isForGroup && !isLinkLocalGroup(destination)) {
@@ -81,7 +90,7 @@ export class SimNode implements NodeDevice {
     this.software?.receivePdu?.(channel, pdu);
   }
 
-  private route(packet: Uint8Array, destination: Address): void {
+  route(packet: Uint8Array, destination: Address): void {
     const route = this.routes.lookup(this.node.index, destination);
     if (route) this.send(packet, route.interfaceIndex, route.nextHop ?? destination);
   }

@@ -1,4 +1,5 @@
 import type { Address } from '../../../agents/core/address.js';
+import { MAX_LEVELS } from '../../../agents/core/diffserv.js';
 import { IPV4_OFFSET } from '../../../agents/core/ipv4.js';
 import { CONTROL_TOS } from '../../../agents/core/traffic-control.js';
 import { Heap } from '../../heap.js';
@@ -35,16 +36,20 @@ interface Reserved extends Waiting {
 }
 
 /**
- * Control traffic, then the classes, then best effort. Among the classes the earliest deadline goes
+ * Control traffic, then the classes, then DiffServ's levels, then best effort. Among the classes the earliest deadline goes
  * first, which is the Virtual Clock discipline: it serves each as a wire of its own rate would, late
  * by at most the one packet that is already on the line.
  */
 export class ClassQueue implements SimQueue<Waiting> {
   private readonly control = new DropTailQueue();
   private readonly reserved = new Heap<Reserved>((a, b) => a.deadlineMs < b.deadlineMs);
-  private readonly bestEffort = new DropTailQueue();
+  /** Best effort, and then each level. */
+  private readonly others = Array.from({ length: MAX_LEVELS + 1 }, () => new DropTailQueue());
 
-  constructor(private readonly classes: () => Iterable<SimClass>) {}
+  constructor(
+    private readonly classes: () => Iterable<SimClass>,
+    private readonly levelOf: (packet: Uint8Array) => number,
+  ) {}
 
   add(waiting: Waiting, limit: number, nowMs: number): void {
     const { packet } = waiting;
@@ -59,11 +64,19 @@ export class ClassQueue implements SimQueue<Waiting> {
       this.reserved.push({ ...waiting, owner, deadlineMs: owner.nextDeadlineMs(packet, nowMs) });
       return;
     }
-    this.bestEffort.add(waiting, limit);
+    this.others[this.levelOf(packet)]?.add(waiting, limit);
   }
 
   take(): Waiting | undefined {
-    return this.control.take() ?? this.takeReserved() ?? this.bestEffort.take();
+    return this.control.take() ?? this.takeReserved() ?? this.takeOther();
+  }
+
+  private takeOther(): Waiting | undefined {
+    for (let level = 1; level <= MAX_LEVELS; level++) {
+      const next = this.others[level]?.take();
+      if (next) return next;
+    }
+    return this.others[0]?.take();
   }
 
   private takeReserved(): Waiting | undefined {

@@ -45,7 +45,7 @@ export class NftablesForwarding implements ForwardingTable {
 
   packetCount(source: Address, group: Address): number {
     const name = nameOf({ source, group });
-    return this.names.has(name) ? TABLE.readPacketCount(this.netlink, name) : 0;
+    return this.names.has(name) ? TABLE.readCounter(this.netlink, name, 'packets') : 0;
   }
 
   readBack(): ForwardingEntry[] {

@@ -3,6 +3,7 @@
  *
  *   line --+-- control       borrows first
  *          +-- reservations  each may always send its rate, and borrows second
+ *          +-- levels        DiffServ's, which borrow in their order
  *          +-- best effort   borrows last
  *
  * On an ATM link, untagged cells take the place of control traffic, and there are no reservations.
@@ -19,8 +20,14 @@ import { ETHERNET_HEADER_BYTES } from '../../../trace/ethernet.js';
 import { classQueuePackets } from '../../class-queue.js';
 import { UNTAGGED } from '../atm/labels.js';
 
-export const CLASS = { line: 1, control: 2, bestEffort: 3, firstReserved: 16 } as const;
-const PRIORITY = { control: 0, reserved: 1, bestEffort: 2 } as const;
+export const CLASS = {
+  line: 1,
+  control: 2,
+  bestEffort: 3,
+  firstLevel: 4,
+  firstReserved: 16,
+} as const;
+const PRIORITY = { control: 0, reserved: 1, firstLevel: 2, bestEffort: 7 } as const;
 
 /** The highest rate that a lab can write. */
 const NO_LIMIT_BYTES_PER_SECOND = 1e12 / 8;
@@ -59,6 +66,18 @@ export function setReserved(ifindex: number, number: number, reserved: TrafficCl
   return [
     setChild(ifindex, number, reserved.bytesPerSecond, PRIORITY.reserved),
     setQueueLength(ifindex, number, classQueuePackets(reserved.policer)),
+  ];
+}
+
+export function classOfLevel(level: number): number {
+  return CLASS.firstLevel + level - 1;
+}
+
+export function setLevel(ifindex: number, level: number, queuePackets: number): Request[] {
+  const number = classOfLevel(level);
+  return [
+    setChild(ifindex, number, 0, PRIORITY.firstLevel + level - 1),
+    setQueueLength(ifindex, number, queuePackets),
   ];
 }
 

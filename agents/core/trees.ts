@@ -1,0 +1,44 @@
+/**
+ * Where an extension meets the node's multicast routing protocol. Neither imports the other, and with
+ * no extension the protocol is unchanged. A source that is absent stands for the shared tree.
+ */
+import type { Address } from './address.js';
+
+/** One node's agents share it. Each of the two fills its part when it is made. */
+export interface TreesSlot {
+  view?: TreeView;
+  extension?: TreeExtension;
+}
+
+export interface TreeView {
+  /** Where a tree is, or would be, joined. Nothing while there is no such neighbour. */
+  upstreamOf(group: Address, source?: Address): TreeNeighbour | 'root' | undefined;
+  /** The sources whose own trees this router has joined. */
+  joinedSources(group: Address): Address[];
+  downstreamState(interfaceIndex: number, group: Address, source?: Address): DownstreamState;
+  /** This router acts for the hosts on the interface. */
+  isDesignated(interfaceIndex: number): boolean;
+  /** How long a prune waits there for another router to override it. */
+  prunePendingMs(interfaceIndex: number): number;
+  /** `holdsBack` has changed for the group. */
+  review(group: Address): void;
+}
+
+export type DownstreamState = 'no-info' | 'join' | 'prune-pending';
+
+export interface TreeNeighbour {
+  readonly interfaceIndex: number;
+  readonly address: Address;
+  /** It changes when the neighbour has lost its state. */
+  readonly generation: number | undefined;
+}
+
+/** The routing protocol calls these in the middle of its work, so they must not call it back. */
+export interface TreeExtension {
+  /** Something in the view of this group may have changed. */
+  changed(group: Address): void;
+  /** The hosts on the interface do not count as members of the group yet. */
+  holdsBack(interfaceIndex: number, group: Address): boolean;
+  /** Whether a message of the routing protocol's IP protocol is the extension's. */
+  owns(message: Uint8Array): boolean;
+}

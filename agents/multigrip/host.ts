@@ -1,0 +1,99 @@
+/** A host's side, which the draft leaves to the link layer: it asks its routers, and hears the answer. */
+import { type Address, formatAddress } from '../core/address.js';
+import type { Ipv4Packet } from '../core/ipv4.js';
+import type { JsonObject, NodePorts, Timer } from '../core/ports.js';
+import type { Agent } from '../core/protocol.js';
+import { isMember, wantsSource } from '../core/source-filter.js';
+import type { QosCall } from './calls.js';
+import { decodeMessage, PIM_PROTOCOL, sendOnLink } from './messages.js';
+import { holdTimeSeconds, type MultigripSettings } from './settings.js';
+
+interface Wish {
+  readonly level: number;
+  readonly sources: readonly Address[];
+  readonly timer: Timer;
+  answer: 'waiting' | 'admitted' | 'refused';
+}
+
+export class HostAgent implements Agent {
+  /** By group. */
+  private readonly wishes = new Map<Address, Wish>();
+
+  constructor(
+    private readonly ports: NodePorts,
+    private readonly settings: MultigripSettings,
+  ) {
+    ports.packets.listen(PIM_PROTOCOL, (packet) => this.receive(packet));
+    ports.memberships.onChange(({ group, filter }) => {
+      const wish = this.wishes.get(group);
+      const sources = wish?.sources.filter((source) => wantsSource(filter, source)) ?? [];
+      const isOver = !isMember(filter) || (sources.length === 0 && wish?.sources.length !== 0);
+      if (isOver) this.withdraw(group);
+      else if (wish && sources.length < wish.sources.length) this.wish(group, wish.level, sources);
+    });
+  }
+
+  start(): void {
+    // Nothing is sent until an application calls.
+  }
+
+  /** Sources add up, as they do in the membership. */
+  call({ group, sources, level }: QosCall): void {
+    const before = this.wishes.get(group)?.sources ?? [];
+    if (level !== undefined) {
+      this.wish(group, level, sources.length > 0 ? [...new Set([...before, ...sources])] : []);
+      return;
+    }
+    const wish = this.wishes.get(group);
+    const left = sources.length > 0 ? before.filter((source) => !sources.includes(source)) : [];
+    if (wish && left.length > 0) this.wish(group, wish.level, left);
+    else this.withdraw(group);
+  }
+
+  tables(): Record<string, JsonObject[]> {
+    const requests = [...this.wishes].map(([group, { level, sources, answer }]) => {
+      return { group: formatAddress(group), sources: sources.map(formatAddress), level, answer };
+    });
+    return { requests };
+  }
+
+  private wish(group: Address, level: number, sources: readonly Address[]): void {
+    const timer =
+      this.wishes.get(group)?.timer ?? this.ports.clock.timer('request', () => this.ask(group));
+    this.wishes.set(group, { level, sources, timer, answer: 'waiting' });
+    this.ask(group);
+  }
+
+  /** A request that has had no answer may have been lost. */
+  private ask(group: Address): void {
+    const { settings } = this;
+    const wish = this.wishes.get(group);
+    if (!wish) return;
+    this.send(group, wish, holdTimeSeconds(settings));
+    const waitMs = wish.answer === 'waiting' ? 2 * settings.probeTimeoutMs : Infinity;
+    wish.timer.start(Math.min(waitMs, settings.refreshMs));
+  }
+
+  private withdraw(group: Address): void {
+    const wish = this.wishes.get(group);
+    if (!wish) return;
+    wish.timer.stop();
+    this.wishes.delete(group);
+    this.send(group, wish, 0);
+  }
+
+  private send(group: Address, { level, sources }: Wish, holdTimeSeconds: number): void {
+    sendOnLink(this.ports.packets, 0, { type: 'request', group, sources, level, holdTimeSeconds });
+  }
+
+  private receive({ payload }: Ipv4Packet): void {
+    const decoded = decodeMessage(payload);
+    if (!decoded.ok || decoded.value.type !== 'answer') return;
+    const { group, level, isAdmitted } = decoded.value;
+    const wish = this.wishes.get(group);
+    const answer = isAdmitted ? 'admitted' : 'refused';
+    if (!wish || wish.level !== level || wish.answer === answer) return;
+    wish.answer = answer;
+    this.ports.events.emit({ type: answer, group: formatAddress(group), level });
+  }
+}
