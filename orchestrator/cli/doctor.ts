@@ -64,6 +64,16 @@ const PROBES: readonly Probe[] = [
     ],
     detail: async ({ backends }) => `policed by ${backends.policing}`,
   },
+  {
+    feature: 'ATM clouds',
+    engine: 'kernel',
+    set: ['nodes.cloud=atm-switch', 'links=[[source, router], [router, cloud], [receiver, cloud]]'],
+  },
+  {
+    feature: 'DSCP marks',
+    engine: 'kernel',
+    set: ['protocols.multigrip={}', 'timeline.0.join.qos=true'],
+  },
 ];
 
 /** Gives the exit status. */

@@ -1,7 +1,11 @@
 /** `npm run tables -- NAME` runs labs in virtual time, and prints a table of the manual. */
 import { compareAtmModels } from './atm.js';
+import { reproduceMultigrip } from './multigrip.js';
 
-const TABLES = new Map<string, () => Promise<string[][]>>([['atm', compareAtmModels]]);
+const TABLES = new Map<string, () => Promise<string[][]>>([
+  ['atm', compareAtmModels],
+  ['multigrip', reproduceMultigrip],
+]);
 
 const make = TABLES.get(process.argv[2] ?? '');
 if (!make) {

@@ -2,16 +2,17 @@ import { readFileSync } from 'node:fs';
 import { describe, it } from 'vitest';
 import { allTopologies, settledTrees } from '../support/labs.js';
 import { simulate } from '../support/simulate.js';
-import { run } from '../support/testbed.js';
+import { cannotMark, run } from '../support/testbed.js';
 
 describe('every lab in topologies/', () => {
   it.concurrent.for(allTopologies())(
     '$name passes, with the same trees on both engines',
-    async ({ path, isLong }, { expect }) => {
+    async ({ path, isLong }, { expect, skip }) => {
       const sim = await simulate(readFileSync(path, 'utf8'));
       expect(sim.failures).toEqual([]);
       if (isLong) return;
       const kernel = await run(path, { engine: 'kernel' });
+      skip(cannotMark(kernel), 'only root may rewrite packets here');
       expect(kernel.failures).toEqual([]);
       expect(settledTrees(kernel.result)).toEqual(settledTrees(sim.result));
     },

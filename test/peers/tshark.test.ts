@@ -3,7 +3,7 @@ import { execa } from 'execa';
 import { describe, it } from 'vitest';
 import { allTopologies, chainLab } from '../support/labs.js';
 import { randomTreeLab } from '../support/random-tree-lab.js';
-import { ENGINES, run } from '../support/testbed.js';
+import { cannotMark, ENGINES, run } from '../support/testbed.js';
 
 const IGMP_TYPES = { 17: 'query', 18: 'report', 22: 'report', 34: 'report', 23: 'leave' };
 const PIM_TYPES = {
@@ -14,6 +14,7 @@ const PIM_TYPES = {
   4: 'bootstrap',
   5: 'assert',
   8: 'candidate-rp',
+  14: 'extended',
 };
 const RSVP_TYPES = [
   '',
@@ -92,8 +93,10 @@ async function dissect(folder) {
 describe.concurrent.each(ENGINES)('tshark on a trace of the %s engine', (engine) => {
   it.for(LABS.filter(({ isLong }) => engine === 'sim' || !isLong))(
     'finds $name well-formed, and counts its messages as we do',
-    async ({ lab }, { expect }) => {
-      const { folder, result } = await run(lab, { engine });
+    async ({ lab }, { expect, skip }) => {
+      const outcome = await run(lab, { engine });
+      skip(cannotMark(outcome), 'only root may rewrite packets here');
+      const { folder, result } = outcome;
       const frames = await dissect(folder);
       const isSound = ({ malformed, hasNoChecksum, statuses }) =>
         !malformed && (hasNoChecksum || statuses.includes(GOOD)) && !statuses.includes(BAD);
@@ -101,7 +104,13 @@ describe.concurrent.each(ENGINES)('tshark on a trace of the %s engine', (engine)
 
       const counts = {};
       for (const { type } of frames) if (type) counts[type] = (counts[type] ?? 0) + 1;
-      expect(result.messages).toEqual(counts);
+      // tshark knows MultiGRIP's messages only by their PIM type.
+      const ours = {};
+      for (const [name, count] of Object.entries(result.messages)) {
+        const type = name.startsWith('multigrip.') ? 'pim.extended' : name;
+        ours[type] = (ours[type] ?? 0) + count;
+      }
+      expect(ours).toEqual(counts);
     },
   );
 });

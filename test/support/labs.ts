@@ -5,10 +5,11 @@ import { PACKAGE_ROOT } from '../../orchestrator/package-info.js';
 
 export const GROUP = '239.1.1.1';
 
-/** Every lab of `topologies/` that needs no outside router. One tagged `long` takes too long to run in real time. */
+/** Every lab of `topologies/` that needs no outside router and is not `heavy`. One tagged `long` takes too long to run in real time. */
 export function allTopologies() {
   const root = join(PACKAGE_ROOT, 'topologies');
-  const runsAnywhere = (path) => !loadLab(path).tags.includes('stock-kernel');
+  const runsAnywhere = (path) =>
+    !loadLab(path).tags.some((tag) => /^(stock-kernel|heavy)$/.test(tag));
   return findLabs([root])
     .filter(runsAnywhere)
     .map((path) => ({
@@ -16,6 +17,13 @@ export function allTopologies() {
       name: relative(root, path),
       isLong: loadLab(path).tags.includes('long'),
     }));
+}
+
+/** Those that take many seconds even in virtual time. */
+export function heavyTopologies() {
+  return findLabs([join(PACKAGE_ROOT, 'topologies')]).filter((path) =>
+    loadLab(path).tags.includes('heavy'),
+  );
 }
 
 /** `src - r1 - r2 - rx`, with a flow from 500ms on. `link` is the middle one's values. */

@@ -52,6 +52,11 @@ export async function run(lab, { engine = 'kernel', flags = [], ...options } = {
   return { exitCode, stdout, stderr, folder, result, failures };
 }
 
+/** The run was refused because the lab marks packets, and this user may not. */
+export function cannotMark({ exitCode, stderr }) {
+  return process.getuid() !== 0 && exitCode === 3 && stderr.includes('sets the DSCP');
+}
+
 export function readResult(folder) {
   const path = join(folder, 'result.json');
   return existsSync(path) ? JSON.parse(readFileSync(path, 'utf8')) : undefined;

@@ -218,14 +218,13 @@ describe('what follows from a mistake is not reported', () => {
 describe('a key that this release does not act on', () => {
   itReports(
     [
-      ...['dvmrp', 'ospf', 'mospf', 'multigrip', 'centre-tree'].map((key) => [
+      ...['dvmrp', 'ospf', 'mospf', 'centre-tree'].map((key) => [
         withProtocols(`{ »${key}: {} }`),
         key,
       ]),
       ...['ospf'].map((key) => [withNode(`r9: { kind: router, »${key}: x }`), key]),
       ...['plugins'].map((key) => [`${LAB}»${key}: x`, key]),
       [withCheck('packets: { type: »dvmrp.probe }'), 'dvmrp'],
-      [LAB.replace('1.1.1 }', '1.1.1, »qos: true }'), 'qos'],
     ].map(([lab, key]) => [lab, `"${key}" is not yet supported`]),
   );
 });

@@ -102,6 +102,14 @@ describe('where', () => {
       }
     };
     const folder = scratch();
+    const lossOf = (loss) => `set-link: { link: A-DR1, loss: ${loss} }`;
+    const expiring = [
+      'multigrip/joins',
+      'nodes.DR1.multigrip.refresh-period=100ms',
+      `timeline.3={ at: 1s, ${lossOf('100%')} }`,
+      `timeline.4={ at: 2200ms, ${lossOf('0%')} }`,
+      'expect=[]',
+    ];
     for (const [name, ...set] of [
       'igmp/version-mixing',
       'pim/assert',
@@ -113,7 +121,11 @@ describe('where', () => {
       'atm/root-shortcut links.C-s2.reservable=0%',
       'atm/leaf-shortcut links.C-s2.reservable=0%',
       'atm/root-shortcut',
-    ].map((line) => line.split(' '))) {
+      'multigrip/new-paths nodes.by.multigrip.max-flows=0 nodes.by.multigrip.criterion=flows',
+      'multigrip/joins',
+    ]
+      .map((line) => line.split(' '))
+      .concat([expiring])) {
       const { trace } = await simulate(readFileSync(`topologies/${name}.yaml`, 'utf8'), { set });
       writeFileSync(join(folder, 'trace'), trace);
       const dissector = new Dissector(PROTOCOLS);
