@@ -15,6 +15,7 @@ export default defineConfig({
           name: 'unit',
           include: ['test/{agents,orchestrator,simulated}/**/*.test.ts'],
           testTimeout: 60_000,
+          maxWorkers: '100%',
         },
       },
       {

@@ -3,6 +3,7 @@
  * no extension the protocol is unchanged. A source that is absent stands for the shared tree.
  */
 import type { Address } from './address.js';
+import type { UnicastRoute } from './ports.js';
 
 /** One node's agents share it. Each of the two fills its part when it is made. */
 export interface TreesSlot {
@@ -16,8 +17,8 @@ export interface TreeView {
   /** The sources whose own trees this router has joined. */
   joinedSources(group: Address): Address[];
   downstreamState(interfaceIndex: number, group: Address, source?: Address): DownstreamState;
-  /** This router acts for the hosts on the interface. */
-  isDesignated(interfaceIndex: number): boolean;
+  /** This router acts for the hosts on the interface: it is their designated one, or has won an assert. */
+  servesHosts(interfaceIndex: number, group: Address): boolean;
   /** How long a prune waits there for another router to override it. */
   prunePendingMs(interfaceIndex: number): number;
   /** `holdsBack` has changed for the group. */
@@ -31,6 +32,8 @@ export interface TreeNeighbour {
   readonly address: Address;
   /** It changes when the neighbour has lost its state. */
   readonly generation: number | undefined;
+  /** Across a tunnel, the unicast route below it, whose change is a change of way too. */
+  readonly carrier: UnicastRoute | undefined;
 }
 
 /** The routing protocol calls these in the middle of its work, so they must not call it back. */

@@ -37,17 +37,15 @@ export class HostAgent implements Agent {
     // Nothing is sent until an application calls.
   }
 
-  /** Sources add up, as they do in the membership. */
+  /** Sources add up, as they do in the membership. A wish for the whole group stays whole. */
   call({ group, sources, level }: QosCall): void {
-    const before = this.wishes.get(group)?.sources ?? [];
-    if (level !== undefined) {
-      this.wish(group, level, sources.length > 0 ? [...new Set([...before, ...sources])] : []);
-      return;
-    }
     const wish = this.wishes.get(group);
-    const left = sources.length > 0 ? before.filter((source) => !sources.includes(source)) : [];
-    if (wish && left.length > 0) this.wish(group, wish.level, left);
-    else this.withdraw(group);
+    const before = wish?.sources ?? [];
+    const isWhole = sources.length === 0 || wish?.sources.length === 0;
+    const left = before.filter((source) => !sources.includes(source));
+    if (level !== undefined) this.wish(group, level, isWhole ? [] : [...left, ...sources]);
+    else if (sources.length === 0 || (!isWhole && left.length === 0)) this.withdraw(group);
+    else if (wish && !isWhole) this.wish(group, wish.level, left);
   }
 
   tables(): Record<string, JsonObject[]> {
@@ -89,10 +87,16 @@ export class HostAgent implements Agent {
   private receive({ payload }: Ipv4Packet): void {
     const decoded = decodeMessage(payload);
     if (!decoded.ok || decoded.value.type !== 'answer') return;
-    const { group, level, isAdmitted } = decoded.value;
+    const { group, level, sources, isAdmitted } = decoded.value;
     const wish = this.wishes.get(group);
     const answer = isAdmitted ? 'admitted' : 'refused';
-    if (!wish || wish.level !== level || wish.answer === answer) return;
+    if (
+      !wish ||
+      wish.level !== level ||
+      `${wish.sources}` !== `${sources}` ||
+      wish.answer === answer
+    )
+      return;
     wish.answer = answer;
     this.ports.events.emit({ type: answer, group: formatAddress(group), level });
   }

@@ -1,4 +1,4 @@
-/** What the hosts on a router's links have asked for. Only the designated router acts on it. */
+/** What the hosts on a router's links have asked for. Only one that forwards to them acts on it. */
 import { type Address, formatAddress } from '../core/address.js';
 import type { JsonObject, Timer } from '../core/ports.js';
 import { isMember } from '../core/source-filter.js';
@@ -14,6 +14,8 @@ interface Member {
   readonly sources: readonly Address[];
   readonly expiryTimer: Timer;
   state: 'waiting' | 'admitted' | 'refused';
+  /** What it had before it asked for this, and keeps until this is admitted. */
+  before: readonly TreeId[];
   /** Its link was not getting the group, and gets nothing until there is an answer (5.3). */
   isHeldBack: boolean;
   isOwedAnswer: boolean;
@@ -46,7 +48,9 @@ export class Members {
       sources,
       expiryTimer: this.router.timer('request expiry', group, () => this.remove(member)),
       state: 'waiting',
-      isHeldBack: known?.isHeldBack ?? !isReceiving,
+      before: known?.state === 'admitted' ? treesOf(known) : (known?.before ?? []),
+      isHeldBack:
+        known?.isHeldBack ?? (!isReceiving && this.router.view.servesHosts(interfaceIndex, group)),
       isOwedAnswer: false,
     };
     member.expiryTimer.start(holdTimeSeconds * 1000);
@@ -60,13 +64,15 @@ export class Members {
   }
 
   treesOf(group: Address): TreeId[] {
-    return this.of(group).flatMap(treesOf);
+    return this.of(group).flatMap((member) => [...treesOf(member), ...member.before]);
   }
 
   /** Those that ask for this tree. */
   on({ group, source, level }: TreeId): readonly Readonly<Member>[] {
     return this.of(group).filter((member) =>
-      treesOf(member).some((id) => id.source === source && id.level === level),
+      [...treesOf(member), ...member.before].some(
+        (id) => id.source === source && id.level === level,
+      ),
     );
   }
 
@@ -76,8 +82,14 @@ export class Members {
       const { level, sources, interfaceIndex, host } = member;
       const trees = treesOf(member).map((id) => this.router.find(id));
       const before = member.state;
-      if (trees.every((tree) => tree?.isAdmitted)) member.state = 'admitted';
-      else if (trees.some((tree) => tree?.wasRefused)) member.state = 'refused';
+      const switched = sources.length > 0 ? [] : this.router.view.joinedSources(group);
+      const inherited = switched.map((source) => this.router.find({ group, level, source }));
+      if ([...trees, ...inherited].some((tree) => tree?.wasRefused)) member.state = 'refused';
+      else if (trees.every((tree) => tree?.isAdmitted)) member.state = 'admitted';
+      if (member.state === 'admitted' && member.before.length > 0) {
+        member.before = [];
+        this.router.changed(group);
+      }
       if (member.state === 'waiting' || (member.state === before && !member.isOwedAnswer)) continue;
       member.isHeldBack = false;
       member.isOwedAnswer = false;
@@ -111,7 +123,9 @@ export class Members {
 
   private of(group: Address): Member[] {
     const members = [...(this.groups.get(group)?.values() ?? [])];
-    return members.filter(({ interfaceIndex }) => this.router.view.isDesignated(interfaceIndex));
+    return members.filter(({ interfaceIndex }) =>
+      this.router.view.servesHosts(interfaceIndex, group),
+    );
   }
 
   private remove({ group, host, expiryTimer }: Member): void {

@@ -32,6 +32,8 @@ export class QosTree {
   private readonly downstream = new Map<number, Downstream>();
   private way: Way;
   private isConfirmed = false;
+  /** It is admitted, or was so before the route changed. */
+  private hasServed = false;
   private readonly probeTimer: Timer;
   private readonly retryTimer: Timer;
   private readonly joinTimer: Timer;
@@ -63,7 +65,7 @@ export class QosTree {
   }
 
   markedInterfaces(): number[] {
-    const members = this.router.members.on(this.id).filter(({ state }) => state === 'admitted');
+    const members = this.hasServed ? this.router.members.on(this.id) : [];
     const routers = [...this.downstream.values()].filter(({ hasQos }) => hasQos);
     return [...new Set([...routers, ...members].map(({ interfaceIndex }) => interfaceIndex))];
   }
@@ -76,7 +78,7 @@ export class QosTree {
     const isForMe = upstreamNeighbour === this.router.ports.interfaces.all[interfaceIndex]?.address;
     const machine = this.downstream.get(interfaceIndex);
     if (type === 'join' && isForMe) this.receiveJoin(message, interfaceIndex);
-    if (type === 'confirm' && isForMe && machine?.isProbing) this.receiveConfirm(message, machine);
+    if (type === 'confirm' && isForMe) this.receiveConfirm(message, interfaceIndex);
     if (type === 'prune' && isForMe) machine?.prune();
     if (type === 'prune' && upstreamNeighbour === neighbour?.address && this.isConfirmed)
       this.sendJoin();
@@ -92,7 +94,9 @@ export class QosTree {
     }
     this.followRoute();
     if (!this.isWanted) {
-      this.leave('not-wanted');
+      const awaitsConfirm = [...this.downstream.values()].some(({ isProbing }) => isProbing);
+      if (!awaitsConfirm) this.leave('not-wanted');
+      this.hasServed = false;
       this.retryTimer.stop();
     } else if (!this.isAdmitted && !this.probeTimer.running && !this.retryTimer.running) {
       this.probeTimer.start(this.router.settings.probeTimeoutMs);
@@ -100,6 +104,7 @@ export class QosTree {
     }
     if (!this.isAdmitted) return;
     this.wasRefused = false;
+    this.hasServed = true;
     this.probeTimer.stop();
     this.retryTimer.stop();
   }
@@ -166,10 +171,16 @@ export class QosTree {
   private receiveProbe({ source, ttl }: Ipv4Packet): void {
     const probing = [...this.downstream.values()].filter(({ isProbing }) => isProbing);
     if (ttl > 1) this.sendProbe(probing, source, ttl - 1);
-    if (this.isWanted) this.confirm();
+    if (this.probeTimer.running) this.confirm();
   }
 
-  private receiveConfirm({ holdTimeSeconds }: Required<Message>, machine: Downstream): void {
+  /** One that comes too late must not leave its sender believing that it has QoS. */
+  private receiveConfirm({ holdTimeSeconds }: Required<Message>, interfaceIndex: number): void {
+    const machine = this.downstream.get(interfaceIndex);
+    if (!machine || machine.isEmpty) {
+      this.send(interfaceIndex, { type: 'revoke' });
+      return;
+    }
     machine.keep(holdTimeSeconds, 'receive-confirm');
     this.confirm();
   }
@@ -178,7 +189,8 @@ export class QosTree {
     if (this.isAdmitted || !this.neighbour) return;
     this.isConfirmed = true;
     this.sendUpstream('confirm');
-    this.joinTimer.start(this.router.settings.refreshMs);
+    // An early refresh brings a Revoke if the Confirm was lost.
+    this.joinTimer.start(this.router.settings.probeTimeoutMs);
     this.emit('confirmed', { upstream: formatAddress(this.neighbour.address) });
   }
 
@@ -187,6 +199,7 @@ export class QosTree {
     const { ports, settings } = this.router;
     this.isConfirmed = false;
     this.wasRefused = true;
+    this.hasServed = false;
     this.joinTimer.stop();
     this.retryTimer.start(ports.random.between(0.5, 1.5) * settings.retryMs);
     this.emit('refused', { cause });
@@ -221,20 +234,18 @@ export class QosTree {
     });
   }
 
-  /** It is addressed to the group, and only its code point lets a gate tell it from data. */
+  /**
+   * It is addressed to the group, and only its code point lets a gate tell it from data. Where an
+   * interface has QoS already, a join adds no load, and so it passes as data does.
+   */
   private sendProbe(machines: readonly Downstream[], source: Address, ttl: number): void {
     const { ports, settings } = this.router;
-    const tos = tosOf(settings.levels[this.id.level - 1]?.probe ?? 0);
+    const { information = 0, probe = 0 } = settings.levels[this.id.level - 1] ?? {};
     const payload = encodeMessage({ type: 'probe', ...this.subject() });
-    const packet = {
-      source,
-      destination: this.id.group,
-      protocol: PIM_PROTOCOL,
-      ttl,
-      tos,
-      payload,
-    };
-    for (const { interfaceIndex } of machines) ports.packets.send({ ...packet, interfaceIndex });
+    const packet = { source, destination: this.id.group, protocol: PIM_PROTOCOL, ttl, payload };
+    for (const { interfaceIndex, hasQos } of machines) {
+      ports.packets.send({ ...packet, interfaceIndex, tos: tosOf(hasQos ? information : probe) });
+    }
   }
 
   private send(

@@ -133,7 +133,6 @@ export class Router implements TreeExtension {
     for (const id of this.members.treesOf(group)) this.tree(id);
     const shared = all().filter(({ id }) => id.source === undefined);
     for (const tree of shared) tree.update();
-    this.members.update(group);
     for (const { id } of shared.filter((tree) => tree.isInUse)) {
       for (const source of this.view.joinedSources(group)) this.tree({ ...id, source });
     }

@@ -20,7 +20,10 @@ export function viewOf(router: Router, review: (group: Address) => void): TreeVi
         find(group, source)?.rpfNeighbour() ?? path?.iface.neighbourWith(path.nextHop ?? root);
       if (!neighbour) return undefined;
       const { iface, address, hello } = neighbour;
-      return { interfaceIndex: iface.link.index, address, generation: hello.generationId };
+      const interfaceIndex = iface.link.index;
+      const route = router.ports.routes.lookup(root);
+      const carrier = route?.interfaceIndex === interfaceIndex ? undefined : route;
+      return { interfaceIndex, address, generation: hello.generationId, carrier };
     },
     joinedSources: (group) =>
       [...(router.groups.get(group)?.sources.values() ?? [])]
@@ -30,7 +33,11 @@ export function viewOf(router: Router, review: (group: Address) => void): TreeVi
       const iface = router.interfaces[interfaceIndex];
       return (iface && find(group, source)?.downstream.stateOf(iface)) ?? 'no-info';
     },
-    isDesignated: (interfaceIndex) => router.interfaces[interfaceIndex]?.iAmDr ?? false,
+    servesHosts(interfaceIndex, group) {
+      const [iface, shared] = [router.interfaces[interfaceIndex], router.groups.get(group)];
+      const trees = shared ? [shared, ...shared.sources.values()] : [];
+      return !!iface && (iface.iAmDr || trees.some(({ asserts }) => asserts.isWinner(iface)));
+    },
     prunePendingMs: (interfaceIndex) => router.interfaces[interfaceIndex]?.prunePendingMs() ?? 0,
     review,
   };

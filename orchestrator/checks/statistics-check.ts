@@ -3,7 +3,7 @@ import { type Bounds, itemAt, type StatisticsCheck } from '../lab/plan.js';
 import type { DeliveryTally } from './delivery-tally.js';
 import type { ClosingFacts } from './evidence.js';
 import type { FlowRecord } from './flow-record.js';
-import { type Check, type Outcome, socketDoubt, windowPhrase } from './outcome.js';
+import { type Check, counted, type Outcome, socketDoubt, windowPhrase } from './outcome.js';
 import { roundMs } from './run-clock.js';
 
 /** Judges the loss ratio and the mean delay of some flows together, at one host. */
@@ -29,10 +29,12 @@ export class StatisticsJudge implements Check {
       lossRatio: lost / (received + lost),
       meanDelayMs: total('totalDelayMs') / received,
     };
+    const strays = this.tallies.filter(
+      (each) => each.selection.count > 0 && each.received + each.lost === 0,
+    );
+    const isJudged = received + lost > 0 && strays.length === 0;
     const passed =
-      received + lost > 0 &&
-      isWithin(measures.lossRatio, loss) &&
-      isWithin(measures.meanDelayMs, meanDelayMs);
+      isJudged && isWithin(measures.lossRatio, loss) && isWithin(measures.meanDelayMs, meanDelayMs);
     const limits = [
       ...phrase('loss', loss, percent),
       ...phrase('mean delay', meanDelayMs, formatTime),
@@ -43,10 +45,9 @@ export class StatisticsJudge implements Check {
       name,
       passed,
       expected: limits.join(', ') + (when && `, of those sent${when}`),
-      observed:
-        received + lost > 0
-          ? `${lost} of ${received + lost} lost (${percent(measures.lossRatio)})${delay}`
-          : 'the host got nothing, and was owed nothing',
+      observed: isJudged
+        ? `${lost} of ${received + lost} lost (${percent(measures.lossRatio)})${delay}`
+        : `the host got nothing, and was owed nothing, of ${counted(strays.length || this.tallies.length, 'flow')}`,
       doubt: passed ? undefined : socketDoubt(facts),
       measures: received > 0 ? measures : undefined,
     };

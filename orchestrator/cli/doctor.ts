@@ -16,6 +16,8 @@ interface Probe {
   readonly set: readonly string[];
   /** When it fails, the probes after it could only fail the same way. */
   readonly isEssential?: boolean;
+  /** Sound machines often lack it, so that does not change the exit status. */
+  readonly isRare?: boolean;
   detail?(result: RunResult): Promise<string>;
 }
 
@@ -66,11 +68,13 @@ const PROBES: readonly Probe[] = [
   },
   {
     feature: 'ATM clouds',
+    isRare: true,
     engine: 'kernel',
     set: ['nodes.cloud=atm-switch', 'links=[[source, router], [router, cloud], [receiver, cloud]]'],
   },
   {
     feature: 'DSCP marks',
+    isRare: true,
     engine: 'kernel',
     set: ['protocols.multigrip={}', 'timeline.0.join.qos=true'],
   },
@@ -88,7 +92,7 @@ export async function doctorCommand(): Promise<number> {
     } catch (error) {
       if (!(error instanceof MachineError)) throw error;
       console.log(`missing  ${probe.feature}\n${error.message.replace(/^/gm, '         ')}`);
-      status = EXIT.machine;
+      if (!probe.isRare) status = EXIT.machine;
       if (probe.isEssential) break;
     }
   }

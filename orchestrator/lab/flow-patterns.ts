@@ -40,6 +40,9 @@ export function readPattern(
     fields.report('leaky-bucket', `"bucket" does not hold one packet of ${sizeBytes} bytes`);
   }
   const [onMs = 0, offMs = 0] = [fields.get('on'), fields.get('off')];
+  if (type === 'on-off' && onMs > 0 && onMs < flow.intervalMs) {
+    fields.report('on', '"on" is shorter than the time between two packets at "rate"');
+  }
   if (type === 'on-off' ? onMs === 0 || offMs === 0 : type === 'constant' && !bucket)
     return undefined;
   const leakyBucket = bucket && {

@@ -168,7 +168,14 @@ function planFlow(
   const spacing = { seed, lengthMs: forMs, intervalMs: intervalOf(rate, sizeBytes) };
   const pattern = readPattern(fields, spacing, sizeBytes);
   const intervalMs = pattern ? meanIntervalMs(pattern, sizeBytes) : spacing.intervalMs;
-  const packetCount = packetsDueWithin(forMs, intervalMs);
+  const offeredMs = pattern
+    ? meanIntervalMs({ ...pattern, leakyBucket: undefined }, sizeBytes)
+    : intervalMs;
+  const burst = Math.floor((pattern?.leakyBucket?.bucketBytes ?? 0) / sizeBytes);
+  const packetCount = Math.min(
+    packetsDueWithin(forMs, offeredMs),
+    packetsDueWithin(forMs, intervalMs) + burst,
+  );
   if (flows.packetCount + packetCount > LIMITS.packets) {
     const limit = formatCount(LIMITS.packets);
     fields.report('rate', `a lab sends at most ${limit} packets; lower "rate" or "for"`);

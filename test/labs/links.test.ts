@@ -1,5 +1,6 @@
 import { describe, it } from 'vitest';
 import { chainLab, GROUP } from '../support/labs.js';
+import { simulate } from '../support/simulate.js';
 import { ENGINES, framesOf, run } from '../support/testbed.js';
 
 const EXACTLY_ONCE = [{ delivery: { flow: 'video', host: 'rx' } }];
@@ -17,7 +18,7 @@ function pairLab({ link, send, timeline = [], ...rest }) {
 
 describe.for(ENGINES)('links on the %s engine', (engine) => {
   const receiverOf = async (lab, expect) => {
-    const { failures, result } = await run(lab, { engine });
+    const { failures, result } = await (engine === 'sim' ? simulate(lab) : run(lab));
     expect(failures).toEqual([]);
     expect(result.drops).toEqual({ capture: 0, sockets: 0 });
     return result.flows.video.receivers.rx;

@@ -96,7 +96,7 @@ describe('the machine of Figure 2', () => {
         joining('0s', 'g', { qos: undefined }),
         { at: '2500ms', crash: 'C' },
       ],
-      expect: [marked('lan', 34, ['500ms', '9s']), marked('lan', 0, ['9100ms', '20s'])],
+      expect: [marked('lan', 34, ['500ms', '9300ms']), marked('lan', 0, ['9400ms', '20s'])],
     }));
 
   it.for(['A', 'B', 'C'])('has QoS again after %s restarts', (node) =>
@@ -175,6 +175,114 @@ it('tells a receiver when its new route has no room', async () => {
   const { events } = await simulate(example('new-paths'), { set });
   const answers = events.filter(({ node, protocol }) => node === 'H' && protocol === 'multigrip');
   expect(answers.map(({ type }) => type)).toEqual(['admitted', 'refused']);
+});
+
+it('tells a receiver when the switchover finds no room', async () => {
+  const set = [
+    'links.first-DR.rate=1Mbit',
+    'nodes.first={ kind: router, multigrip: { threshold: 0% } }',
+    'timeline.2.at=2900ms',
+    'expect=[]',
+  ];
+  const { events } = await simulate(example('new-paths'), { set });
+  const answers = events.filter(({ node, protocol }) => node === 'H' && protocol === 'multigrip');
+  expect(answers.map(({ type }) => type)).toEqual(['admitted', 'refused']);
+});
+
+it('never admits a receiver whose probe comes too late', () =>
+  passes({
+    link: { delay: '280ms' },
+    timeline: [joining('1s', 'h')],
+    expect: [
+      marked('A-B', 0),
+      { packets: { type: 'multigrip.answer', where: { admitted: true }, max: 0 } },
+    ],
+  }));
+
+it('keeps QoS for a receiver whose probe crosses the last leave', () =>
+  passes({
+    timers: 'rfc',
+    nodes: { S: 'host', A: 'router', B: 'router', C: 'router', D: 'router', h: 'host', g: 'host' },
+    links: [
+      ['S', 'A'],
+      ['A', 'B'],
+      ['B', 'C'],
+      { nodes: ['B', 'D'], delay: '10ms' },
+      ['C', 'h'],
+      ['D', 'g'],
+    ],
+    timeline: [joining('0s', 'h'), joining('5s', 'g'), leaving('5015ms', 'h')],
+    expect: [marked('A-B', 34, ['1s', '20s'])],
+  }));
+
+it('lets a second router join a LAN that has QoS, though its gate is shut', () =>
+  passes({
+    multigrip: { criterion: 'flows', 'max-flows': 1, 'flow-rate': '160kbit' },
+    timeline: [joining('0s', 'h'), joining('3s', 'g')],
+    expect: [answered('D-g', true, ['3s', '3100ms'])],
+  }));
+
+it('keeps the level that a receiver has while a better one is refused', () =>
+  passes({
+    multigrip: {
+      threshold: '30%',
+      levels: [
+        { information: 46, probe: 44 },
+        { information: 10, probe: 12 },
+      ],
+    },
+    timeline: [
+      joining('0s', 'h', { qos: 2 }),
+      joining('0s', 'g', { group: '239.2.2.2' }),
+      { ...sending('first', { to: '239.2.2.2', rate: '400kbit', for: '19s' }), at: '1s' },
+      joining('3s', 'h', { qos: 1 }),
+    ],
+    expect: [
+      answered('C-h', false),
+      marked('A-B', 10, ['1s', '20s']),
+      marked('C-h', 10, ['1s', '20s']),
+    ],
+  }));
+
+it('probes again when the way below a tunnel changes', () =>
+  passes({
+    nodes: {
+      S: 'host',
+      A: 'router',
+      R1: { kind: 'router', pim: false },
+      R2: { kind: 'router', pim: false, multigrip: { threshold: '0%' } },
+      B: 'router',
+      h: 'host',
+    },
+    links: [
+      ['S', 'A'],
+      ['A', 'R1'],
+      ['R1', 'B'],
+      ['A', 'R2'],
+      { nodes: ['R2', 'B'], cost: 2, rate: '1Mbit' },
+      ['B', 'h'],
+    ],
+    timeline: [joining('0s', 'h'), { at: '3s', 'link-down': 'R1-B' }],
+    expect: [
+      marked('R1-B', 34),
+      marked('R2-B', 0, ['3100ms', '20s']),
+      answered('B-h', false, ['3s', '4s']),
+    ],
+  }));
+
+it('a check on a set fails when one of its flows goes elsewhere', async () => {
+  const flows = ['video', 'other'];
+  const checks = [
+    { dscp: { flows, link: 'A-DR1', value: 34 } },
+    { statistics: { flows, host: 'H1', 'max-loss': '100%' } },
+  ];
+  const other = sending('other', { to: '239.2.2.2', for: '1s' });
+  const set = [`timeline.3=${JSON.stringify(other)}`, `expect=${JSON.stringify(checks)}`];
+  const { failures } = await simulate(example('joins'), { set });
+  expect(failures.map(({ observed }) => observed)).toEqual([
+    expect.stringMatching(/none of other$/),
+    expect.stringMatching(/of 1 flow$/),
+  ]);
 });
 
 it('a plain router keeps nothing but its gates', async () => {

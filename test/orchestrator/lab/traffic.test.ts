@@ -35,6 +35,14 @@ it.for([
   ['protocols.multigrip.levels=[{ information: 10, probe: 10 }]', 'a code point is used twice'],
   ['protocols.multigrip.levels=[{ information: 48, probe: 10 }]', '47'],
   ['timeline.1.send.pattern=on-off', 'needs "on"'],
+  [
+    'timeline.1.send={ flow: v, host: s, to: h, rate: 1pps, for: 1s, pattern: on-off, on: 10ms, off: 1s }',
+    'is shorter than',
+  ],
+  [
+    'timeline.1.send={ flow: v, host: s, to: h, rate: 5000kpps, for: 1000s, leaky-bucket: { rate: 1kbit, bucket: 1e12 } }',
+    'a lab sends at most',
+  ],
   ['timeline.1.send.off=1s', '"off" goes with "pattern: on-off"'],
   ['timeline.1.send.leaky-bucket={ rate: 1Mbit, bucket: 100 }', 'does not hold one packet'],
   [
