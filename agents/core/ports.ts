@@ -45,6 +45,8 @@ export interface NetworkInterface {
   readonly prefixLength: number;
   /** Kept current, like `up`. */
   readonly mtu: number;
+  /** Of sending from here. A change is told as one of the routes. */
+  readonly cost: number;
   readonly up: boolean;
 }
 

@@ -20,7 +20,7 @@ export interface NetworkChanges {
 
 /** The interfaces and unicast routes of this namespace, as the agents see them. */
 export class MachineNetwork implements Surroundings {
-  readonly interfaces: readonly (ChosenInterface & { readonly index: number })[];
+  readonly interfaces: readonly (ChosenInterface & NetworkInterface)[];
   /** Absent while there is no interface. */
   readonly address: Address | undefined;
   private readonly routes = new Map<Address, UnicastRoute | undefined>();
@@ -30,7 +30,11 @@ export class MachineNetwork implements Surroundings {
     private readonly settings: AgentSettings,
   ) {
     const all = readInterfaces(netlink);
-    this.interfaces = chooseInterfaces(settings, all).map((own, index) => ({ ...own, index }));
+    this.interfaces = chooseInterfaces(settings, all).map((own, index) => ({
+      ...own,
+      index,
+      cost: 1,
+    }));
     const [first] = this.interfaces;
     this.address = first && chooseAddress(settings, all, first);
   }

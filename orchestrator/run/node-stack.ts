@@ -105,6 +105,9 @@ function liveInterface(
     get mtu(): number {
       return link.mtu;
     },
+    get cost(): number {
+      return network.valuesOf(end).cost;
+    },
     get up(): boolean {
       return network.isUp(end) && !isHeldDown(end);
     },

@@ -28,6 +28,7 @@ export function fakeNode({ kind = 'router', interfaces, loopback = '10.255.0.1',
     address: address(text),
     prefixLength: 24,
     mtu: 1500,
+    cost: 1,
     up: true,
   }));
 
