@@ -1,7 +1,6 @@
 import { describe, expect, test } from 'vitest';
 import { MAX_REMEMBERED_PACKETS, TwinFilter } from '../../../agents/pim/twin-filter.js';
 import { simulate } from '../../support/simulate.js';
-import { switchoverLab } from './random-labs.js';
 import {
   CHILD,
   DOWN,
@@ -14,6 +13,7 @@ import {
   TO_RP,
   TO_S,
 } from './support.js';
+import { switchoverLab } from './switchover-lab.js';
 
 /** A last hop that has had packet 0 by the shared tree, and has joined the source. */
 function waiting() {

@@ -1,54 +1,25 @@
-import { Random } from '../../../agents/core/random.js';
+import { dice, names, randomMesh } from './random-graphs.js';
 
 const ANY_SOURCE_GROUPS = ['239.1.1.1', '239.1.1.2'];
 const SOURCE_SPECIFIC_GROUP = '232.1.1.1';
 
 /** In units of a second with fast timers, and of 30 seconds with the RFC's. */
-const PHASE = { churnEnds: 12, quietEnds: 32, flowsEnd: 44, allLeave: 45, end: 75 };
-
-export function dice(seed) {
-  const random = new Random(seed, 'lab');
-  const integer = (low, high) => Math.floor(random.between(low, high + 1));
-  const pick = (items) => items[integer(0, items.length - 1)];
-  return {
-    integer,
-    pick,
-    chance: (probability) => random.between(0, 1) < probability,
-    some(items, count) {
-      const chosen = new Set();
-      while (chosen.size < Math.min(count, items.length)) chosen.add(pick(items));
-      return [...chosen];
-    },
-  };
-}
-
-export const names = (prefix, count) => Array.from({ length: count }, (_, n) => `${prefix}${n}`);
-
-/** A connected graph of point-to-point links, with a different cost each way. */
-export function randomMesh(roll, routers, extraLinks) {
-  const pairs = routers.slice(1).map((router, n) => [roll.pick(routers.slice(0, n + 1)), router]);
-  for (let n = 0; n < extraLinks; n++) pairs.push(roll.some(routers, 2));
-  return pairs.map((nodes, n) => ({
-    name: `link${n}`,
-    nodes,
-    cost: roll.integer(1, 9),
-    reverse: { cost: roll.integer(1, 9) },
-  }));
-}
+const PHASE = { churnEnds: 12, quietEnds: 32, flowsEnd: 44, allLeave: 45 };
 
 /**
  * Random events on a random network, then quiet, then every source stops and every member leaves.
  * The lab expects each reachable member to get each packet of the quiet time once. `idleLeaves`
- * gives, for each flow, the links to hosts that should not carry it by then.
+ * gives, for each flow, the links to hosts that should not carry it by then. `protocol` is an
+ * entry of `CHURNED`.
  */
-export function churnLab(seed) {
+export function churnLab(protocol, seed) {
   const roll = dice(seed);
   const timers = roll.chance(0.8) ? 'fast' : 'rfc';
   const unitMs = timers === 'fast' ? 1000 : 30_000;
   const time = (units) => `${Math.round(units * unitMs)}ms`;
-  const network = randomNetwork(roll);
+  const network = randomNetwork(roll, protocol.maxCost);
   const { routers, hosts, links } = network;
-  const rp = roll.pick(routers);
+  const { protocols, routerSettings, sharedRoot } = protocol.configure(roll, network, time);
   const flows = roll.some(hosts, roll.integer(1, 3)).map((host, n) => ({
     flow: `flow${n}`,
     host,
@@ -58,7 +29,7 @@ export function churnLab(seed) {
   const { events, members, failed } = randomEvents(roll, network, flows);
 
   // A router learns only the union of what a link's hosts want.
-  function needsRp(host, group) {
+  function needsRoot(host, group) {
     const { nodes } = links.find((link) => link.nodes.includes(host));
     const joins = nodes.flatMap((node) => members.get(`${node} ${group}`) ?? []);
     return joins.some(({ source }) => source === undefined);
@@ -70,7 +41,8 @@ export function churnLab(seed) {
     const reachable = reachableFrom(flow.host, network, failed);
     const wanting = [...members.values()].filter((join) => wants(join, flow));
     for (const { host } of wanting) {
-      const isServed = reachable.has(host) && (reachable.has(rp) || !needsRp(host, flow.to));
+      const lacksRoot = sharedRoot && !reachable.has(sharedRoot) && needsRoot(host, flow.to);
+      const isServed = reachable.has(host) && !lacksRoot;
       if (!isServed || host === flow.host) continue;
       const during = [time(PHASE.quietEnds), time(PHASE.flowsEnd)];
       expect.push({ delivery: { flow: flow.flow, host, during } });
@@ -97,14 +69,13 @@ export function churnLab(seed) {
     })),
   ];
   const nodes = Object.fromEntries([
-    ...routers.map((name) => [name, { kind: 'router', pim: randomSettings(roll, network) }]),
+    ...routers.map((name) => [name, { kind: 'router', ...routerSettings?.(name) }]),
     ...hosts.map((name) => [name, 'host']),
   ]);
-  const protocols = { pim: { rp } };
   const lab = {
     seed,
     timers,
-    duration: time(PHASE.end),
+    duration: time(PHASE.allLeave + protocol.drainUnits),
     nodes,
     links,
     protocols,
@@ -114,22 +85,14 @@ export function churnLab(seed) {
   return { lab, idleLeaves };
 }
 
-/** On a LAN, RFC 7761 can flap for a router that stays on the shared tree: see docs/pim.md. */
-function randomSettings(roll, { hasLans }) {
-  return {
-    'spt-switchover': !hasLans && roll.chance(0.4) ? 'never' : 'immediate',
-    'dr-priority': roll.integer(1, 2),
-  };
-}
-
-function randomNetwork(roll) {
+function randomNetwork(roll, maxCost) {
   const routers = names('r', roll.integer(3, 10));
   const hosts = names('h', roll.integer(4, 10));
-  const links = randomMesh(roll, routers, roll.integer(0, 5));
+  const links = randomMesh(roll, routers, roll.integer(0, 5), maxCost);
   const lans = names('lan', roll.integer(0, 3)).map((name) => ({
     name,
     nodes: roll.some(routers, roll.integer(2, 5)),
-    cost: roll.integer(1, 9),
+    cost: roll.integer(1, maxCost),
   }));
   for (const host of hosts) {
     if (lans.length > 0 && roll.chance(0.4)) roll.pick(lans).nodes.push(host);
@@ -188,32 +151,4 @@ function reachableFrom(host, { routers, links }, failed) {
     }
   }
   return reached;
-}
-
-/** Receivers join, then a source starts, on 20 routers. `link` adds values to the routers' links. */
-export function switchoverLab(seed, link = () => ({})) {
-  const roll = dice(seed);
-  const routers = names('r', 20);
-  const receivers = names('rx', roll.integer(1, 8));
-  const hosts = ['src', ...receivers];
-  const group = ANY_SOURCE_GROUPS[0];
-  const rate = roll.pick(['10pps', '100pps', '1000pps']);
-  return {
-    seed,
-    duration: '1500ms',
-    nodes: Object.fromEntries([
-      ...routers.map((name) => [name, 'router']),
-      ...hosts.map((name) => [name, 'host']),
-    ]),
-    links: [
-      ...randomMesh(roll, routers, 15).map((each) => ({ ...each, ...link(roll) })),
-      ...hosts.map((host) => ({ name: `to-${host}`, nodes: [roll.pick(routers), host] })),
-    ],
-    protocols: { pim: { rp: roll.pick(routers) } },
-    timeline: [
-      ...receivers.map((host) => ({ at: '0s', join: { host, group } })),
-      { at: '500ms', send: { flow: 'video', host: 'src', to: group, rate, for: '400ms' } },
-    ],
-    expect: receivers.map((host) => ({ delivery: { flow: 'video', host } })),
-  };
 }
