@@ -9,8 +9,9 @@ import type { ExecResult } from '../report/result.js';
  * Takes evidence as it streams by. Times are on the trace's clock.
  *
  * Frames come in time order, and so do one flow's `sent` records, one host's `received` records
- * and the memberships. A packet's `sent` comes before its `received`, and a membership before any
- * record of a later time. Frames may come with the rest or after all of it.
+ * and the memberships. A packet's `sent` comes before its `received` and before any later
+ * membership, and a membership before any record of a later time. Frames may come with the rest or
+ * after all of it.
  */
 export interface Evidence {
   /** Called once, before any record of a later time. */

@@ -29,6 +29,7 @@ import { type Crossing, RecentCrossings } from '../trace/recent-crossings.js';
 import { Senders, type Sighting } from '../trace/senders.js';
 import { holdsIpv4, SUN_ATM_IP_OFFSET } from '../trace/sun-atm.js';
 import { isVxlan, VXLAN_OVERHEAD_BYTES } from '../trace/vxlan.js';
+import { Audiences } from './audiences.js';
 import { CircuitJudge } from './circuit-check.js';
 import { DeliveryJudge } from './delivery-check.js';
 import { DscpJudge } from './dscp-check.js';
@@ -55,6 +56,7 @@ export class Judge implements Evidence {
   private readonly senders: Senders;
   private readonly recent: RecentCrossings;
   private readonly flows: readonly FlowRecord[];
+  private readonly audiences: Audiences;
   private readonly messages: MessageRecord;
   private readonly checks: readonly Check[];
   private readonly toldJudges: readonly ToldJudge[];
@@ -70,6 +72,7 @@ export class Judge implements Evidence {
     this.senders = new Senders(plan);
     this.recent = new RecentCrossings(this.senders);
     this.flows = plan.flows.map((flow) => new FlowRecord(flow, plan, this.clock, this.recent));
+    this.audiences = new Audiences(this.flows);
     this.messages = new MessageRecord(decoders);
     this.checks = plan.checks.map((check) => this.prepare(check));
     this.toldJudges = this.checks.filter((check) => check instanceof ToldJudge);
@@ -93,7 +96,9 @@ export class Judge implements Evidence {
   }
 
   sent(stamp: Stamp): void {
-    this.flows[stamp.flow]?.log.add(stamp);
+    const record = this.flows[stamp.flow];
+    if (record?.log.count === 0) this.audiences.begin(record);
+    record?.log.add(stamp);
   }
 
   received(host: number, stamp: Stamp, timeMs: number): void {
@@ -101,9 +106,7 @@ export class Judge implements Evidence {
   }
 
   membership(host: number, group: Address, filter: SourceFilter, timeMs: number): void {
-    for (const record of this.flows) {
-      if (record.flow.destination === group) record.setMembership(host, filter, timeMs);
-    }
+    this.audiences.change(host, group, filter, timeMs);
   }
 
   reserved(check: ReservedCheck, atMs: number, rates: readonly number[]): void {
@@ -167,7 +170,7 @@ export class Judge implements Evidence {
       case 'dscp':
         return new DscpJudge(check, this.plan, this.clock, this.flows);
       case 'statistics':
-        return new StatisticsJudge(check, this.flows);
+        return new StatisticsJudge(check, this.plan, this.flows);
       case 'exec':
         return new ExecJudge(check);
     }

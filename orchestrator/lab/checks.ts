@@ -145,7 +145,7 @@ export const CHECKS: ReadonlyMap<string, CheckKind> = new Map<string, CheckKind>
   [
     'statistics',
     {
-      description: 'The loss ratio and mean delay of some flows together, at a host.',
+      description: 'The loss ratio and mean delay of some flows together, at one host or at all.',
       form: { what: '"statistics"', shape: STATISTICS_KEYS },
       read: readStatistics,
     },

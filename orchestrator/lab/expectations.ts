@@ -78,7 +78,10 @@ function holderOf(key: string, outer: CommonFields, inner: CommonFields): Common
   return outer.has(key) ? outer : inner;
 }
 
-function readWindow(fields: CommonFields, runEnd: RunEnd | undefined): Window | undefined {
+export function readWindow(
+  fields: Fields<Pick<typeof COMMON_KEYS, 'during'>>,
+  runEnd: RunEnd | undefined,
+): Window | undefined {
   const during = fields.get('during');
   if (during === undefined) return undefined;
   const [fromMs, untilMs] = during;

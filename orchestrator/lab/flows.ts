@@ -13,16 +13,12 @@ import { PATTERN_KEYS, readPattern } from './flow-patterns.js';
 import { formatCount, LIMITS } from './limits.js';
 import { Names, newName, reference } from './names.js';
 import type { DraftNode, Nodes } from './nodes.js';
-import type { Action, PlannedFlow } from './plan.js';
+import { type Action, itemAt, type PlannedFlow } from './plan.js';
 import type { Value } from './values.js';
 import { quote } from './words.js';
 
-const SEND_KEYS = {
-  flow: newName.describe('A name for the flow, which checks refer to.'),
-  host: reference.describe('The host that sends.'),
-  to: reference.describe("A group's address, or a host's name."),
+export const PACKET_KEYS = {
   rate: flowRate.describe('Such as 100pps, or 2Mbit of whole IP packets.'),
-  for: time.refine((ms) => ms > 0, 'a flow lasts longer than 0s').describe('How long it sends.'),
   size: z
     .int()
     .min(MIN_PACKET_BYTES)
@@ -31,12 +27,23 @@ const SEND_KEYS = {
     .describe('Bytes in each IP packet.'),
   port: z.int().min(1).max(65_535).prefault(5010).describe('The UDP destination port.'),
   ttl: z.int().min(1).max(255).prefault(64).describe('The time to live of its packets.'),
+};
+
+const SEND_KEYS = {
+  flow: newName.describe('A name for the flow, which checks refer to.'),
+  host: reference.describe('The host that sends.'),
+  to: reference.describe("A group's address, or a host's name."),
+  for: time.refine((ms) => ms > 0, 'a flow lasts longer than 0s').describe('How long it sends.'),
+  ...PACKET_KEYS,
   count: z
     .int()
     .min(1)
     .max(LIMITS.flows)
     .optional()
     .describe('Makes this many like flows, named FLOW-1, FLOW-2, ...'),
+  set: newName
+    .optional()
+    .describe('A name that it shares with other flows, for checks of them all.'),
   ...PATTERN_KEYS,
   rsvp: ADVERTISING.optional().describe('Sends Path messages for the flow, with this Tspec.'),
 };
@@ -57,7 +64,7 @@ export interface DraftFlow {
 
 export class Flows extends Names<DraftFlow> {
   readonly all: DraftFlow[] = [];
-  /** The flows of each `send` with a `count`, by its name. */
+  /** The flows of each `set`, and of each `send` with a `count`, by its name. */
   readonly sets = new Map<string, readonly DraftFlow[]>();
   packetCount = 0;
 
@@ -99,6 +106,7 @@ export function readSend(value: Value, context: ActionContext): ReadAction {
   const actor = nodes.findHost(fields.validValue('host'), 'send a flow');
   const [name = '', count] = [fields.get('flow'), fields.get('count')];
   if (name === '' || (fields.has('count') && !count)) flows.excuse();
+  if (fields.has('set') && !fields.get('set')) flows.excuse();
   if (flows.all.length + (count ?? 1) > LIMITS.flows) {
     problems.stop(fields.place, `a lab has at most ${formatCount(LIMITS.flows)} flows`);
   }
@@ -110,6 +118,7 @@ export function readSend(value: Value, context: ActionContext): ReadAction {
     flows.sets.set(name, added);
     flows.hint(name, `${name}-1`);
   }
+  addToSet(added, fields, context);
   const actions = added.map(({ index }): Action => ({ type: 'send', flow: index }));
   return {
     action: actions.pop(),
@@ -136,18 +145,31 @@ function addFlow(
   return flow;
 }
 
+function addToSet(
+  added: readonly DraftFlow[],
+  fields: DraftFlow['fields'],
+  context: ActionContext,
+): void {
+  const { flows } = context;
+  const name = fields.get('set');
+  if (name === undefined) return;
+  const members = flows.sets.get(name) ?? [];
+  const isKnown = members[0]?.fields.get('set') === name;
+  if (!isKnown && !claimName(name, fields, context, 'set')) return;
+  flows.sets.set(name, members.concat(added));
+  if (!isKnown) flows.hint(name, itemAt(added, 0).name);
+}
+
 function claimName(
   name: string,
   fields: DraftFlow['fields'],
   { flows, problems }: ActionContext,
+  key: 'flow' | 'set' = 'flow',
 ): boolean {
   const earlier = flows.get(name) ?? flows.sets.get(name)?.[0];
   if (!earlier) return true;
   const first = problems.mention(earlier.fields.place);
-  fields.report(
-    'flow',
-    `the flow ${first} is also called ${quote(name)}; give this one another name`,
-  );
+  fields.report(key, `the flow ${first} is also called ${quote(name)}; give this one another name`);
   return false;
 }
 
@@ -195,6 +217,7 @@ function planFlow(
   return {
     index: flows.all.length,
     name,
+    set: fields.get('set'),
     host: host.index,
     source: host.address,
     sourcePort: FIRST_DYNAMIC_PORT,
@@ -230,7 +253,7 @@ function readDestination(
   return undefined;
 }
 
-function intervalOf(rate: FlowRate, sizeBytes: number): number {
+export function intervalOf(rate: FlowRate, sizeBytes: number): number {
   if ('packetsPerSecond' in rate) return 1000 / rate.packetsPerSecond;
   return (sizeBytes * 8000) / rate.bitsPerSecond;
 }

@@ -13,6 +13,7 @@ import { RUN_FORM, routerName } from './node-software.js';
 import { NODE_FORM } from './nodes.js';
 import { EXTENSION_KEY, LAB_FORM } from './plan-lab.js';
 import { TIMELINE_ENTRY_FORM } from './timeline.js';
+import { WORKLOAD_FORM } from './workload.js';
 
 type JsonSchema = Record<string, unknown>;
 type Sections = Readonly<Record<string, JsonSchema>>;
@@ -67,6 +68,11 @@ export function labJsonSchema(): object {
       type: ['object', 'null'],
       properties: protocols,
       additionalProperties: false,
+    },
+    workload: {
+      description: 'Random sessions, by name. They become entries of the timeline.',
+      type: ['object', 'null'],
+      additionalProperties: ofForm(WORKLOAD_FORM),
     },
     timeline: {
       description: 'What happens: each entry is "at" and one action.',

@@ -14,6 +14,11 @@ export const LIMITS = {
   flows: 100_000,
   /** Of all flows together. */
   packets: 1_000_000_000,
+  workloads: 100,
+  /** Of all workloads together. With these two, a run folder's `lab.yaml` stays within `tokens`. */
+  sessions: 5000,
+  /** One for each session and each sender that it reserves for. */
+  sessionRequests: 100_000,
   /** Reading stops after this many mistakes. */
   problems: 500,
 } as const;

@@ -16,10 +16,11 @@ import { NOT_YET_SUPPORTED } from './not-yet-supported.js';
 import type { Plan } from './plan.js';
 import type { Problems } from './problems.js';
 import { nodesWithPrograms, planPrograms, refuseInVirtualTime } from './programs.js';
-import { readProtocols } from './protocols.js';
+import { listsProtocol, readProtocols } from './protocols.js';
 import { type RunEnd, readTimeline } from './timeline.js';
 import { addTunnels } from './tunnels.js';
 import type { Mapping } from './values.js';
+import { Workloads } from './workload.js';
 import { writeYaml } from './write-yaml.js';
 
 const LAB_KEYS = {
@@ -49,7 +50,7 @@ const LAB_KEYS = {
 export const LAB_FORM = {
   what: 'a lab',
   shape: LAB_KEYS,
-  sections: ['nodes', 'links', 'protocols', 'timeline', 'expect'],
+  sections: ['nodes', 'links', 'protocols', 'workload', 'timeline', 'expect'],
   notYet: NOT_YET_SUPPORTED.lab,
 };
 
@@ -73,13 +74,22 @@ export function planLab(root: Mapping, circumstances: Circumstances, problems: P
   readCloud(lab.value('protocols'), nodes, links, problems);
   assignAddresses(nodes.all, links.withAddresses(), problems);
   const givenEnd = explicitEnd(lab, problems);
+  const setting = { runEnd: givenEnd, seed: lab.get('seed') ?? 0 };
+  const workloads = new Workloads(lab.value('workload'), {
+    ...setting,
+    nodes,
+    hasDuration: lab.has('duration'),
+    listsRsvp: listsProtocol(lab.value('protocols'), 'rsvp'),
+    problems,
+  });
   const timeline = readTimeline(
     lab.items('timeline'),
-    { runEnd: givenEnd, seed: lab.get('seed') ?? 0 },
+    { ...setting, workloads },
     nodes,
     links,
     problems,
   );
+  workloads.reportCrashes(timeline.entries);
   const runEnd = lab.has('duration') ? givenEnd : defaultEnd(timeline.endMs, lab);
   if (isInVirtualTime) refuseInVirtualTime(nodes.all, timeline.execs.all);
   const withPrograms = nodesWithPrograms(nodes.all, timeline.execs.all);

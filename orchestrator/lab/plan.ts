@@ -121,6 +121,8 @@ export interface PlannedLink {
 export interface PlannedFlow extends FlowSchedule {
   /** The flow's number in its packets. */
   readonly index: number;
+  /** The name that it shares with others, such as its workload's. */
+  readonly set: string | undefined;
   readonly host: number;
   readonly source: Address;
   readonly sourcePort: number;
@@ -277,7 +279,11 @@ export interface DscpCheck extends CheckBase {
 export interface StatisticsCheck extends CheckBase {
   readonly type: 'statistics';
   readonly flows: readonly number[];
-  readonly host: number;
+  /** Absent for every receiver but a flow's own sender. */
+  readonly host: number | undefined;
+  /** Packets sent this near to a receiver's join or leave are left out. */
+  readonly marginMs: number | undefined;
+  readonly maxDuplicates: number | undefined;
   readonly loss: Bounds;
   readonly meanDelayMs: Bounds;
 }

@@ -46,6 +46,10 @@ export class Problems {
     return this.reports.size === 0;
   }
 
+  get count(): number {
+    return this.reports.size;
+  }
+
   add(place: Place, message: string): void {
     const where = typeof place === 'number' ? place : place.argument;
     this.reports.set(`${where} ${message}`, { place, message });

@@ -91,6 +91,14 @@ export function readProtocols(
   return { byNode, running: new Set(PROTOCOLS_FORM.sections), runs, written };
 }
 
+/** For what must be known before the section is read. Its mistakes are reported then. */
+export function listsProtocol(section: Value | undefined, key: string): boolean {
+  const entries = section?.kind === 'map' ? [...section.entries] : [];
+  return entries.some(
+    ([written, { value }]) => written.toLowerCase() === key && booleanOf(value) !== false,
+  );
+}
+
 function labNames(nodes: Nodes): LabNames {
   const router = reference.transform((name, context) => {
     const node = nodes.get(name);

@@ -15,6 +15,7 @@ import type { LabProtocols } from './protocols.js';
 import { reportIdleCalls } from './reservation-actions.js';
 import type { Place, Value } from './values.js';
 import { quote } from './words.js';
+import type { Workloads } from './workload.js';
 
 export const TIMELINE_ENTRY_FORM = {
   what: 'a timeline entry',
@@ -47,12 +48,21 @@ export interface RunEnd {
 }
 
 interface DraftEntry extends ReadAction {
+  /** A workload made it. */
+  readonly isDrawn: boolean;
   readonly type: string;
   readonly atMs: number;
   readonly place: Place;
 }
 
+interface TimelineSetting {
+  readonly runEnd: RunEnd | undefined;
+  readonly seed: number;
+  readonly workloads: Pick<Workloads, 'entries' | 'isWhole'>;
+}
+
 interface Slot {
+  readonly isDrawn: boolean;
   readonly type: string;
   readonly kind: ActionKind;
   readonly value: Value;
@@ -63,7 +73,7 @@ interface Slot {
 /** `items` is absent when the section could not be read. */
 export function readTimeline(
   items: readonly Value[] | undefined,
-  { runEnd, seed }: { readonly runEnd: RunEnd | undefined; readonly seed: number },
+  { runEnd, seed, workloads }: TimelineSetting,
   nodes: Nodes,
   links: Links,
   problems: Problems,
@@ -74,10 +84,10 @@ export function readTimeline(
   const drafts: DraftEntry[] = [];
   const written: Json[] = [];
   const brokenTypes = new Set<string>();
-  let hasUnreadEntry = items === undefined;
+  let hasUnreadEntry = items === undefined || !workloads.isWhole;
   let endMs = 0;
 
-  for (const item of items ?? []) {
+  for (const [index, item] of [...(items ?? []), ...workloads.entries].entries()) {
     const fields = new Fields(TIMELINE_ENTRY_FORM, item, problems);
     const atMs = fields.get('at');
     const kinds = kindsIn(fields, ACTIONS, 'action');
@@ -88,6 +98,7 @@ export function readTimeline(
     }
     for (const [type, kind] of kinds) {
       slots.push({
+        isDrawn: index >= (items?.length ?? 0),
         type,
         kind,
         value: fields.value(type) ?? item,
@@ -103,19 +114,20 @@ export function readTimeline(
   if (hasUnreadEntry) for (const names of [flows, execs]) names.excuse();
   flows.assignSourcePorts();
   for (const [index, slot] of slots.entries()) {
-    const { type, value, atMs, at } = slot;
+    const { type, value, atMs, at, isDrawn } = slot;
     const read = readFirst[index] ?? readSlot(slot);
     written.push({ at, [type]: read.written });
     if (atMs === undefined || read.action === undefined) brokenTypes.add(type);
-    if (atMs !== undefined) drafts.push({ ...read, type, atMs, place: value.place });
+    if (atMs !== undefined) drafts.push({ ...read, type, atMs, isDrawn, place: value.place });
   }
   for (const flow of flows.all) endMs = Math.max(endMs, flow.endMs ?? Number.NaN);
   if (runEnd !== undefined) reportLateFlows(flows, runEnd);
 
   const isWhole = (type: string): boolean => !hasUnreadEntry && !brokenTypes.has(type);
   drafts.sort((a, b) => a.atMs - b.atMs);
-  if (isWhole('crash') && isWhole('restart')) reportActionsOfCrashedNodes(drafts, problems);
-  if (isWhole('reserve')) reportIdleCalls(drafts, problems);
+  const byHand = drafts.filter(({ isDrawn }) => !isDrawn);
+  if (isWhole('crash') && isWhole('restart')) reportActionsOfCrashedNodes(byHand, problems);
+  if (isWhole('reserve')) reportIdleCalls(byHand, problems);
   const memberships = membershipsByHost(drafts);
   const entries = [
     ...flows.all.flatMap(({ planned, endMs = 0 }) =>

@@ -11,7 +11,7 @@ import { quote } from './words.js';
 const EXPECTED_FLOWS = "expected a flow's name, or a list of them";
 const flows = z
   .union([reference, z.array(reference).min(1, EXPECTED_FLOWS)], { error: EXPECTED_FLOWS })
-  .describe('A flow, or a list. The name of a "send" with a "count" stands for all of its flows.');
+  .describe('A flow, a workload, a "set", a "send" with a "count", or a list of these.');
 
 export const DSCP_KEYS = {
   flows,
@@ -26,7 +26,11 @@ export const DSCP_KEYS = {
 
 export const STATISTICS_KEYS = {
   flows,
-  host: reference.describe('The receiving host.'),
+  host: reference.optional().describe('The receiving host. Default: all of their receivers.'),
+  margin: time
+    .optional()
+    .describe("Leaves out packets sent this soon after a receiver's join, or before its leave."),
+  'max-duplicates': z.int().min(0).optional().describe('Copies beyond the first of each packet.'),
   'min-loss': percentage.optional().describe('The least share of their packets that is lost.'),
   'max-loss': percentage.optional().describe('The greatest.'),
   'min-mean-delay': time.optional().describe('The least mean delay of those that arrive.'),
@@ -67,7 +71,15 @@ export function readStatistics(
   if (!hasBound && !fields.hasStrays) {
     fields.reportWhole('"statistics" needs a bound, such as "max-loss" or "max-mean-delay"');
   }
-  if (!set || !host || !loss || !meanDelayMs) return undefined;
-  const name = `loss and delay of ${set.name} at ${host.name}`;
-  return { type: 'statistics', name, flows: set.indexes, host: host.index, loss, meanDelayMs };
+  if (!set || (fields.has('host') && !host) || !loss || !meanDelayMs) return undefined;
+  return {
+    type: 'statistics',
+    name: `loss and delay of ${set.name} at ${host?.name ?? 'all receivers'}`,
+    flows: set.indexes,
+    host: host?.index,
+    marginMs: fields.get('margin'),
+    maxDuplicates: fields.get('max-duplicates'),
+    loss,
+    meanDelayMs,
+  };
 }
