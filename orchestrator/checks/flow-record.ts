@@ -1,4 +1,4 @@
-import { isMulticast } from '../../agents/core/address.js';
+import { formatAddress, isMulticast } from '../../agents/core/address.js';
 import { isMember, type SourceFilter, wantsSource } from '../../agents/core/source-filter.js';
 import { itemAt, type Plan, type PlannedFlow, wiredEnds } from '../lab/plan.js';
 import type { FlowResult } from '../report/result.js';
@@ -22,6 +22,7 @@ export class FlowRecord {
   readonly log: SendLog;
   readonly trail: FlowTrail;
   readonly listeners: CrossingListener[] = [];
+  linkCost = 0;
   private readonly everything: Selection;
   private readonly receivers = new Map<number, ReceiverRecord>();
   /** Hosts that have joined or left the flow's group. */
@@ -75,18 +76,26 @@ export class FlowRecord {
   }
 
   result(): FlowResult {
-    const { plan, log } = this;
+    const { plan, log, flow } = this;
     const receivers = [...this.receivers]
       .filter(([, receiver]) => receiver.isListed)
       .sort(([a], [b]) => a - b)
       .map(([host, receiver]) => [itemAt(plan.nodes, host).name, receiver.result(this.clock)]);
     const settledPackets = Math.min(Math.ceil(log.count / 10), MAX_SETTLED_PACKETS);
-    const spanMs = Math.max(0, settledPackets - 0.5) * this.flow.intervalMs;
+    const spanMs = Math.max(0, settledPackets - 0.5) * flow.intervalMs;
     const tree = this.trail.latestSenders(spanMs).map((sender) => ({
       from: senderName(plan, sender),
       link: itemAt(plan.links, sender.link).name,
     }));
-    return { sent: log.count, receivers: Object.fromEntries(receivers), tree };
+    return {
+      host: itemAt(plan.nodes, flow.host).name,
+      to: formatAddress(flow.destination),
+      ...(flow.set === undefined ? {} : { set: flow.set }),
+      sent: log.count,
+      linkCost: this.linkCost,
+      receivers: Object.fromEntries(receivers),
+      tree,
+    };
   }
 
   private addUnicastReceiver(): void {

@@ -36,6 +36,7 @@ import { DscpJudge } from './dscp-check.js';
 import type { ClosingFacts, CrossConnection, Evidence } from './evidence.js';
 import { ExecJudge, everyProgramStarted } from './exec-check.js';
 import { FlowRecord } from './flow-record.js';
+import { LinkCosts } from './link-costs.js';
 import { MessageRecord } from './message-record.js';
 import type { Check, Outcome } from './outcome.js';
 import { PacketsJudge } from './packets-check.js';
@@ -46,7 +47,8 @@ import { ToldJudge } from './told-check.js';
 import { TreeJudge } from './tree-check.js';
 import { noAgentFault, noLoop, noMalformed, tablesEqual } from './unasked-checks.js';
 
-export interface Judgement extends Pick<RunResult, 'flows' | 'checks' | 'messages'> {
+export interface Judgement
+  extends Pick<RunResult, 'flows' | 'checks' | 'messages' | 'controlBytes'> {
   readonly verdict: Verdict;
 }
 
@@ -56,6 +58,7 @@ export class Judge implements Evidence {
   private readonly senders: Senders;
   private readonly recent: RecentCrossings;
   private readonly flows: readonly FlowRecord[];
+  private readonly costs: LinkCosts;
   private readonly audiences: Audiences;
   private readonly messages: MessageRecord;
   private readonly checks: readonly Check[];
@@ -72,8 +75,9 @@ export class Judge implements Evidence {
     this.senders = new Senders(plan);
     this.recent = new RecentCrossings(this.senders);
     this.flows = plan.flows.map((flow) => new FlowRecord(flow, plan, this.clock, this.recent));
+    this.costs = new LinkCosts(plan, this.clock);
     this.audiences = new Audiences(this.flows);
-    this.messages = new MessageRecord(decoders);
+    this.messages = new MessageRecord(decoders, this.clock);
     this.checks = plan.checks.map((check) => this.prepare(check));
     this.toldJudges = this.checks.filter((check) => check instanceof ToldJudge);
     this.controlProtocols = new Set(decoders.flatMap((decoder) => decoder.ipProtocol ?? []));
@@ -150,6 +154,7 @@ export class Judge implements Evidence {
       flows: Object.fromEntries(this.flows.map((record) => [record.flow.name, record.result()])),
       checks,
       messages: this.messages.counts(),
+      controlBytes: this.messages.bytes(),
     };
   }
 
@@ -225,6 +230,7 @@ export class Judge implements Evidence {
     crossing.isTunnelled = isTunnelled;
     const isAtm = this.plan.links[link]?.kind === 'atm';
     const outermost = isAtm ? SUN_ATM_IP_OFFSET : ETHERNET_HEADER_BYTES;
+    record.linkCost += this.costs.of(sender, timeMs);
     record.addCrossing(crossing, dscpOf(bytes[outermost + IPV4_OFFSET.tos] ?? 0));
   }
 

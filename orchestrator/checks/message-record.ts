@@ -1,7 +1,8 @@
 import { formatAddress } from '../../agents/core/address.js';
+import { readUint16 } from '../../agents/core/bytes.js';
 import type { DecodeFailure } from '../../agents/core/decoding.js';
 import { Reassembler } from '../../agents/core/fragments.js';
-import { decodeIpv4, type Ipv4Packet, isFragment } from '../../agents/core/ipv4.js';
+import { decodeIpv4, IPV4_OFFSET, type Ipv4Packet, isFragment } from '../../agents/core/ipv4.js';
 import type { JsonObject } from '../../agents/core/ports.js';
 import {
   type ControlMessage,
@@ -10,7 +11,9 @@ import {
   type MessageDecoder,
 } from '../trace/messages.js';
 import type { Sender, Sighting } from '../trace/senders.js';
+import { SUN_ATM_HEADER_BYTES } from '../trace/sun-atm.js';
 import { Examples } from './outcome.js';
+import type { RunClock } from './run-clock.js';
 
 export interface MessageListener {
   /** `fields` has the packet's `ipSource` and `ipDestination` too. */
@@ -28,10 +31,14 @@ export class MessageRecord {
   readonly listeners: MessageListener[] = [];
   readonly malformed = new Examples<MalformedFrame>();
   private readonly countByType = new Map<string, number>();
+  private readonly bytesByProtocol = new Map<string, number>();
   /** One for each sender, because the same fragments cross link after link. */
   private readonly reassemblers = new Map<Sender, Reassembler>();
 
-  constructor(private readonly decoders: readonly MessageDecoder[]) {}
+  constructor(
+    private readonly decoders: readonly MessageDecoder[],
+    private readonly clock: RunClock,
+  ) {}
 
   add(bytes: Uint8Array, sighting: Sighting): void {
     const piece = decodeIpv4(bytes);
@@ -42,16 +49,32 @@ export class MessageRecord {
     const packet = isFragment(bytes) ? this.reassemble(piece.value, sighting) : piece.value;
     const message = packet && describeMessage(packet, this.decoders);
     if (message) this.addMessage(message, packet, sighting);
+    const protocol =
+      message?.protocol ??
+      this.decoders.find(({ ipProtocol }) => ipProtocol === piece.value.protocol)?.key;
+    if (protocol) this.addBytes(protocol, readUint16(bytes, IPV4_OFFSET.totalLength), sighting);
   }
 
   /** A SunATM frame that holds no IP packet. */
   addPdu(frame: Uint8Array, sighting: Sighting): void {
     const message = describePdu(frame, this.decoders);
-    if (message) this.addMessage(message, undefined, sighting);
+    if (!message) return;
+    this.addMessage(message, undefined, sighting);
+    this.addBytes(message.protocol, frame.length - SUN_ATM_HEADER_BYTES, sighting);
   }
 
   counts(): Record<string, number> {
-    return Object.fromEntries([...this.countByType].sort(([a], [b]) => (a < b ? -1 : 1)));
+    return sortedRecord(this.countByType);
+  }
+
+  bytes(): Record<string, number> {
+    return sortedRecord(this.bytesByProtocol);
+  }
+
+  /** The start-up is left out, since its length differs from one protocol to the next. */
+  private addBytes(protocol: string, count: number, { timeMs }: Sighting): void {
+    if (timeMs < this.clock.zeroMs) return;
+    this.bytesByProtocol.set(protocol, (this.bytesByProtocol.get(protocol) ?? 0) + count);
   }
 
   private addMessage(
@@ -79,4 +102,8 @@ export class MessageRecord {
     this.reassemblers.set(sender, reassembler);
     return reassembler.add(piece, timeMs);
   }
+}
+
+function sortedRecord(counts: ReadonlyMap<string, number>): Record<string, number> {
+  return Object.fromEntries([...counts].sort(([a], [b]) => (a < b ? -1 : 1)));
 }

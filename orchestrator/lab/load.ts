@@ -40,7 +40,7 @@ export function parseLab(text: string, fileName: string, options: LoadOptions = 
   const circumstances = {
     defaultName: defaultName(fileName),
     directory: dirname(resolve(fileName)),
-    isInVirtualTime: options.engine === 'sim',
+    engine: options.engine,
   };
   const plan = planLab(root, circumstances, problems);
   // A run folder's lab.yaml must load again.

@@ -8,6 +8,7 @@ import { faultInName } from './names.js';
 import type { DraftNode } from './nodes.js';
 import { itemAt, type Plan, type PlannedInterface, type PlannedNode } from './plan.js';
 import type { LabProtocols } from './protocols.js';
+import { planService, type ServiceFields } from './service.js';
 import type { Writable } from './write-yaml.js';
 
 /** 02:00, then the IP address: locally administered, unique, and easy to read in a trace. */
@@ -29,6 +30,7 @@ export function planNetwork(
   draftLinks: readonly DraftLink[],
   protocols: LabProtocols,
   isolation: PlannedNode['isolation'],
+  lab: ServiceFields,
 ): Network {
   const nodes = draftNodes.map((node) => ({
     index: node.index,
@@ -41,6 +43,7 @@ export function planNetwork(
       : undefined,
     protocols: known(protocols.byNode.get(node)),
     hasClasses: runsAgents(node) && known(protocols.byNode.get(node)).some(usesClasses),
+    service: node.kind === 'router' ? planService(lab, node.fields) : undefined,
     isolation: mayBeIsolated(node) ? (node.fields.get('isolation') ?? isolation) : 'shared',
     program: undefined,
     container: undefined,

@@ -9,6 +9,7 @@ import { faultInName, Names } from './names.js';
 import { readSoftware, SOFTWARE_KEYS, type Software } from './node-software.js';
 import { NOT_YET_SUPPORTED } from './not-yet-supported.js';
 import type { Problems } from './problems.js';
+import { SERVICE_KEYS } from './service.js';
 import { describeValue, type Place, type Value, wrapped } from './values.js';
 import { isNear, quote } from './words.js';
 
@@ -18,6 +19,7 @@ const NODE_KEYS = {
     .describe('A host sends and receives; a router forwards packets, and a switch cells.'),
   address: unicastAddress.optional().describe("A router's loopback address."),
   ...SOFTWARE_KEYS,
+  ...SERVICE_KEYS,
 };
 
 export const NODE_FORM = {

@@ -2,6 +2,7 @@
 
 import { z } from 'zod';
 import { formatTime, MAX_TIME_MS, time } from '../../agents/core/units.js';
+import type { EngineName } from '../engines/engine.js';
 import { assignAddresses, assignTunnelAddresses } from './addresses.js';
 import { readCloud } from './cloud.js';
 import { readExpectations } from './expectations.js';
@@ -17,6 +18,7 @@ import type { Plan } from './plan.js';
 import type { Problems } from './problems.js';
 import { nodesWithPrograms, planPrograms, refuseInVirtualTime } from './programs.js';
 import { listsProtocol, readProtocols } from './protocols.js';
+import { reportServiceMistakes, SERVICE_KEYS } from './service.js';
 import { type RunEnd, readTimeline } from './timeline.js';
 import { addTunnels } from './tunnels.js';
 import type { Mapping } from './values.js';
@@ -45,6 +47,7 @@ const LAB_KEYS = {
   isolation: isolation
     .prefault('shared')
     .describe("Whether the agents share the testbed's process, or each node has its own."),
+  ...SERVICE_KEYS,
 };
 
 export const LAB_FORM = {
@@ -61,11 +64,12 @@ export const EXTENSION_KEY = /^x-/;
 export interface Circumstances {
   readonly defaultName: string;
   readonly directory: string;
-  readonly isInVirtualTime: boolean;
+  /** Absent when the lab is only checked. */
+  readonly engine: EngineName | undefined;
 }
 
 export function planLab(root: Mapping, circumstances: Circumstances, problems: Problems): Plan {
-  const { defaultName, directory, isInVirtualTime } = circumstances;
+  const { defaultName, directory, engine } = circumstances;
   const entries = new Map([...root.entries].filter(([key]) => !EXTENSION_KEY.test(key)));
   const lab = new Fields(LAB_FORM, { ...root, entries }, problems);
   const timers = lab.get('timers') ?? 'rfc';
@@ -91,7 +95,8 @@ export function planLab(root: Mapping, circumstances: Circumstances, problems: P
   );
   workloads.reportCrashes(timeline.entries);
   const runEnd = lab.has('duration') ? givenEnd : defaultEnd(timeline.endMs, lab);
-  if (isInVirtualTime) refuseInVirtualTime(nodes.all, timeline.execs.all);
+  reportServiceMistakes(lab, nodes.all, engine === 'kernel');
+  if (engine === 'sim') refuseInVirtualTime(nodes.all, timeline.execs.all);
   const withPrograms = nodesWithPrograms(nodes.all, timeline.execs.all);
   const protocols = readProtocols(lab.value('protocols'), timers, nodes, withPrograms, problems);
   timeline.reportMissingProtocols(protocols);
@@ -102,7 +107,7 @@ export function planLab(root: Mapping, circumstances: Circumstances, problems: P
   if (!problems.isEmpty) throw problems.toError();
 
   const allLinks = [...links.all, ...links.overlays];
-  const network = planNetwork(nodes.all, allLinks, protocols, known(lab.get('isolation')));
+  const network = planNetwork(nodes.all, allLinks, protocols, known(lab.get('isolation')), lab);
   const programs = planPrograms(network, nodes.all, timeline.execs.all, problems);
   if (!problems.isEmpty) throw problems.toError();
 
@@ -129,6 +134,8 @@ export function planLab(root: Mapping, circumstances: Circumstances, problems: P
       duration: formatTime(durationMs),
       timers,
       isolation: lab.get('isolation'),
+      'service-rate': lab.written.get('service-rate'),
+      'service-queue': lab.written.get('service-queue'),
       nodes: new Map(nodes.all.map((node) => [node.name, writtenNode(node)])),
       links: links.all.map(writtenLink),
       protocols: protocols.written,

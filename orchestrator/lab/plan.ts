@@ -50,12 +50,20 @@ export interface PlannedNode {
   readonly protocols: readonly { readonly key: string; readonly settings: unknown }[];
   /** Its interfaces have the queues that the traffic control port needs. */
   readonly hasClasses: boolean;
+  /** Absent for a node that handles a packet in no time. */
+  readonly service: PlannedService | undefined;
   /** Where the node's agents run. `shared` when it runs none. */
   readonly isolation: 'shared' | 'process';
   /** What routes in place of our agents. It is configured from `protocols`. */
   readonly program: RouterProgram | undefined;
   /** The container whose network namespace the node is. A router in one runs none of our agents. */
   readonly container: Container | undefined;
+}
+
+export interface PlannedService {
+  readonly packetsPerSecond: number;
+  /** The packet that is being served does not count. */
+  readonly queuePackets: Readonly<Record<'control' | 'reserved' | 'bestEffort', number>>;
 }
 
 /** A program and its arguments, which no shell reads. Its variables have been replaced. */

@@ -22,6 +22,10 @@ export interface RunResult {
   readonly checks: readonly CheckResult[];
   /** Control messages by type, counted once for each link crossed. */
   readonly messages: Readonly<Record<string, number>>;
+  /** The bytes of control messages from time zero on, by protocol, once for each link crossed. */
+  readonly controlBytes: Readonly<Record<string, number>>;
+  /** The most forwarding entries that all routers held at once. Absent where it was not read. */
+  readonly peakEntries?: number;
   readonly forwarded: readonly ForwardedCount[];
   readonly addresses: Readonly<Record<string, NodeAddresses>>;
   readonly backends: Readonly<Record<string, string>>;
@@ -51,7 +55,13 @@ export interface ForwardedCount {
 }
 
 export interface FlowResult {
+  readonly host: string;
+  /** An address. */
+  readonly to: string;
+  readonly set?: string;
   readonly sent: number;
+  /** The sum, over all frames that carried it, of the link's cost in that direction. */
+  readonly linkCost: number;
   readonly receivers: Readonly<Record<string, ReceiverResult>>;
   /** Where the flow's last packets went, in the order of the lab's links. */
   readonly tree: readonly TreeEdge[];

@@ -1,7 +1,11 @@
 import picocolors from 'picocolors';
 import { formatAddress } from '../../agents/core/address.js';
+import { formatTime } from '../../agents/core/units.js';
+import { counted } from '../checks/outcome.js';
+import { roundMs } from '../checks/run-clock.js';
 import { itemAt, type Plan } from '../lab/plan.js';
-import type { CheckResult, RunResult } from './result.js';
+import { totalsOf } from './measures.js';
+import type { CheckResult, FlowResult, RunResult } from './result.js';
 import { failureLines, printable } from './text.js';
 import { ASCII_GLYPHS, BOX_GLYPHS, drawTree } from './tree-drawing.js';
 
@@ -29,6 +33,7 @@ export function formatSummary(result: RunResult, plan: Plan, style: SummaryStyle
   });
   const paragraphs = [
     ...flowParagraphs(result, plan, style, colours),
+    setLines(result, colours),
     checkLines(result.checks, style, colours),
     warnings,
     [verdictLine(result, colours)],
@@ -45,7 +50,8 @@ function flowParagraphs(
 ): string[][] {
   const results = new Map(Object.entries(result.flows));
   const glyphs = style.terminal ? BOX_GLYPHS : ASCII_GLYPHS;
-  const paragraphs = plan.flows.slice(0, MAX_DRAWN_FLOWS).map((flow) => {
+  const flows = plan.flows.filter(({ set }) => set === undefined);
+  const paragraphs = flows.slice(0, MAX_DRAWN_FLOWS).map((flow) => {
     const flowResult = results.get(flow.name);
     if (!flowResult) return [];
     const source = printable(itemAt(plan.nodes, flow.host).name);
@@ -54,9 +60,31 @@ function flowParagraphs(
     const tree = flowResult.sent === 0 ? [] : drawTree(plan, flow, flowResult, glyphs);
     return [heading, ...tree.map((line) => `  ${line}`)];
   });
-  const hidden = plan.flows.length - MAX_DRAWN_FLOWS;
+  const hidden = flows.length - MAX_DRAWN_FLOWS;
   if (hidden > 0) paragraphs.push([`... and ${hidden} more in result.json`]);
   return paragraphs;
+}
+
+/** A set, such as a workload, may have hundreds of flows, and gets one line for them all. */
+function setLines(result: RunResult, colours: Colours): string[] {
+  const sets = new Map<string, FlowResult[]>();
+  for (const flow of Object.values(result.flows)) {
+    if (flow.set === undefined) continue;
+    const flows = sets.get(flow.set) ?? [];
+    flows.push(flow);
+    sets.set(flow.set, flows);
+  }
+  return [...sets].map(([name, flows]) => {
+    const { sent, received, lost, duplicates, meanDelayMs } = totalsOf(flows);
+    const findings = [
+      `${sent} sent in ${counted(flows.length, 'flow')}`,
+      `${received} received`,
+      `${lost} lost`,
+      duplicates > 0 && counted(duplicates, 'duplicate'),
+      meanDelayMs !== null && `mean delay ${formatTime(roundMs(meanDelayMs))}`,
+    ];
+    return `${colours.bold(printable(name))}: ${findings.filter(Boolean).join(', ')}`;
+  });
 }
 
 function checkLines(

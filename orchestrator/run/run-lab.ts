@@ -12,6 +12,7 @@ import { junitXml } from '../report/junit.js';
 import type { RunResult } from '../report/result.js';
 import { addressesOf, shortFlows, versions } from './closing-state.js';
 import { nodeFactory } from './create-node.js';
+import { EntryCensus } from './entry-census.js';
 import { EventLog } from './event-log.js';
 import { runUntilReady } from './readiness.js';
 import { scheduleReadings } from './readings.js';
@@ -65,6 +66,7 @@ interface Played {
   readonly endMs: number;
   readonly wasInterrupted: boolean;
   readonly unready: readonly string[];
+  readonly peakEntries: number | undefined;
 }
 
 async function build(plan: Plan, options: RunOptions, releases: Release[]): Promise<Run> {
@@ -115,10 +117,18 @@ async function play(run: Run, stopwatch: Stopwatch): Promise<Played> {
   const timeZeroMs = Math.ceil(engine.timers.nowMs());
   judge.timeZero(timeZeroMs);
   log.setTimeZero(timeZeroMs);
+  const census = new EntryCensus(plan, engine, (node) => lab.nodes.has(node));
+  census.schedule(run.engineName, timeZeroMs);
   await playTimeline(run, timeZeroMs);
   lab.execs.markEnd();
   stopwatch.lap('run');
-  return { timeZeroMs, endMs: engine.timers.nowMs(), wasInterrupted: signal.aborted, unready };
+  return {
+    timeZeroMs,
+    endMs: engine.timers.nowMs(),
+    wasInterrupted: signal.aborted,
+    unready,
+    peakEntries: census.peak,
+  };
 }
 
 async function judgeAndStore(run: Run, played: Played, stopwatch: Stopwatch): Promise<RunResult> {
@@ -156,6 +166,8 @@ async function judgeAndStore(run: Run, played: Played, stopwatch: Stopwatch): Pr
     checks: judged.checks,
     warnings: [...played.unready, ...warnings, ...unsent, ...uncheckedFailures(plan, execs)],
     messages: judged.messages,
+    controlBytes: judged.controlBytes,
+    peakEntries: played.peakEntries,
     forwarded: reports.flatMap((report) => report.forwarded),
     drops: { capture: captureDrops, sockets: socketDrops },
     addresses: addressesOf(plan),

@@ -74,6 +74,16 @@ export class SimClasses implements ClassTable {
     return [...this.on(interfaceIndex)].map(({ definition }) => definition.bytesPerSecond);
   }
 
+  /** Whether the packet is of a class on any interface, within its rate or not. */
+  classifies(packet: Uint8Array): boolean {
+    for (const classes of this.byInterface) {
+      for (const { definition } of classes.values()) {
+        if (matches(definition.classifier, packet)) return true;
+      }
+    }
+    return false;
+  }
+
   clear(): void {
     for (const classes of this.byInterface) classes.clear();
   }

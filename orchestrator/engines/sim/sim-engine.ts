@@ -14,6 +14,7 @@ import type { Medium } from './sim-line.js';
 import { SimNode } from './sim-node.js';
 import { type SimInterface, SimPort } from './sim-port.js';
 import { ClassQueue, DropTailQueue, type Waiting } from './sim-queue.js';
+import { SimService } from './sim-service.js';
 import { SimSockets } from './sim-sockets.js';
 import { VirtualTime } from './virtual-time.js';
 
@@ -129,6 +130,7 @@ export class SimEngine implements Engine, Medium {
       cells,
       classes,
       diffServ,
+      node.service && new SimService(node.service, classes, this.time),
       network.routes,
       (packet, interfaceIndex) => {
         const payload = this.sockets.accept(node.index, packet, interfaceIndex, this.time.nowMs);

@@ -13,6 +13,7 @@ import type { SimClasses } from './sim-classes.js';
 import type { SimDiffServ } from './sim-diffserv.js';
 import { SimForwarding } from './sim-forwarding.js';
 import type { SimInterface } from './sim-port.js';
+import type { SimService } from './sim-service.js';
 
 /** A node's IP layer. Packets are shared between receivers, so none is changed in place. */
 export class SimNode implements NodeDevice {
@@ -29,6 +30,7 @@ export class SimNode implements NodeDevice {
     readonly cells: SimCells | undefined,
     readonly classes: SimClasses,
     readonly diffServ: SimDiffServ,
+    private readonly service: SimService | undefined,
     private readonly routes: StaticRoutes,
     private readonly deliverToSockets: (packet: Uint8Array, interfaceIndex: number) => void,
   ) {
@@ -45,6 +47,7 @@ export class SimNode implements NodeDevice {
     this.classes.clear();
     this.diffServ.clear();
     this.cells?.clear();
+    this.service?.clear();
     for (const port of this.ports) port.discardQueue();
   }
 
@@ -64,6 +67,11 @@ export class SimNode implements NodeDevice {
   }
 
   receive(packet: Uint8Array, interfaceIndex: number): void {
+    if (!this.service) this.handle(packet, interfaceIndex);
+    else if (this.software) this.service.add(packet, () => this.handle(packet, interfaceIndex));
+  }
+
+  private handle(packet: Uint8Array, interfaceIndex: number): void {
     if (!this.software) return;
     const destination = readUint32(packet, IPV4_OFFSET.destination);
     const isForGroup = isMulticast(destination);
@@ -78,7 +86,7 @@ export class SimNode implements NodeDevice {
       this.software.receive(packet, interfaceIndex);
     } else if (isRouter && !isForGroup && isVxlan(packet, 0)) {
       const tunnel = this.node.interfaces.find(({ link }) => link === vxlanIdentifier(packet));
-      if (tunnel) this.receive(packet.subarray(VXLAN_OVERHEAD_BYTES), tunnel.index);
+      if (tunnel) this.handle(packet.subarray(VXLAN_OVERHEAD_BYTES), tunnel.index);
     } else if (!isRouter) {
       this.deliverToSockets(packet, interfaceIndex);
     } else if (isForGroup && !isLinkLocalGroup(destination)) {

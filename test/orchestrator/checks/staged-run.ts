@@ -55,7 +55,7 @@ export function planOf({ links = TRIANGLE, flows = [{}], checks = [] } = {}) {
     name: 'staged',
     nodes,
     links: plannedLinks,
-    flows: flows.map((flow, index) => ({
+    timeline: [], flows: flows.map((flow, index) => ({
       index,
       name: index === 0 ? 'video' : `flow${index}`,
       host: 0,
