@@ -88,13 +88,13 @@ export class FlowRecord {
       link: itemAt(plan.links, sender.link).name,
     }));
     return {
+      sent: log.count,
+      receivers: Object.fromEntries(receivers),
+      tree,
+      linkCost: this.linkCost,
       host: itemAt(plan.nodes, flow.host).name,
       to: formatAddress(flow.destination),
       ...(flow.set === undefined ? {} : { set: flow.set }),
-      sent: log.count,
-      linkCost: this.linkCost,
-      receivers: Object.fromEntries(receivers),
-      tree,
     };
   }
 

@@ -29,9 +29,9 @@ export const SERVICE_KEYS = {
       [
         packets,
         z.strictObject({
-          control: packets.optional(),
-          reserved: packets.optional(),
-          'best-effort': packets.optional(),
+          control: packets.optional().describe('Routing, IGMP and RSVP messages.'),
+          reserved: packets.optional().describe('Packets that the router has a reservation for.'),
+          'best-effort': packets.optional().describe('All others.'),
         }),
       ],
       { error: EXPECTED_QUEUE },

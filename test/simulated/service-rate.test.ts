@@ -108,7 +108,7 @@ describe('a service rate', () => {
   it.for([
     [[], 'kernel', 'only in virtual time; use --engine sim'],
     [['service-rate=10Mbit'], 'sim', 'expected packets a second'],
-    [['service-queue=0'], 'sim', 'at least 1'],
+    [['service-queue=0'], 'sim', 'from 1 to 1,000,000'],
     [['nodes.a.service-rate=1pps'], 'sim', 'is for a router'],
   ])('refuses %s on %s', ([set, engine, message]) => {
     expect(() => load(set, engine)).toThrow(message);

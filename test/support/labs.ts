@@ -8,15 +8,11 @@ export const GROUP = '239.1.1.1';
 /** Every lab of `topologies/` that needs no outside router and is not `heavy`. One tagged `long` takes too long to run in real time. */
 export function allTopologies() {
   const root = join(PACKAGE_ROOT, 'topologies');
-  const runsAnywhere = (path) =>
-    !loadLab(path).tags.some((tag) => /^(stock-kernel|heavy)$/.test(tag));
-  return findLabs([root])
-    .filter(runsAnywhere)
-    .map((path) => ({
-      path,
-      name: relative(root, path),
-      isLong: loadLab(path).tags.includes('long'),
-    }));
+  return findLabs([root]).flatMap((path) => {
+    const { tags } = loadLab(path);
+    if (tags.some((tag) => /^(stock-kernel|heavy)$/.test(tag))) return [];
+    return { path, name: relative(root, path), isLong: tags.includes('long') };
+  });
 }
 
 /** Those that take many seconds even in virtual time. */

@@ -45,7 +45,8 @@ export function planOf({ links = TRIANGLE, flows = [{}], checks = [] } = {}) {
     const ends = name.split('-').map((nodeName, place) => {
       const node = nodeIndex(nodeName);
       const mac = 0x02f0_8000_0000 + link * 256 + place;
-      const end = { node, link, mac, address: address('10.0.0.1') + link * 256 + place };
+      const own = address('10.0.0.1') + link * 256 + place;
+      const end = { node, link, mac, address: own, values: { cost: 1 } };
       nodes[node].interfaces.push(end);
       return end;
     });
@@ -55,7 +56,8 @@ export function planOf({ links = TRIANGLE, flows = [{}], checks = [] } = {}) {
     name: 'staged',
     nodes,
     links: plannedLinks,
-    timeline: [], flows: flows.map((flow, index) => ({
+    timeline: [],
+    flows: flows.map((flow, index) => ({
       index,
       name: index === 0 ? 'video' : `flow${index}`,
       host: 0,

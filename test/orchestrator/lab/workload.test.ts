@@ -137,7 +137,7 @@ duration: 9s
     ],
     [
       lab(`${TALK}, ttl: »0`, 'expect: [{ statistics: { flows: talk, max-loss: 1% } }]'),
-      'at least 1',
+      '1 to 255',
     ],
   ]);
 });
