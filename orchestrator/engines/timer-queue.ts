@@ -1,5 +1,5 @@
+import { Heap } from '../../agents/core/heap.js';
 import type { Clock, Timer } from '../../agents/core/ports.js';
-import { Heap } from '../heap.js';
 
 export interface Appointment {
   readonly dueMs: number;

@@ -1,6 +1,6 @@
 /** Dijkstra's algorithm, run backwards from a destination to give every node's way to it. */
 import type { Prefix } from '../../agents/core/address.js';
-import { Heap } from '../heap.js';
+import { Heap } from '../../agents/core/heap.js';
 import { itemAt, type Plan, type PlannedInterface, type PlannedLink } from './plan.js';
 
 export type Destination =

@@ -1,5 +1,5 @@
 /** The tunnels by which multicast routers reach each other across plain DiffServ routers. */
-import { Heap } from '../heap.js';
+import { Heap } from '../../agents/core/heap.js';
 import { VXLAN_OVERHEAD_BYTES } from '../trace/vxlan.js';
 import { DEFAULT_LINK_VALUES, DEFAULT_MTU } from './link-values.js';
 import { type DraftLink, type Links, overlayLink } from './links.js';

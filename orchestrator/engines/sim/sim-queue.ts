@@ -1,8 +1,8 @@
 import type { Address } from '../../../agents/core/address.js';
 import { MAX_LEVELS } from '../../../agents/core/diffserv.js';
+import { Heap } from '../../../agents/core/heap.js';
 import { IPV4_OFFSET } from '../../../agents/core/ipv4.js';
 import { CONTROL_TOS } from '../../../agents/core/traffic-control.js';
-import { Heap } from '../../heap.js';
 import { classQueuePackets } from '../class-queue.js';
 import type { SimClass } from './sim-classes.js';
 
