@@ -3,6 +3,7 @@ import type { Ipv4Packet } from '../core/ipv4.js';
 import type { Membership } from '../core/memberships.js';
 import type { JsonObject, NetworkInterface, NodePorts } from '../core/ports.js';
 import type { Agent } from '../core/protocol.js';
+import { isDvmrp } from '../dvmrp/messages.js';
 import type { IgmpEvent } from './events.js';
 import { HostInterface } from './host-interface.js';
 import { ALL_ROUTERS, ALL_V3_ROUTERS, Link } from './link.js';
@@ -39,7 +40,7 @@ export function createAgent(ports: NodePorts<IgmpEvent>, settings: IgmpSettings)
 
   function receive(packet: Ipv4Packet, index: number): void {
     const isForRouters = [ALL_ROUTERS, ALL_V3_ROUTERS].includes(packet.destination);
-    if (!running.has(index) || (isHost && isForRouters)) return;
+    if (!running.has(index) || (isHost && isForRouters) || isDvmrp(packet.payload)) return;
     const decoded = decodeMessage(packet.payload, settings.version);
     if (decoded.ok) roles[index]?.receive(decoded.value, packet);
     else ports.events.dropped(packet, index, decoded.reason, decoded.detail);

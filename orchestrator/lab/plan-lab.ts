@@ -5,6 +5,7 @@ import { formatTime, MAX_TIME_MS, time } from '../../agents/core/units.js';
 import type { EngineName } from '../engines/engine.js';
 import { assignAddresses, assignTunnelAddresses } from './addresses.js';
 import { readCloud } from './cloud.js';
+import { reportDvmrpLimits } from './dvmrp-limits.js';
 import { readExpectations } from './expectations.js';
 import { Fields } from './fields.js';
 import { sumOfTimes } from './flows.js';
@@ -109,6 +110,8 @@ export function planLab(root: Mapping, circumstances: Circumstances, problems: P
   const allLinks = [...links.all, ...links.overlays];
   const network = planNetwork(nodes.all, allLinks, protocols, known(lab.get('isolation')), lab);
   const programs = planPrograms(network, nodes.all, timeline.execs.all, problems);
+  const flows = timeline.flows.all.map(({ planned }) => known(planned));
+  reportDvmrpLimits({ ...programs, links: network.links, flows }, nodes.all, allLinks, problems);
   if (!problems.isEmpty) throw problems.toError();
 
   const heading = {
@@ -125,7 +128,7 @@ export function planLab(root: Mapping, circumstances: Circumstances, problems: P
     directory,
     links: network.links,
     ...programs,
-    flows: timeline.flows.all.map(({ planned }) => known(planned)),
+    flows,
     timeline: timeline.entries,
     checks,
     resolvedYaml: writeYaml({

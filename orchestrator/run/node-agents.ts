@@ -68,7 +68,7 @@ export class NodeAgents implements NodeSoftware {
     replaced?.stop();
     this.hostStack = replaced?.agent.hostStack;
     this.hosts = hosts.filter((host) => host !== replaced);
-    this.ipProtocols = this.hosts.flatMap((host) => [...host.packetListeners.keys()]);
+    this.ipProtocols = [...new Set(this.hosts.flatMap((host) => [...host.packetListeners.keys()]))];
     this.interceptedProtocols = this.hosts.flatMap((host) => host.interceptedProtocols);
   }
 

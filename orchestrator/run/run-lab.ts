@@ -7,6 +7,7 @@ import type { PullProgress } from '../containers/images.js';
 import type { LabContainers } from '../containers/lab-containers.js';
 import type { Engine, EngineName, EngineSetup, ForwardingName } from '../engines/engine.js';
 import { NetworkState } from '../engines/network-state.js';
+import { dvmrpWarnings } from '../lab/dvmrp-limits.js';
 import type { Plan } from '../lab/plan.js';
 import { junitXml } from '../report/junit.js';
 import type { RunResult } from '../report/result.js';
@@ -164,7 +165,13 @@ async function judgeAndStore(run: Run, played: Played, stopwatch: Stopwatch): Pr
     flows: judged.flows,
     execs: execs.map((exec) => exec.result),
     checks: judged.checks,
-    warnings: [...played.unready, ...warnings, ...unsent, ...uncheckedFailures(plan, execs)],
+    warnings: [
+      ...played.unready,
+      ...warnings,
+      ...unsent,
+      ...uncheckedFailures(plan, execs),
+      ...dvmrpWarnings(plan),
+    ],
     messages: judged.messages,
     controlBytes: judged.controlBytes,
     peakEntries: played.peakEntries,

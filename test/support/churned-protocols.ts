@@ -29,4 +29,15 @@ export const CHURNED = {
     // Until an Assert settles a LAN, RFC 7761 lets a packet go round. Later, it would be a duplicate.
     excused: ['no forwarding loop'],
   },
+  dvmrp: {
+    seeds: 20,
+    // Ten of these stay below its infinity.
+    maxCost: 3,
+    drainUnits: 65,
+    configure(roll, _network, time) {
+      // Prunes end several times while the flows last, or else never: a forgotten one then shows.
+      return { protocols: { dvmrp: { 'prune-lifetime': time(roll.pick([4, 60])) } } };
+    },
+    flowState: ({ dvmrp }) => (dvmrp ? [...dvmrp.flows, ...dvmrp.prunes] : []),
+  },
 };

@@ -218,13 +218,10 @@ describe('what follows from a mistake is not reported', () => {
 describe('a key that this release does not act on', () => {
   itReports(
     [
-      ...['dvmrp', 'ospf', 'mospf', 'centre-tree'].map((key) => [
-        withProtocols(`{ »${key}: {} }`),
-        key,
-      ]),
+      ...['ospf', 'mospf', 'centre-tree'].map((key) => [withProtocols(`{ »${key}: {} }`), key]),
       ...['ospf'].map((key) => [withNode(`r9: { kind: router, »${key}: x }`), key]),
       ...['plugins'].map((key) => [`${LAB}»${key}: x`, key]),
-      [withCheck('packets: { type: »dvmrp.probe }'), 'dvmrp'],
+      [withCheck('packets: { type: »centre-tree.join }'), 'centre-tree'],
     ].map(([lab, key]) => [lab, `"${key}" is not yet supported`]),
   );
 });
