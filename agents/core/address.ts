@@ -43,6 +43,19 @@ export function networkOf(value: Address, prefixLength: number): Address {
   return prefixLength === 0 ? 0 : (value & (-1 << (32 - prefixLength))) >>> 0;
 }
 
+export function subnetOf(own: { address: Address; prefixLength: number }): Prefix {
+  return { address: networkOf(own.address, own.prefixLength), length: own.prefixLength };
+}
+
+export function maskOf(prefixLength: number): Address {
+  return networkOf(0xffff_ffff, prefixLength);
+}
+
+/** Counts the mask's leading ones. */
+export function prefixLengthOf(mask: Address): number {
+  return Math.clz32(~mask);
+}
+
 export function prefixContains(prefix: Prefix, value: Address): boolean {
   return networkOf(value, prefix.length) === prefix.address;
 }

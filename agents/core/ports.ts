@@ -5,7 +5,7 @@
  * one starts, and sending never calls one. Only `memberships.set` calls listeners directly.
  */
 
-import type { Address } from './address.js';
+import type { Address, Prefix } from './address.js';
 import type { Cells } from './cells.js';
 import type { CircuitsSlot } from './circuits.js';
 import type { DiffServ } from './diffserv.js';
@@ -43,6 +43,10 @@ export interface NetworkInterface {
   readonly name: string;
   readonly address: Address;
   readonly prefixLength: number;
+  /** Whether the link may have more than one other router. */
+  readonly medium: 'point-to-point' | 'broadcast';
+  /** The OSPF area, if the link names one. */
+  readonly area?: number | undefined;
   /** Kept current, like `up`. */
   readonly mtu: number;
   /** Of sending from here. A change is told as one of the routes. */
@@ -108,11 +112,17 @@ export interface UnicastRoute {
   readonly metric: number;
 }
 
+export interface LearntRoute extends Required<UnicastRoute> {
+  readonly prefix: Prefix;
+}
+
 export interface UnicastRoutes {
   /** Nothing for an address that is unreachable, or that is this node's own. */
   lookup(destination: Address): UnicastRoute | undefined;
   /** The MRIB: the same, but by a tunnel where the way has routers that carry no multicast. */
   reversePath(source: Address): UnicastRoute | undefined;
+  /** For a protocol that `routes` unicast: replaces all that it has installed. */
+  install(routes: readonly LearntRoute[]): void;
   /** Some route may have changed. */
   onChange(listener: () => void): void;
 }

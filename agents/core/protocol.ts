@@ -14,6 +14,10 @@ export interface Protocol<Settings = unknown> {
   readonly runsOn: readonly NodeKind[];
   /** Runs even when the lab does not list it. */
   readonly alwaysOn: boolean;
+  /** What it finds the ways for. In a lab, a router that learns unicast routes has no static ones. */
+  readonly routes?: 'unicast' | 'multicast';
+  /** The key of an earlier protocol that it extends. Listing this one turns that one on. */
+  readonly builtOn?: string;
   /** Its nodes need queues with classes, for the traffic control port. */
   readonly usesClasses?: boolean;
   /** Its routers use the DiffServ port, so the machine must be able to rewrite packets. */
@@ -40,8 +44,11 @@ export interface Protocol<Settings = unknown> {
   /** The same for a PDU on an ATM link that holds no IP packet. It may hold no message either. */
   describePdu?(pdu: Uint8Array, isSignalling: boolean): Decoded<MessageDescription | undefined>;
 
-  /** Registers listeners and sends nothing: no agent starts before all of them listen. */
-  createAgent(ports: NodePorts, settings: Settings): Agent;
+  /**
+   * Registers listeners and sends nothing: no agent starts before all of them listen. `base` is the
+   * node's agent of the protocol that this one is built on.
+   */
+  createAgent(ports: NodePorts, settings: Settings, base?: Agent): Agent;
 }
 
 /** Schemas for settings that name something else in the lab. */

@@ -18,6 +18,7 @@ export const dvmrp: Protocol<DvmrpSettings> = {
   key: 'dvmrp',
   runsOn: ['router'],
   alwaysOn: false,
+  routes: 'multicast',
   defaults: dvmrpDefaults,
   settings: () => dvmrpSettings,
   ipProtocol: DVMRP_PROTOCOL,

@@ -19,6 +19,7 @@ export const pim: Protocol<PimSettings> = {
   key: 'pim',
   runsOn: ['router'],
   alwaysOn: false,
+  routes: 'multicast',
   defaults: pimDefaults,
   settings: pimSettings,
   ipProtocol: PIM_PROTOCOL,

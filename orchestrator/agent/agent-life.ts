@@ -134,7 +134,7 @@ export class AgentLife {
     // Neighbours tell a restart by a new Generation ID, so no two lives may share a seed.
     const seed = randomInt(2 ** 32);
     return new NodeAgents({
-      node: { name: undefined, kind, address, protocols },
+      node: { name: undefined, kind, address, protocols, learnsRoutes: false },
       interfaces: network.interfaces,
       route: (destination) => network.route(destination),
       line: () => network.line(),
@@ -150,6 +150,7 @@ export class AgentLife {
     this.agents?.stop();
     this.time.close();
     try {
+      if (this.agents?.installsRoutes) this.device?.routes.install([]);
       this.device?.uninstall();
     } finally {
       this.descriptors.closeAll();

@@ -34,6 +34,7 @@ export class MachineNetwork implements Surroundings {
       ...own,
       index,
       cost: 1,
+      medium: 'broadcast',
     }));
     const [first] = this.interfaces;
     this.address = first && chooseAddress(settings, all, first);

@@ -9,8 +9,10 @@ import { Fields } from '../lab/fields.js';
 import { matchKeys } from '../lab/match-keys.js';
 import type { PlannedNode } from '../lab/plan.js';
 import { Problems } from '../lab/problems.js';
+import { isImplied } from '../lab/protocols.js';
 import { readText, withPlainLineEnds } from '../lab/read-text.js';
 import { readYaml } from '../lab/read-yaml.js';
+import { faultAmong } from '../lab/routing-protocols.js';
 import { inputFor, unwrapped } from '../lab/schema-input.js';
 import { parseInput } from '../lab/schema-issues.js';
 import {
@@ -127,10 +129,10 @@ function readProtocols(
   const { kind, problems } = context;
   const isAbsent = section === undefined || isNull(section);
   const listed = new Fields(PROTOCOLS_FORM, isAbsent ? emptyMapping(0) : section, problems);
-  return PROTOCOLS.flatMap((protocol) => {
+  const protocols = PROTOCOLS.flatMap((protocol) => {
     const { key, alwaysOn, runsOn } = protocol;
     const value = listed.value(key);
-    if (value ? booleanOf(value) === false : !alwaysOn) return [];
+    if (value ? booleanOf(value) === false : !alwaysOn && !isImplied(protocol, listed)) return [];
     if (protocol.usesCells) {
       listed.reportKey(key, `${key} runs only in a lab, which emulates its cloud`);
       return [];
@@ -150,6 +152,9 @@ function readProtocols(
     const block = value?.kind === 'map' ? value : emptyMapping(listed.placeOf(key));
     return [{ key, settings: readBlock(protocol, block, context) }];
   });
+  const fault = faultAmong(protocols.map(({ key }) => key));
+  if (fault) listed.reportKey(fault.keys[0], fault.message);
+  return protocols;
 }
 
 function readBlock(protocol: Protocol, block: Mapping, context: ProtocolContext): unknown {

@@ -3,7 +3,7 @@
 import type { Address } from '../../agents/core/address.js';
 import type { Cells, Channel } from '../../agents/core/cells.js';
 import type { DiffServ } from '../../agents/core/diffserv.js';
-import type { ForwardingEntry, Upcall } from '../../agents/core/ports.js';
+import type { ForwardingEntry, LearntRoute, Upcall } from '../../agents/core/ports.js';
 import type { Agent } from '../../agents/core/protocol.js';
 import type { TrafficClass } from '../../agents/core/traffic-control.js';
 import type { ClosingFacts, Evidence } from '../checks/evidence.js';
@@ -58,6 +58,7 @@ export interface NodeDevice {
   /** Whether the node has an IP stack of its own that can report memberships. */
   readonly hasHostStack: boolean;
   readonly forwarding: ForwardingTable;
+  readonly routes: RouteTable;
   readonly classes: ClassTable;
   readonly diffServ: DiffServ;
   /** Absent on a node with no ATM link. */
@@ -95,6 +96,15 @@ export interface ForwardingTable {
   /** What the data plane holds, read from it and not from a copy. */
   readBack(): ForwardingEntry[];
 }
+
+/** The unicast routes that an agent installs. An interface that goes down takes its own with it. */
+export interface RouteTable {
+  install(routes: readonly LearntRoute[]): void;
+  /** What the data plane holds, read from it and not from a copy. */
+  readBack(): HeldRoute[];
+}
+
+export type HeldRoute = Pick<LearntRoute, 'prefix' | 'nextHop'>;
 
 /** One back end of the traffic control port. A class keeps its interface until it is removed. */
 export interface ClassTable {

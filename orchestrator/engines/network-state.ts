@@ -1,9 +1,11 @@
+import type { NetworkInterface } from '../../agents/core/ports.js';
 import { CloudRoutes } from '../lab/cloud-routes.js';
 import {
   type Action,
   isOverlay,
   itemAt,
   type LinkValues,
+  mediumOf,
   type Plan,
   type PlannedInterface,
   type SetLinkAction,
@@ -54,6 +56,34 @@ export class NetworkState {
 
   valuesOf(end: PlannedInterface): LinkValues {
     return itemAt(this.link(end.link).values, itemAt(this.plan.links, end.link).ends.indexOf(end));
+  }
+
+  /** A view that stays current. `isHeldDown` tells of an interface that is down although its link is not. */
+  interfaceOf(
+    end: PlannedInterface,
+    isHeldDown?: (end: PlannedInterface) => boolean,
+  ): NetworkInterface {
+    const planned = itemAt(this.plan.links, end.link);
+    const link = this.link(end.link);
+    const position = planned.ends.indexOf(end);
+    const isUp = (): boolean => this.isUp(end) && !isHeldDown?.(end);
+    return {
+      index: end.index,
+      name: end.name,
+      address: end.address,
+      prefixLength: end.prefixLength,
+      medium: mediumOf(planned, this.plan),
+      area: planned.area,
+      get mtu(): number {
+        return link.mtu;
+      },
+      get cost(): number {
+        return itemAt(link.values, position).cost;
+      },
+      get up(): boolean {
+        return isUp();
+      },
+    };
   }
 
   /** Takes on what the action does to links and routes, and gives the links that it changes. */

@@ -1,5 +1,6 @@
 import { z } from 'zod';
 import type { Address, Prefix } from '../../agents/core/address.js';
+import { areaId } from '../../agents/ospf/settings.js';
 import { subnetPrefix, unicastAddress } from './address-schemas.js';
 import { Fields } from './fields.js';
 import { formatCount, LIMITS } from './limits.js';
@@ -22,6 +23,7 @@ const LINK_KEYS = {
     .record(z.string(), unicastAddress)
     .optional()
     .describe('Addresses by node name. The other nodes get the lowest that are free.'),
+  area: areaId.optional().describe("Its OSPF area. Default: OSPF's own setting, which is 0."),
   ...LINK_VALUE_KEYS,
 };
 

@@ -44,6 +44,7 @@ export function planNetwork(
     protocols: known(protocols.byNode.get(node)),
     hasClasses: runsAgents(node) && known(protocols.byNode.get(node)).some(usesClasses),
     service: node.kind === 'router' ? planService(lab, node.fields) : undefined,
+    learnsRoutes: known(protocols.byNode.get(node)).some(routesUnicast),
     isolation: mayBeIsolated(node) ? (node.fields.get('isolation') ?? isolation) : 'shared',
     program: undefined,
     container: undefined,
@@ -71,7 +72,8 @@ export function planNetwork(
       siblings.push(planned);
       return planned;
     });
-    return { index, name, kind, subnet, mtu: kind === 'atm-subnet' ? cloudMtu : mtuOf(link), ends };
+    const mtu = kind === 'atm-subnet' ? cloudMtu : mtuOf(link);
+    return { index, name, kind, subnet, mtu, area: link.fields.get('area'), ends };
   });
   return { nodes, links };
 }
@@ -91,6 +93,10 @@ function mayBeIsolated(node: DraftNode): boolean {
 
 function usesClasses({ key }: PlannedNode['protocols'][0]): boolean {
   return PROTOCOLS.some((protocol) => protocol.key === key && protocol.usesClasses);
+}
+
+function routesUnicast({ key }: PlannedNode['protocols'][0]): boolean {
+  return PROTOCOLS.some((protocol) => protocol.key === key && protocol.routes === 'unicast');
 }
 
 function runsAgents({ kind, program, container }: DraftNode): boolean {

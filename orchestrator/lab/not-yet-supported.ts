@@ -1,5 +1,5 @@
 /** Words of the lab format that this release does not act on. They are refused, never ignored. */
-const PROTOCOLS = ['ospf', 'mospf', 'centre-tree'] as const;
+const PROTOCOLS = ['centre-tree'] as const;
 
 export const NOT_YET_SUPPORTED = {
   lab: ['plugins'],

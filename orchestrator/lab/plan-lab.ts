@@ -19,6 +19,7 @@ import type { Plan } from './plan.js';
 import type { Problems } from './problems.js';
 import { nodesWithPrograms, planPrograms, refuseInVirtualTime } from './programs.js';
 import { listsProtocol, readProtocols } from './protocols.js';
+import { checkAreas } from './routing-protocols.js';
 import { reportServiceMistakes, SERVICE_KEYS } from './service.js';
 import { type RunEnd, readTimeline } from './timeline.js';
 import { addTunnels } from './tunnels.js';
@@ -102,6 +103,7 @@ export function planLab(root: Mapping, circumstances: Circumstances, problems: P
   const protocols = readProtocols(lab.value('protocols'), timers, nodes, withPrograms, problems);
   timeline.reportMissingProtocols(protocols);
   addTunnels(nodes, links, protocols, problems);
+  checkAreas(links, protocols, problems);
   assignTunnelAddresses(nodes.all, links.withAddresses(), problems);
   const context = { nodes, links, timeline, runEnd, runningProtocols: protocols.running, problems };
   const { checks, written: expect } = readExpectations(lab.items('expect') ?? [], context);

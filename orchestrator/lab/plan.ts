@@ -7,7 +7,7 @@
 import type { Address, Prefix } from '../../agents/core/address.js';
 import type { AtmAddress } from '../../agents/core/cells.js';
 import type { Traffic } from '../../agents/core/circuits.js';
-import type { AgentEvent, NodeKind } from '../../agents/core/ports.js';
+import type { AgentEvent, NetworkInterface, NodeKind } from '../../agents/core/ports.js';
 import type { AgentCall } from '../../agents/core/protocol.js';
 import type { Advertise } from '../../agents/rsvp/calls.js';
 import type { FlowSchedule } from '../../agents/traffic/schedule.js';
@@ -52,6 +52,8 @@ export interface PlannedNode {
   readonly hasClasses: boolean;
   /** Absent for a node that handles a packet in no time. */
   readonly service: PlannedService | undefined;
+  /** It has no static routes, and a routing protocol installs its own. */
+  readonly learnsRoutes: boolean;
   /** Where the node's agents run. `shared` when it runs none. */
   readonly isolation: 'shared' | 'process';
   /** What routes in place of our agents. It is configured from `protocols`. */
@@ -122,6 +124,8 @@ export interface PlannedLink {
   readonly kind: 'ethernet' | 'atm' | 'atm-subnet' | 'tunnel';
   readonly subnet: Prefix;
   readonly mtu: number;
+  /** Its OSPF area. Absent for each router's own setting. */
+  readonly area: number | undefined;
   /** In the order written. Three or more make a LAN. */
   readonly ends: readonly PlannedInterface[];
 }
@@ -330,6 +334,15 @@ export interface ExecCheck extends CheckBase {
 
 export function isOverlay({ kind }: PlannedLink): boolean {
   return kind === 'atm-subnet' || kind === 'tunnel';
+}
+
+/** Only a link with three nodes, two of them routers, needs a designated one. */
+export function mediumOf(
+  { ends }: PlannedLink,
+  { nodes }: Pick<Plan, 'nodes'>,
+): NetworkInterface['medium'] {
+  const routers = ends.filter(({ node }) => itemAt(nodes, node).kind === 'router');
+  return ends.length > 2 && routers.length > 1 ? 'broadcast' : 'point-to-point';
 }
 
 /** A router that carries multicast only inside others' tunnels. */

@@ -10,6 +10,7 @@ import { A_NODE, type DraftNode, type Nodes } from './nodes.js';
 import { NOT_YET_SUPPORTED } from './not-yet-supported.js';
 import type { PlannedNode } from './plan.js';
 import type { Problems } from './problems.js';
+import { faultAmong } from './routing-protocols.js';
 import { inputFor, unwrapped } from './schema-input.js';
 import { parseInput } from './schema-issues.js';
 import {
@@ -76,15 +77,21 @@ export function readProtocols(
       listed.reportKey(key, `${key} needs a link to a node of kind "atm-switch"`);
     }
     if (protocol.alwaysOn || (protocol.usesCells && hasCloud)) block ||= emptyMapping(listed.place);
+    if (isImplied(protocol, listed)) block ??= emptyMapping(listed.place);
     const shared = block || undefined;
     if (shared) written.set(key, settings.written(settings.overlay(shared)));
     if ((shared && isInDoubt) || (withPrograms.size > 0 && !protocol.usesCells)) running.add(key);
 
     for (const [node, data] of settings.ofNodes(nodes.all, shared)) {
-      byNode.get(node)?.push({ key, settings: data });
+      const own = byNode.get(node);
+      const lacksBase = protocol.builtOn && !own?.some((each) => each.key === protocol.builtOn);
+      // Turning a protocol off on a node takes what is built on it along.
+      if (lacksBase && !node.fields.has(key) && written.has(protocol.builtOn)) continue;
+      own?.push({ key, settings: data });
       running.add(key);
     }
   }
+  reportCombinations(byNode, listed);
   const runs = (node: DraftNode, key: string): boolean =>
     listed.hasStrays || (byNode.get(node) ?? []).some((protocol) => protocol.key === key);
   if (isAbsent || section.kind === 'map') return { byNode, running, runs, written };
@@ -97,6 +104,27 @@ export function listsProtocol(section: Value | undefined, key: string): boolean 
   return entries.some(
     ([written, { value }]) => written.toLowerCase() === key && booleanOf(value) !== false,
   );
+}
+
+/** Whether something that is built on the protocol is listed. */
+export function isImplied({ key }: Protocol, listed: Pick<Fields, 'value'>): boolean {
+  return PROTOCOLS.some((other) => {
+    const value = other.builtOn === key ? listed.value(other.key) : undefined;
+    return value !== undefined && booleanOf(value) !== false;
+  });
+}
+
+/** What the lab's own list brings about is told once, and not for each node. */
+function reportCombinations(byNode: LabProtocols['byNode'], listed: Fields): void {
+  const told = new Set<string>();
+  for (const [{ fields }, protocols] of byNode) {
+    const fault = faultAmong(protocols.map(({ key }) => key));
+    if (!fault) continue;
+    const own = fault.keys.find((key) => fields.has(key));
+    if (own !== undefined) fields.reportKey(own, fault.message);
+    else if (!told.has(fault.message)) listed.reportKey(fault.keys[0], fault.message);
+    if (own === undefined) told.add(fault.message);
+  }
 }
 
 function labNames(nodes: Nodes): LabNames {

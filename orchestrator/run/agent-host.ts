@@ -23,6 +23,7 @@ import type { CellServices } from './node-cells.js';
 import type { NodeStack } from './node-stack.js';
 import type { RequestedClasses } from './requested-classes.js';
 import type { RequestedEntries } from './requested-entries.js';
+import type { RequestedRoutes } from './requested-routes.js';
 
 export interface NodeIdentity {
   /** Absent outside a lab. */
@@ -37,6 +38,7 @@ export interface NodeServices {
   readonly timers: TimerQueue;
   readonly stack: NodeStack;
   readonly entries: RequestedEntries;
+  readonly routes: RequestedRoutes;
   readonly table: ForwardingTable;
   readonly classes: RequestedClasses;
   readonly diffServ: DiffServ;
@@ -71,8 +73,9 @@ export class AgentHost {
     settings: unknown,
     random: Random,
     private readonly services: NodeServices,
+    base: Agent | undefined,
   ) {
-    this.agent = protocol.createAgent(this.createPorts(random), settings);
+    this.agent = protocol.createAgent(this.createPorts(random), settings, base);
   }
 
   start(): void {
@@ -92,7 +95,7 @@ export class AgentHost {
   private createPorts(random: Random): NodePorts {
     const { node, timers, stack, entries, table, classes, line, memberships, logEvent } =
       this.services;
-    const { cells, circuits, diffServ, trees, reversePath } = this.services;
+    const { cells, circuits, diffServ, trees, routes, reversePath } = this.services;
     const emit = (event: AgentEvent): void => {
       if (!this.isStopped) logEvent({ node: node.name, protocol: this.protocol.key, ...event });
     };
@@ -125,6 +128,7 @@ export class AgentHost {
       routes: {
         lookup: (destination) => stack.route(destination),
         reversePath,
+        install: (learnt) => routes.install(learnt),
         onChange: (listener) => this.routeListeners.push(this.guard('route change', listener)),
       },
       forwarding: {

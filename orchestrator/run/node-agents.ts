@@ -1,6 +1,7 @@
+import type { Address } from '../../agents/core/address.js';
 import type { Channel } from '../../agents/core/cells.js';
 import { Memberships } from '../../agents/core/memberships.js';
-import type { AgentEvent, JsonObject, Upcall } from '../../agents/core/ports.js';
+import type { AgentEvent, JsonObject, UnicastRoute, Upcall } from '../../agents/core/ports.js';
 import type { AgentCall, Protocol } from '../../agents/core/protocol.js';
 import type { Random } from '../../agents/core/random.js';
 import { PROTOCOLS } from '../../agents/registry.js';
@@ -13,14 +14,15 @@ import type { CellServices } from './node-cells.js';
 import { NodeStack, type Surroundings } from './node-stack.js';
 import { RequestedClasses } from './requested-classes.js';
 import { RequestedEntries } from './requested-entries.js';
+import { RequestedRoutes } from './requested-routes.js';
 
 export type MembershipChange = Omit<MembershipAction, 'host'>;
 
 export interface AgentSetup extends Surroundings {
-  readonly node: NodeIdentity & Pick<PlannedNode, 'protocols'>;
+  readonly node: NodeIdentity & Pick<PlannedNode, 'protocols' | 'learnsRoutes'>;
   readonly device: Pick<
     NodeDevice,
-    'forwarding' | 'classes' | 'diffServ' | 'hasHostStack' | 'send'
+    'forwarding' | 'routes' | 'classes' | 'diffServ' | 'hasHostStack' | 'send'
   >;
   readonly cells?: CellServices | undefined;
   readonly timers: TimerQueue;
@@ -39,10 +41,17 @@ export class NodeAgents implements NodeSoftware {
 
   constructor(setup: AgentSetup) {
     const { node, device, timers, logEvent, reportFault } = setup;
+    const routes = new RequestedRoutes(setup.interfaces, device.routes, () =>
+      this.tellLater((host) => host.routeListeners),
+    );
+    const learnt = (destination: Address): UnicastRoute | undefined =>
+      routes.requested.lookup(destination);
+    const route = node.learnsRoutes ? learnt : setup.route;
     this.services = {
       node,
       timers,
-      stack: new NodeStack(setup, device),
+      stack: new NodeStack({ interfaces: setup.interfaces, route }, device),
+      routes,
       entries: new RequestedEntries(device.forwarding, (...flow) =>
         this.tellLater((host) => host.entryListeners, ...flow),
       ),
@@ -55,14 +64,16 @@ export class NodeAgents implements NodeSoftware {
       circuits: {},
       trees: {},
       diffServ: device.diffServ,
-      reversePath: (source) => (setup.reversePath ?? setup.route)(source),
+      reversePath: node.learnsRoutes ? learnt : (setup.reversePath ?? route),
       logEvent,
       reportFault,
     };
-    const hosts = node.protocols.map(
-      ({ key, settings }) =>
-        new AgentHost(protocolNamed(key), settings, setup.randomFor(key), this.services),
-    );
+    const hosts: AgentHost[] = [];
+    for (const { key, settings } of node.protocols) {
+      const protocol = protocolNamed(key);
+      const base = hosts.find((host) => host.protocol.key === protocol.builtOn)?.agent;
+      hosts.push(new AgentHost(protocol, settings, setup.randomFor(key), this.services, base));
+    }
 
     const replaced = hosts.find(({ agent }) => agent.hostStack && device.hasHostStack);
     replaced?.stop();
@@ -70,6 +81,10 @@ export class NodeAgents implements NodeSoftware {
     this.hosts = hosts.filter((host) => host !== replaced);
     this.ipProtocols = [...new Set(this.hosts.flatMap((host) => [...host.packetListeners.keys()]))];
     this.interceptedProtocols = this.hosts.flatMap((host) => host.interceptedProtocols);
+  }
+
+  get installsRoutes(): boolean {
+    return this.hosts.some(({ protocol }) => protocol.routes === 'unicast');
   }
 
   start(): void {
@@ -113,6 +128,7 @@ export class NodeAgents implements NodeSoftware {
   /** The interface has gone up or down. */
   interfaceChanged(index: number): void {
     const changed = itemAt(this.services.stack.interfaces, index);
+    this.services.routes.requested.dropDead();
     for (const host of this.hosts) {
       for (const listener of host.interfaceListeners) listener(changed);
     }
@@ -133,10 +149,11 @@ export class NodeAgents implements NodeSoftware {
 
   /** A line for each thing that the data plane holds otherwise than the agents asked. */
   differences(): string[] {
-    const { entries, classes, stack } = this.services;
+    const { entries, routes, classes, stack } = this.services;
     const usesClasses = this.hosts.some(({ protocol }) => protocol.usesClasses);
     return [
       ...entries.differences(),
+      ...(this.installsRoutes ? routes.differences() : []),
       ...(usesClasses ? classes.differences(stack.interfaces.length) : []),
     ];
   }

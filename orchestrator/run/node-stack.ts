@@ -79,7 +79,7 @@ export function surroundingsInLab(
   isHeldDown: (end: PlannedInterface) => boolean = () => false,
 ): Surroundings {
   return {
-    interfaces: node.interfaces.map((end) => liveInterface(end, network, isHeldDown)),
+    interfaces: node.interfaces.map((end) => network.interfaceOf(end, isHeldDown)),
     route: (destination) => network.routes.lookup(node.index, destination),
     reversePath: (source) => network.multicastRoutes.lookup(node.index, source),
     line: (index) => lineOf(network.valuesOf(itemAt(node.interfaces, index))),
@@ -89,27 +89,4 @@ export function surroundingsInLab(
 export function lineOf({ bitsPerSecond, reservableRatio, delayMs, jitterMs }: LinkValues): Line {
   const minDelayMs = Math.max(0, delayMs - jitterMs);
   return { bitsPerSecond, reservableRatio, minDelayMs, maxDelayMs: delayMs + jitterMs };
-}
-
-function liveInterface(
-  end: PlannedInterface,
-  network: NetworkState,
-  isHeldDown: (end: PlannedInterface) => boolean,
-): NetworkInterface {
-  const link = network.link(end.link);
-  return {
-    index: end.index,
-    name: end.name,
-    address: end.address,
-    prefixLength: end.prefixLength,
-    get mtu(): number {
-      return link.mtu;
-    },
-    get cost(): number {
-      return network.valuesOf(end).cost;
-    },
-    get up(): boolean {
-      return network.isUp(end) && !isHeldDown(end);
-    },
-  };
 }

@@ -29,6 +29,16 @@ export const CHURNED = {
     // Until an Assert settles a LAN, RFC 7761 lets a packet go round. Later, it would be a duplicate.
     excused: ['no forwarding loop'],
   },
+  mospf: {
+    seeds: 20,
+    maxCost: 9,
+    drainUnits: 30,
+    configure: (roll) => ({
+      protocols: { mospf: {} },
+      routerSettings: () => ({ ospf: { priority: roll.integer(1, 2) } }),
+    }),
+    flowState: ({ mospf }) => mospf?.cache ?? [],
+  },
   dvmrp: {
     seeds: 20,
     // Ten of these stay below its infinity.

@@ -29,6 +29,7 @@ export function fakeNode({ kind = 'router', interfaces, loopback = '10.255.0.1',
     prefixLength: 24,
     mtu: 1500,
     cost: 1,
+    medium: 'broadcast',
     up: true,
   }));
 
@@ -48,6 +49,8 @@ export function fakeNode({ kind = 'router', interfaces, loopback = '10.255.0.1',
     /** Data packets that the agent forwarded itself. */
     transmitted: [],
     events: [],
+    /** The unicast routes that the agent has learnt. */
+    installed: [],
     entries: new Map(),
     classes: new Map(),
     ports: {
@@ -64,6 +67,9 @@ export function fakeNode({ kind = 'router', interfaces, loopback = '10.255.0.1',
       routes: {
         lookup,
         reversePath: lookup,
+        install(learnt) {
+          node.installed = learnt;
+        },
         onChange: (listener) => listeners.routes.push(listener),
       },
       forwarding: {

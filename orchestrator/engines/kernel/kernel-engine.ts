@@ -95,6 +95,7 @@ export class KernelEngine implements Engine {
 
   updateRoutes(): void {
     for (const [node, routes] of this.routes.entries()) {
+      if (itemAt(this.setup.plan.nodes, node).learnsRoutes) continue;
       routes.install(this.setup.network.routes.table(node));
     }
   }

@@ -1,9 +1,16 @@
 import type { Address } from '../../../agents/core/address.js';
 import { RawSender } from '../../linux/inet-socket.js';
 import { forceIgmpVersion } from '../../linux/links.js';
-import type { ForwardingName, ForwardingTable, NodeDevice, NodeSoftware } from '../engine.js';
+import type {
+  ForwardingName,
+  ForwardingTable,
+  NodeDevice,
+  NodeSoftware,
+  RouteTable,
+} from '../engine.js';
 import type { KernelCells } from './atm/kernel-cells.js';
 import { AGENT_MARK, type DataPlane, InterfaceNumbers, type NodeSetup } from './data-plane.js';
+import { KernelRouteTable } from './kernel-route-table.js';
 import { MroutePlane } from './mroute/mroute-plane.js';
 import { NftablesPlane } from './nftables/nftables-plane.js';
 import { KernelClasses } from './queues/kernel-classes.js';
@@ -15,6 +22,7 @@ export class KernelNode implements NodeDevice {
   readonly namespace: number;
   readonly forwardingName: ForwardingName;
   readonly forwarding: ForwardingTable;
+  routes: RouteTable;
   readonly classes: KernelClasses;
   readonly diffServ: KernelDiffServ;
   readonly cells: KernelCells | undefined;
@@ -28,6 +36,7 @@ export class KernelNode implements NodeDevice {
     this.cells = setup.cells;
     this.forwardingName = setup.forwarding;
     this.numbers = new InterfaceNumbers(setup.interfaces);
+    this.routes = new KernelRouteTable(setup.site, this.numbers);
     this.sender = setup.site.open(() => new RawSender(AGENT_MARK));
     this.plane =
       setup.forwarding === 'mroute'
@@ -46,6 +55,7 @@ export class KernelNode implements NodeDevice {
 
   powerOff(): void {
     this.plane.silence();
+    this.routes.install([]);
     this.classes.clear();
     this.diffServ.clear();
     this.cells?.connect(undefined);

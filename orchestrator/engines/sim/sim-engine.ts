@@ -47,8 +47,9 @@ export class SimEngine implements Engine, Medium {
   }
 
   updateLink(link: number): void {
-    if (this.setup.network.link(link).up) return;
     const { kind, ends } = itemAt(this.setup.plan.links, link);
+    for (const end of ends) itemAt(this.devices, end.node).routes.dropDead();
+    if (this.setup.network.link(link).up) return;
     for (const end of ends) {
       const { ports, cells } = itemAt(this.devices, end.node);
       (kind === 'atm' ? cells?.lines : ports)?.[end.index]?.discardQueue();
@@ -131,7 +132,7 @@ export class SimEngine implements Engine, Medium {
       classes,
       diffServ,
       node.service && new SimService(node.service, classes, this.time),
-      network.routes,
+      network,
       (packet, interfaceIndex) => {
         const payload = this.sockets.accept(node.index, packet, interfaceIndex, this.time.nowMs);
         if (payload) this.applications.receive(node.index, payload, this.time.nowMs);

@@ -5,9 +5,10 @@ import { fragment } from '../../../agents/core/fragments.js';
 import { IPV4_OFFSET, withLowerTtl } from '../../../agents/core/ipv4.js';
 import type { Upcall } from '../../../agents/core/ports.js';
 import { itemAt, type PlannedNode } from '../../lab/plan.js';
-import type { StaticRoutes } from '../../lab/static-routes.js';
 import { isVxlan, VXLAN_OVERHEAD_BYTES, vxlanIdentifier } from '../../trace/vxlan.js';
 import type { NodeDevice, NodeSoftware } from '../engine.js';
+import type { NetworkState } from '../network-state.js';
+import { MemoryRouteTable } from '../route-table.js';
 import type { SimCells } from './sim-cells.js';
 import type { SimClasses } from './sim-classes.js';
 import type { SimDiffServ } from './sim-diffserv.js';
@@ -21,6 +22,7 @@ export class SimNode implements NodeDevice {
   readonly namespace = undefined;
   readonly forwardingName = undefined;
   readonly forwarding = new SimForwarding();
+  readonly routes: MemoryRouteTable;
   private readonly addresses: ReadonlySet<Address>;
   private software: NodeSoftware | undefined;
 
@@ -31,9 +33,10 @@ export class SimNode implements NodeDevice {
     readonly classes: SimClasses,
     readonly diffServ: SimDiffServ,
     private readonly service: SimService | undefined,
-    private readonly routes: StaticRoutes,
+    private readonly network: NetworkState,
     private readonly deliverToSockets: (packet: Uint8Array, interfaceIndex: number) => void,
   ) {
+    this.routes = new MemoryRouteTable(node.interfaces.map((end) => network.interfaceOf(end)));
     this.addresses = new Set([node.address, ...node.interfaces.map(({ address }) => address)]);
   }
 
@@ -44,6 +47,7 @@ export class SimNode implements NodeDevice {
   powerOff(): void {
     this.software = undefined;
     this.forwarding.entries.clear();
+    this.routes.install([]);
     this.classes.clear();
     this.diffServ.clear();
     this.cells?.clear();
@@ -99,7 +103,10 @@ export class SimNode implements NodeDevice {
   }
 
   route(packet: Uint8Array, destination: Address): void {
-    const route = this.routes.lookup(this.node.index, destination);
+    const { index, learnsRoutes } = this.node;
+    const route = learnsRoutes
+      ? this.routes.lookup(destination)
+      : this.network.routes.lookup(index, destination);
     if (route) this.send(packet, route.interfaceIndex, route.nextHop ?? destination);
   }
 

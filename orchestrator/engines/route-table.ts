@@ -1,0 +1,40 @@
+import { type Address, prefixContains, subnetOf } from '../../agents/core/address.js';
+import type { LearntRoute, NetworkInterface, UnicastRoute } from '../../agents/core/ports.js';
+import { PrefixMap } from '../../agents/core/prefix-map.js';
+import type { RouteTable } from './engine.js';
+
+type Attachment = Pick<NetworkInterface, 'index' | 'address' | 'prefixLength' | 'cost' | 'up'>;
+
+/** A router's learnt routes in memory, behind those to its own subnets. It acts as Linux does. */
+export class MemoryRouteTable implements RouteTable {
+  private routes = new PrefixMap<LearntRoute>();
+
+  /** They are kept current. */
+  constructor(private readonly interfaces: readonly Attachment[]) {}
+
+  install(routes: readonly LearntRoute[]): void {
+    this.routes = new PrefixMap();
+    for (const route of routes) {
+      if (this.interfaces[route.interfaceIndex]?.up) this.routes.set(route.prefix, route);
+    }
+  }
+
+  /** An interface that goes down takes its routes with it. */
+  dropDead(): void {
+    this.install(this.readBack());
+  }
+
+  readBack(): LearntRoute[] {
+    return this.routes.values();
+  }
+
+  lookup(destination: Address): UnicastRoute | undefined {
+    for (const own of this.interfaces) {
+      if (!prefixContains(subnetOf(own), destination) || !own.up) continue;
+      return own.address === destination
+        ? undefined
+        : { interfaceIndex: own.index, metric: own.cost };
+    }
+    return this.routes.match(destination);
+  }
+}
