@@ -1,7 +1,7 @@
 /** What a lab cannot ask of DVMRP: a router that does not speak it, or a source beyond its reach. */
 import { isMulticast } from '../../agents/core/address.js';
 import { formatTime } from '../../agents/core/units.js';
-import { INFINITY, SHORTEST_MASK_LENGTH } from '../../agents/dvmrp/formats/report.js';
+import { INFINITY } from '../../agents/dvmrp/formats/report.js';
 import type { DraftLink } from './links.js';
 import type { DraftNode } from './nodes.js';
 import {
@@ -46,10 +46,6 @@ export function reportDvmrpLimits(
   const finder = finderOf(lab);
   const blamed = new Set<number>();
   for (const source of sourcesOf(lab)) {
-    if (source.link.subnet.length < SHORTEST_MASK_LENGTH) {
-      const message = `DVMRP cannot report a source's network that is wider than /${SHORTEST_MASK_LENGTH}`;
-      itemAt(links, source.link.index).fields.report('subnet', message);
-    }
     const tooFar = farthestBeyondReach(lab, finder, source);
     if (!tooFar) continue;
     const dearest = tooFar.hops.reduce((a, b) => (b.values.cost > a.values.cost ? b : a));

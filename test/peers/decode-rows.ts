@@ -3,6 +3,8 @@
  * the value of each of tshark's fields; a list is for a field that occurs more than once.
  */
 
+import { DVMRP_ROWS } from './dvmrp-rows.js';
+
 const flat = (items, key) => items.map((item) => item[key]);
 
 /** tshark gives a group's address twice: as a heading, and inside the encoded address. */
@@ -34,6 +36,7 @@ function candidateRps(rps) {
 }
 
 export const ROWS = {
+  ...DVMRP_ROWS,
   'igmp.query': (message) => ({
     'igmp.type': 0x11,
     'igmp.version': message.version,
@@ -137,7 +140,6 @@ export const ROWS = {
 
 /** What we do not implement: the name that our `detail` must hold, and how tshark knows it. */
 export const UNSUPPORTED_ROWS = {
-  DVMRP: { 'dvmrp.type': 0x13 },
   'PIM version 1': { 'pim.igmp_type': 'PIM (0x14)' },
   'mtrace query': { 'igmp.type': 0x1f },
 };

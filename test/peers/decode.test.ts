@@ -1,4 +1,4 @@
-import { readdirSync } from 'node:fs';
+import { readdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { execaSync } from 'execa';
 import { beforeAll, describe, expect, it, vi } from 'vitest';
@@ -16,6 +16,7 @@ import { encodeEthernet } from '../../orchestrator/trace/ethernet.js';
 import { TraceWriter } from '../../orchestrator/trace/trace-writer.js';
 import { StagedRun } from '../orchestrator/checks/staged-run.js';
 import { scratchFiles } from '../orchestrator/trace/capture-files.js';
+import { simulate } from '../support/simulate.js';
 import { ROWS, UNSUPPORTED_ROWS } from './decode-rows.js';
 
 const corpus = process.env.TESTBED_CORPUS;
@@ -106,7 +107,7 @@ async function expectAgreement(path) {
 withCorpus('testbed decode agrees with tshark field by field', () => {
   it.each(captures())('on %s', async (name, path) => {
     const messages = await expectAgreement(path);
-    if (/igmp|pim/i.test(name)) expect(messages.length).toBeGreaterThan(0);
+    if (/igmp|pim|mrinfo/i.test(name)) expect(messages.length).toBeGreaterThan(0);
   });
 });
 
@@ -223,7 +224,19 @@ describe('a trace of our own', () => {
   });
 });
 
-it('every message type of IGMP and PIM has a row', () => {
-  const covered = PROTOCOLS.filter(({ key }) => ['igmp', 'pim'].includes(key));
+it('tshark and we read a DVMRP run alike, with masks of several lengths', async () => {
+  const lab = readFileSync('topologies/dvmrp/lost-graft.yaml', 'utf8');
+  const subnets = { 'src-a': '11.0.0.0/8', 'a-b': '12.16.0.0/12', 'b-c': '13.1.2.4/30' };
+  const set = Object.entries(subnets).map(([link, subnet]) => `links.${link}.subnet=${subnet}`);
+  const path = file();
+  writeFileSync(path, (await simulate(lab, { set })).trace);
+  const types = (await expectAgreement(path)).map(({ type }) => type);
+  for (const type of ['probe', 'report', 'prune', 'graft', 'graft-ack']) {
+    expect(types).toContain(`dvmrp.${type}`);
+  }
+});
+
+it('every message type of these protocols has a row', () => {
+  const covered = PROTOCOLS.filter(({ key }) => ['igmp', 'pim', 'dvmrp'].includes(key));
   expect(Object.keys(ROWS).sort()).toEqual(covered.flatMap((each) => each.messageTypes).sort());
 });

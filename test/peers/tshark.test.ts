@@ -16,6 +16,7 @@ const PIM_TYPES = {
   8: 'candidate-rp',
   14: 'extended',
 };
+const DVMRP_TYPES = { 1: 'probe', 2: 'report', 7: 'prune', 8: 'graft', 9: 'graft-ack' };
 const RSVP_TYPES = [
   '',
   'path',
@@ -42,8 +43,9 @@ const Q2931_TYPES = {
   145: 'leaf-setup-request',
 };
 const ATMARP_TYPES = { 1: 'arp-request', 2: 'arp-reply', 10: 'arp-nak' };
-const CHECKSUMS = ['ip', 'udp', 'igmp'].map((name) => `${name}.checksum.status`);
+const CHECKSUMS = ['ip', 'udp', 'igmp', 'dvmrp'].map((name) => `${name}.checksum.status`);
 const FIELDS = [
+  'dvmrp.v3.code',
   'igmp.type',
   'pim.type',
   'pim.register_flag.null_register',
@@ -72,10 +74,12 @@ async function dissect(folder) {
     ...[...FIELDS, ...STATUS_FIELDS].flatMap((field) => ['-e', field]),
   ]);
   return stdout.split('\n').map((line, index) => {
-    const [igmp, pim, isNull, rsvp, q2931, arp, sscop, malformed, ...statuses] = line.split('\t');
+    const [dvmrp, igmp, pim, isNull, rsvp, q2931, arp, sscop, malformed, ...statuses] =
+      line.split('\t');
     const pimType = ['1', 'True'].includes(isNull) ? 'null-register' : PIM_TYPES[pim];
     const type =
       (igmp && `igmp.${IGMP_TYPES[Number(igmp)]}`) ||
+      (dvmrp && `dvmrp.${DVMRP_TYPES[Number(dvmrp)]}`) ||
       (pim && `pim.${pimType}`) ||
       (rsvp && `rsvp.${RSVP_TYPES[rsvp]}`) ||
       (q2931 && `atm.${Q2931_TYPES[Number(q2931)]}`) ||

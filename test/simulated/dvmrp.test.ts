@@ -66,7 +66,9 @@ describe('time zero', () => {
       nodes: { src: 'host', ...Object.fromEntries(routers.map((name) => [name, 'router'])) },
       links: [
         ['src', 'r0'],
-        ...routers.slice(1).map((name, n) => ({ nodes: [routers[n], name], ...(n % 10 || values) })),
+        ...routers
+          .slice(1)
+          .map((name, n) => ({ nodes: [routers[n], name], ...(n % 10 || values) })),
       ],
       protocols,
     });

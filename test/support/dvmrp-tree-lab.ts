@@ -48,7 +48,10 @@ function labOf({ seed, links, root, leaves, before, failed, after, restarted }) 
     protocols: { dvmrp: {} },
     timeline: [
       ...RECEIVERS.map((host) => ({ at: '0s', join: { host, group: GROUP } })),
-      { at: '500ms', send: { flow: 'video', host: 'src', to: GROUP, rate: '50pps', for: '6900ms' } },
+      {
+        at: '500ms',
+        send: { flow: 'video', host: 'src', to: GROUP, rate: '50pps', for: '6900ms' },
+      },
       { at: '1800ms', 'link-down': failed.name },
       { at: '4600ms', crash: restarted },
       { at: '4700ms', restart: restarted },

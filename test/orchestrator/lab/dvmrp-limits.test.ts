@@ -19,7 +19,6 @@ describe('a lab that asks too much of DVMRP', () => {
     [lab({ middle: '{ nodes: [a, b], cost: »31 }' }), 'from "b" to the network of "src" costs 32'],
     [lab({ middle: '{ nodes: [a, b], reverse: »{ cost: 40 } }' }), 'costs 41'],
     [lab({ first: '{ nodes: [src, a], cost: »31 }' }), 'costs 32'],
-    [lab({ first: '{ nodes: [src, a], subnet: »64.0.0.0/7 }' }), 'wider than /8'],
     [lab({ b: '{ kind: router, run: »frr }' }), 'frr does not speak DVMRP'],
     [lab({ b: '{ kind: router, run: »pimd }' }), 'pimd does not speak DVMRP'],
     [lab({ dvmrp: '{ route-expiry: »1min }' }), 'longer than report-interval'],
@@ -28,8 +27,14 @@ describe('a lab that asks too much of DVMRP', () => {
 
 it.each([
   ['a metric of 31', { middle: '{ nodes: [a, b], cost: 30 }' }],
-  ['a high cost away from the source', { middle: '{ nodes: [a, b], cost: 99, reverse: { cost: 1 } }' }],
-  ['a far router without it', { middle: '{ nodes: [a, b], cost: 99 }', b: '{ kind: router, dvmrp: false }' }],
+  [
+    'a high cost away from the source',
+    { middle: '{ nodes: [a, b], cost: 99, reverse: { cost: 1 } }' },
+  ],
+  [
+    'a far router without it',
+    { middle: '{ nodes: [a, b], cost: 99 }', b: '{ kind: router, dvmrp: false }' },
+  ],
 ])('DVMRP takes %s', (_, parts) => {
   expect(() => plan(lab(parts))).not.toThrow();
 });
