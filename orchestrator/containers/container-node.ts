@@ -32,6 +32,8 @@ export class ContainerNode implements LabNode {
   private watched: Promise<void> | undefined;
   private killed: Promise<void> | undefined;
   private isOver = false;
+  /** The run has ended, and what happens now is no part of it. */
+  private isClosed = false;
   /** Until time zero, a failure to start ends the run. After that it is a fault. */
   private startFailure: { readonly error: unknown } | undefined;
 
@@ -99,6 +101,7 @@ export class ContainerNode implements LabNode {
   }
 
   async close(): Promise<void> {
+    this.isClosed = true;
     this.kill();
     await Promise.all([this.killed, this.agents?.close()]);
   }
@@ -121,6 +124,7 @@ export class ContainerNode implements LabNode {
     this.hasStarted = true;
     environment.logEvent({ node: node.name, protocol: 'container', type: 'started' });
     const status = await exited;
+    if (this.isClosed) return;
     environment.logEvent({ node: node.name, protocol: 'container', type: 'ended', status });
     if (this.isOver || (status === 0 && node.kind === 'host')) return;
     this.reportFault(`ended with status ${status}. ${this.log.describeEnd()}`);

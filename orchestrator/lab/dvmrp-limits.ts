@@ -3,7 +3,6 @@ import { isMulticast } from '../../agents/core/address.js';
 import { formatTime } from '../../agents/core/units.js';
 import { INFINITY } from '../../agents/dvmrp/formats/report.js';
 import type { DraftLink } from './links.js';
-import type { DraftNode } from './nodes.js';
 import {
   type Action,
   itemAt,
@@ -29,20 +28,8 @@ interface TooFar {
   readonly hops: readonly PlannedInterface[];
 }
 
-export function reportDvmrpLimits(
-  lab: Lab,
-  nodes: readonly DraftNode[],
-  links: readonly DraftLink[],
-  problems: Problems,
-): void {
-  const routers = lab.nodes.filter(runsDvmrp);
-  if (routers.length === 0) return;
-  for (const { index, program } of routers) {
-    if (program === undefined || program.type === 'command') continue;
-    const remedy = 'leave "run" out, or give this router "dvmrp: false"';
-    itemAt(nodes, index).fields.report('run', `${program.type} does not speak DVMRP; ${remedy}`);
-  }
-
+export function reportDvmrpLimits(lab: Lab, links: readonly DraftLink[], problems: Problems): void {
+  if (!lab.nodes.some(runsDvmrp)) return;
   const finder = finderOf(lab);
   const blamed = new Set<number>();
   for (const source of sourcesOf(lab)) {

@@ -19,7 +19,7 @@ import type { Plan } from './plan.js';
 import type { Problems } from './problems.js';
 import { nodesWithPrograms, planPrograms, refuseInVirtualTime } from './programs.js';
 import { listsProtocol, readProtocols } from './protocols.js';
-import { checkAreas } from './routing-protocols.js';
+import { checkAreas, checkOutsideRouters } from './routing-protocols.js';
 import { reportServiceMistakes, SERVICE_KEYS } from './service.js';
 import { type RunEnd, readTimeline } from './timeline.js';
 import { addTunnels } from './tunnels.js';
@@ -103,6 +103,7 @@ export function planLab(root: Mapping, circumstances: Circumstances, problems: P
   const protocols = readProtocols(lab.value('protocols'), timers, nodes, withPrograms, problems);
   timeline.reportMissingProtocols(protocols);
   addTunnels(nodes, links, protocols, problems);
+  checkOutsideRouters(protocols);
   checkAreas(links, protocols, problems);
   assignTunnelAddresses(nodes.all, links.withAddresses(), problems);
   const context = { nodes, links, timeline, runEnd, runningProtocols: protocols.running, problems };
@@ -113,7 +114,7 @@ export function planLab(root: Mapping, circumstances: Circumstances, problems: P
   const network = planNetwork(nodes.all, allLinks, protocols, known(lab.get('isolation')), lab);
   const programs = planPrograms(network, nodes.all, timeline.execs.all, problems);
   const flows = timeline.flows.all.map(({ planned }) => known(planned));
-  reportDvmrpLimits({ ...programs, links: network.links, flows }, nodes.all, allLinks, problems);
+  reportDvmrpLimits({ ...programs, links: network.links, flows }, allLinks, problems);
   if (!problems.isEmpty) throw problems.toError();
 
   const heading = {

@@ -1,4 +1,5 @@
 /** Routing protocols that cannot work as a lab combines them. */
+import { BACKBONE } from '../../agents/ospf/router.js';
 import { PROTOCOLS } from '../../agents/registry.js';
 import type { Links } from './links.js';
 import type { DraftNode } from './nodes.js';
@@ -6,7 +7,7 @@ import type { Problems } from './problems.js';
 import type { LabProtocols } from './protocols.js';
 import { quote } from './words.js';
 
-const BACKBONE = 0;
+const SPOKEN = { frr: ['ospf', 'pim'], pimd: ['pim'] };
 
 interface Fault {
   /** The protocols that may be to blame. */
@@ -32,6 +33,18 @@ export function faultAmong(keys: readonly string[]): Fault | undefined {
   return (
     unfounded && { keys: [unfounded.key], message: `${unfounded.key} needs ${unfounded.builtOn}` }
   );
+}
+
+export function checkOutsideRouters({ byNode }: LabProtocols): void {
+  for (const [{ program, fields }, protocols] of byNode) {
+    if (program === undefined || program.type === 'command') continue;
+    for (const { key, routes } of PROTOCOLS) {
+      const isAsked = routes && protocols.some((protocol) => protocol.key === key);
+      if (!isAsked || SPOKEN[program.type].includes(key)) continue;
+      const remedy = `leave "run" out, or give this router "${key}: false"`;
+      fields.report('run', `${program.type} does not speak ${key.toUpperCase()}; ${remedy}`);
+    }
+  }
 }
 
 /** OSPF here has no virtual links, and does not run in tunnels. */

@@ -10,7 +10,7 @@ const SHORTENED = [
   ...[
     ['L1', 'rate=374kbit'],
     ['L2', 'rate=330kbit'],
-  ].flatMap(([link, rate]) => [`links.${link}.${rate}`, `links.${link}.queue=20`]),
+  ].flatMap(([link, rate]) => [`links.${link}.${rate}`, `links.${link}.queue=70`]),
   ...[10, 10, 7].flatMap((count, index) => [
     `timeline.${4 + index}.at=500ms`,
     ...[`count=${count}`, 'for=2500ms', 'on=35ms', 'off=65ms'].map(

@@ -10,7 +10,7 @@ export function allTopologies() {
   const root = join(PACKAGE_ROOT, 'topologies');
   return findLabs([root]).flatMap((path) => {
     const { tags } = loadLab(path);
-    if (tags.some((tag) => /^(stock-kernel|heavy)$/.test(tag))) return [];
+    if (tags.some((tag) => /^(stock-kernel|frr|heavy)$/.test(tag))) return [];
     return { path, name: relative(root, path), isLong: tags.includes('long') };
   });
 }

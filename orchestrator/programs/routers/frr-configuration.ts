@@ -33,7 +33,7 @@ export function frrConfiguration(node: PlannedNode): Configuration {
   return { lines, warnings: fit.warnings };
 }
 
-function section(interfaceName: string, lines: readonly string[]): string[] {
+export function section(interfaceName: string, lines: readonly string[]): string[] {
   return ['!', `interface ${interfaceName}`, ...lines.map((line) => ` ${line}`), 'exit'];
 }
 

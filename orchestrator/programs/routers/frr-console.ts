@@ -4,17 +4,19 @@ import { connect } from 'node:net';
 /** An answer ends with three zero bytes and a status. */
 const TRAILER_BYTES = 4;
 
-/** Runs one command on an FRR daemon's console socket, as vtysh does. */
+/** Runs commands on an FRR daemon's console socket, as vtysh does, and gives the last one's output. */
 export async function askFrr(
   folder: string,
   daemon: string,
-  command: string,
+  commands: readonly string[],
   signal: AbortSignal,
 ): Promise<string> {
   signal.throwIfAborted();
   // A socket's path holds 107 bytes, and the folder's own may be longer.
   const descriptor = openSync(folder, 'r');
   const socket = connect(`/proc/self/fd/${descriptor}/${daemon}.vty`);
+  const [first, ...waiting] = commands;
+  let command = first;
   const giveUp = (): void => void socket.destroy(new Error(`\`${command}\` got no reply`));
   signal.addEventListener('abort', giveUp);
   try {
@@ -24,8 +26,11 @@ export async function askFrr(
       answer += text;
       if (answer.slice(-TRAILER_BYTES, -1) !== '\0\0\0') continue;
       const output = answer.slice(0, -TRAILER_BYTES);
-      if (answer.endsWith('\0')) return output;
-      throw new Error(`\`${command}\` failed: ${output.trim()}`);
+      if (!answer.endsWith('\0')) throw new Error(`\`${command}\` failed: ${output.trim()}`);
+      command = waiting.shift();
+      if (command === undefined) return output;
+      answer = '';
+      socket.write(`${command}\0`);
     }
     throw new Error('it closed its console');
   } finally {

@@ -2,14 +2,16 @@ import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { z } from 'zod';
 import { type Address, address, formatAddress } from '../../../agents/core/address.js';
-import type { Json, JsonObject } from '../../../agents/core/ports.js';
+import type { Json, JsonObject, NetworkInterface } from '../../../agents/core/ports.js';
 import type { Daemon } from './daemon.js';
 import { ANSWER_PATIENCE_MS, START_PATIENCE_MS } from './daemons.js';
 import { findFrr } from './find-daemons.js';
 import { frrConfiguration } from './frr-configuration.js';
 import { askFrr } from './frr-console.js';
+import { OSPF_TABLES, ospfConfiguration, settledNeighbours } from './frr-ospf.js';
 import { withPrivateMounts } from './private-mounts.js';
 import type { Router, RouterSetup } from './router.js';
+import { type Configuration, settingsOf } from './router-settings.js';
 import { lacksMroute, rejectsConfiguration } from './symptoms.js';
 
 /** Where the daemons see the private folder. They write crash logs there, whatever they are told. */
@@ -44,34 +46,51 @@ const neighbourTable = z.record(z.string(), z.record(z.string(), z.unknown()));
 /** By the RP's address. */
 const rpTable = z.record(z.string(), z.array(z.object({ source: z.string() })));
 
-/** `run: frr`: zebra, which reads the kernel's interfaces and routes, and FRR's pimd. */
+type DaemonName = 'zebra' | 'ospfd' | 'pimd';
+
+/** `run: frr`: zebra, which reads and writes the kernel's routes, with FRR's ospfd and pimd. */
 export class FrrRouter implements Router {
-  private pimd: Daemon | undefined;
+  private readonly running = new Map<DaemonName, Daemon>();
   private version = '';
 
   constructor(private readonly setup: RouterSetup) {}
 
   async start(): Promise<void> {
-    const { node, daemons, warn } = this.setup;
-    const programs = findFrr();
-    const { lines, warnings } = frrConfiguration(node);
-    for (const warning of warnings) warn(warning);
-    daemons.configure('zebra.conf', ["! Interfaces and routes are the kernel's."]);
-    daemons.configure('pimd.conf', lines);
+    const { node, interfaces, daemons } = this.setup;
+    const ospf = settingsOf(node, 'ospf');
     writeFileSync(join(daemons.privateFolder, 'group'), GROUPS);
-    // A pimd that finds no zebra waits seconds before it tries again.
-    await this.startDaemon(programs, 'zebra');
-    this.pimd = await this.startDaemon(programs, 'pimd');
-    await this.awaitInterfaces(this.pimd);
+    // A daemon that finds no zebra waits seconds before it tries again.
+    const lines = ["! Interfaces and routes are the kernel's."];
+    await this.startDaemon('zebra', { lines, warnings: [] });
+    if (ospf) await this.startDaemon('ospfd', ospfConfiguration(node, interfaces, ospf));
+    // A router that is there for OSPF alone then needs no mroute.
+    if (ospf && !settingsOf(node, 'pim')) return;
+    await this.awaitInterfaces(await this.startDaemon('pimd', frrConfiguration(node)));
+  }
+
+  async ospfNeighbours(): Promise<string[]> {
+    const neighbours = await this.show('ospfd', OSPF_TABLES.ospfNeighbours, (json) => json);
+    return this.show('ospfd', OSPF_TABLES.ospfRoutes, (json) =>
+      settledNeighbours(neighbours, json),
+    );
+  }
+
+  async setCost({ name, cost }: NetworkInterface): Promise<void> {
+    if (!this.running.has('ospfd')) return;
+    await this.ask(
+      'ospfd',
+      ['enable', 'configure terminal', `interface ${name}`, `ip ospf cost ${cost}`],
+      () => {},
+    );
   }
 
   async neighbours(): Promise<Address[]> {
-    const table = await this.show(TABLES.neighbours, (json) => neighbourTable.parse(json));
+    const table = await this.show('pimd', TABLES.neighbours, (json) => neighbourTable.parse(json));
     return Object.values(table).flatMap((byAddress) => Object.keys(byAddress).map(address));
   }
 
   hasRpSet(): Promise<boolean> {
-    return this.show(TABLES.rps, (json) =>
+    return this.show('pimd', TABLES.rps, (json) =>
       Object.values(rpTable.parse(json)).some((rows) =>
         rows.some(({ source }) => source === 'BSR'),
       ),
@@ -80,15 +99,21 @@ export class FrrRouter implements Router {
 
   async tables(): Promise<JsonObject> {
     const tables: Record<string, Json> = { version: this.version };
-    for (const [name, command] of Object.entries(TABLES)) {
-      tables[name] = await this.show(command, (json) => json);
+    for (const daemon of this.running.keys()) {
+      const commands = { zebra: {}, ospfd: OSPF_TABLES, pimd: TABLES }[daemon];
+      for (const [name, command] of Object.entries<string>(commands)) {
+        tables[name] = await this.show(daemon, command, (json) => json);
+      }
     }
     return tables;
   }
 
   /** A daemon reads its configuration before it first answers. */
-  private async startDaemon(programs: string, name: string): Promise<Daemon> {
-    const { daemons } = this.setup;
+  private async startDaemon(name: DaemonName, { lines, warnings }: Configuration): Promise<Daemon> {
+    const { daemons, warn } = this.setup;
+    const programs = findFrr();
+    for (const warning of warnings) warn(warning);
+    daemons.configure(`${name}.conf`, lines);
     const folder = daemons.privateFolder;
     const command = [
       join(programs, name),
@@ -104,9 +129,10 @@ export class FrrRouter implements Router {
       symptoms: SYMPTOMS,
     });
     const banner = await daemons.answerOf(daemon, START_PATIENCE_MS, (signal) =>
-      askFrr(folder, name, 'show version', signal),
+      askFrr(folder, name, ['show version'], signal),
     );
     this.version = /^\S+ (\S+)/.exec(banner)?.[1] ?? '';
+    this.running.set(name, daemon);
     return daemon;
   }
 
@@ -115,7 +141,7 @@ export class FrrRouter implements Router {
     const { node, daemons, isUp } = this.setup;
     if (node.protocols.length === 0) return;
     await daemons.answerOf(pimd, START_PATIENCE_MS, async (signal) => {
-      const known = await askFrr(daemons.privateFolder, 'pimd', TABLES.interfaces, signal);
+      const known = await askFrr(daemons.privateFolder, 'pimd', [TABLES.interfaces], signal);
       const unknown = node.interfaces.find(
         (end) => isUp(end) && !known.includes(`"${formatAddress(end.address)}"`),
       );
@@ -123,11 +149,24 @@ export class FrrRouter implements Router {
     });
   }
 
-  private async show<Table>(command: string, read: (json: Json) => Table): Promise<Table> {
+  private show<Table>(
+    name: DaemonName,
+    command: string,
+    read: (json: Json) => Table,
+  ): Promise<Table> {
+    return this.ask(name, [command], (answer) => read(JSON.parse(answer)));
+  }
+
+  private async ask<Answer>(
+    name: DaemonName,
+    commands: readonly string[],
+    read: (answer: string) => Answer,
+  ): Promise<Answer> {
     const { daemons } = this.setup;
-    if (!this.pimd) throw new Error('FRR has not started');
-    return daemons.answerOf(this.pimd, ANSWER_PATIENCE_MS, async (signal) =>
-      read(JSON.parse(await askFrr(daemons.privateFolder, 'pimd', command, signal))),
+    const daemon = this.running.get(name);
+    if (!daemon) throw new Error(`FRR's ${name} has not started`);
+    return daemons.answerOf(daemon, ANSWER_PATIENCE_MS, async (signal) =>
+      read(await askFrr(daemons.privateFolder, name, commands, signal)),
     );
   }
 }

@@ -1,7 +1,8 @@
-import type { JsonObject } from '../../../agents/core/ports.js';
+import type { JsonObject, NetworkInterface } from '../../../agents/core/ports.js';
 import type { NodeDevice } from '../../engines/engine.js';
+import { mayChangeRoutes } from '../../engines/network-state.js';
 import { InputError, MachineError, messageOf } from '../../errors.js';
-import { itemAt, type PlannedNode, type RouterProgram } from '../../lab/plan.js';
+import { type Action, itemAt, type PlannedNode, type RouterProgram } from '../../lab/plan.js';
 import type { LabNode, NodeEnvironment, NodeReport } from '../../run/lab-node.js';
 import { nodeFolder } from '../node-folder.js';
 import { CommandRouter } from './command-router.js';
@@ -20,6 +21,7 @@ export class OutsideRouter implements LabNode {
   private readonly device: NodeDevice;
   private readonly daemons: Daemons;
   private readonly router: Router;
+  private readonly interfaces: readonly NetworkInterface[];
   private readonly warnings: string[] = [];
   private starting: Promise<void> = Promise.resolve();
   private failure: MachineError | undefined;
@@ -38,11 +40,13 @@ export class OutsideRouter implements LabNode {
       throw new InputError(`${node.name} runs a real program, which needs --engine kernel.`);
     }
     this.daemons = new Daemons(namespace, nodeFolder(folder, node), (error) => this.fail(error));
+    this.interfaces = node.interfaces.map((end) => network.interfaceOf(end));
     this.router = createRouter(program, {
       plan,
       node,
       namespace,
       daemons: this.daemons,
+      interfaces: this.interfaces,
       isUp: (end) => network.link(end.link).up,
       warn: (message) => this.warn(message),
     });
@@ -75,7 +79,14 @@ export class OutsideRouter implements LabNode {
   }
 
   /** The kernel tells the program of links and routes. */
-  follow(): void {}
+  follow(action: Action): void {
+    if (action.type !== 'set-link' || !mayChangeRoutes(action)) return;
+    const end = this.node.interfaces.find(({ link }) => link === action.link);
+    if (!end) return;
+    this.starting = this.starting
+      .then(() => this.router.setCost?.(itemAt(this.interfaces, end.index)))
+      .catch((error) => this.fail(error));
+  }
 
   crash(): void {
     this.device.powerOff();

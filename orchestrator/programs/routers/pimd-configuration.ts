@@ -3,7 +3,7 @@ import { formatAddress } from '../../../agents/core/address.js';
 import type { IgmpSettings } from '../../../agents/igmp/settings.js';
 import { holdTimeSeconds, type PimSettings } from '../../../agents/pim/settings.js';
 import { itemAt, type Plan, type PlannedNode } from '../../lab/plan.js';
-import { pimNeighboursOf } from './router-readiness.js';
+import { neighboursOf } from './router-readiness.js';
 import { type Configuration, Fitting, settingsOf } from './router-settings.js';
 
 /** pimd ages all of its PIM timers in steps of this. */
@@ -64,7 +64,7 @@ function pimLines(pim: PimSettings, node: PlannedNode, fit: Fitting): string[] {
 /** A neighbour whose Holdtime is no longer than a tick expires at every tick. */
 function hastyNeighbours(plan: Plan, node: PlannedNode): string[] {
   const neighbours = new Set(
-    pimNeighboursOf(plan, node).map((end) => itemAt(plan.nodes, end.node)),
+    neighboursOf(plan, node, 'pim').map((end) => itemAt(plan.nodes, end.node)),
   );
   return [...neighbours].flatMap((other) => {
     const periodMs = settingsOf(other, 'pim')?.helloPeriodMs ?? TICK_MS;

@@ -1,11 +1,13 @@
 /** What the lab asks of a router, and how that is fitted to what a program can take. */
 import { formatTime } from '../../../agents/core/units.js';
 import type { IgmpSettings } from '../../../agents/igmp/settings.js';
+import type { OspfSettings } from '../../../agents/ospf/settings.js';
 import type { PimSettings } from '../../../agents/pim/settings.js';
 import type { PlannedNode } from '../../lab/plan.js';
 
 interface SettingsByKey {
   readonly igmp: IgmpSettings;
+  readonly ospf: OspfSettings;
   readonly pim: PimSettings;
 }
 
