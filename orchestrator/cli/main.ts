@@ -6,6 +6,7 @@ import { codeOf, MachineError, messageOf } from '../errors.js';
 import type { Overrides } from '../lab/load.js';
 import { PACKAGE_ROOT, VERSION } from '../package-info.js';
 import type { AgentFlags } from './agent.js';
+import type { CompareFlags } from './compare.js';
 import { EXIT, statusOfError } from './exit-status.js';
 import type { RunFlags } from './run.js';
 
@@ -42,11 +43,7 @@ function createProgram(): Command {
 
   labCommand(program, 'run')
     .description('run labs, and judge each from its trace')
-    .addOption(
-      new Option('--engine <name>', 'network namespaces, or virtual time')
-        .choices(ENGINE_NAMES)
-        .default('kernel'),
-    )
+    .addOption(engineOption().default('kernel'))
     .addOption(forwardingOption())
     .option('--out <dir>', 'the run folder; with several labs, the folder that holds theirs')
     .option('--json', "print each lab's result.json, on one line, in place of the summary")
@@ -60,6 +57,20 @@ function createProgram(): Command {
     .action(async (paths: string[], overrides: Overrides) => {
       const { validateCommand } = await import('./validate.js');
       validateCommand(paths, overrides);
+    });
+
+  withOverrides(program.command('compare'))
+    .description('run a lab under several protocols or settings, or take finished runs: one table')
+    .argument('<path...>', 'one lab file, or run folders')
+    .option('--protocols <a,b,...>', 'multicast routing protocols: pim, dvmrp, mospf')
+    .option('--vary <key.path=a,b,...>', 'a run for each value; may be repeated', collect)
+    .addOption(engineOption())
+    .option('--out <dir>', 'the folder for the runs, compare.csv and compare.json')
+    .addOption(new Option('--csv', 'print the table as CSV').conflicts('json'))
+    .option('--json', 'print the table as JSON')
+    .action(async (paths: string[], flags: CompareFlags) => {
+      const { compareCommand } = await import('./compare.js');
+      process.exitCode = await compareCommand(paths, flags);
     });
 
   program
@@ -93,15 +104,21 @@ function createProgram(): Command {
   return program;
 }
 
+function engineOption(): Option {
+  return new Option('--engine <name>', 'network namespaces, or virtual time').choices(ENGINE_NAMES);
+}
+
 function forwardingOption(): Option {
   const description = 'how the kernel forwards multicast (default: mroute if it can)';
   return new Option('--forwarding <name>', description).choices(FORWARDING_NAMES);
 }
 
 function labCommand(program: Command, name: string): Command {
-  return program
-    .command(name)
-    .argument('<lab...>', 'lab files, or folders of them')
+  return withOverrides(program.command(name).argument('<lab...>', 'lab files, or folders of them'));
+}
+
+function withOverrides(command: Command): Command {
+  return command
     .option('--seed <n>', "replace the lab's seed", parseSeed)
     .option('--set <key.path=value>', 'replace one value of the lab; may be repeated', collect);
 }

@@ -5,6 +5,7 @@ import type { Plan } from '../lab/plan.js';
 import type { RunResult } from '../report/result.js';
 import { formatSummary } from '../report/summary.js';
 import { formatTally } from '../report/tally.js';
+import { printable } from '../report/text.js';
 import { launch } from '../run/launch.js';
 import {
   claimFolder,
@@ -55,13 +56,14 @@ function folderFor(plan: Plan, out: string | undefined, labCount: number): strin
   return labCount === 1 ? claimFolder(out) : createNewFolder(out, plan.name);
 }
 
-async function runWithProgress(
+export async function runWithProgress(
   plan: Plan,
   { engine, forwarding }: RunFlags,
   folder: string,
   signal: AbortSignal,
+  name: string = plan.name,
 ): Promise<RunResult> {
-  const line = new ProgressLine(plan);
+  const line = new ProgressLine({ name: printable(name), durationMs: plan.durationMs });
   try {
     return await launch(plan, {
       engine,
@@ -79,7 +81,7 @@ async function runWithProgress(
 }
 
 /** npm passes on the terminal's Ctrl-C, so one press may arrive twice: all of them only abort. */
-function abortOnInterrupt(): AbortSignal {
+export function abortOnInterrupt(): AbortSignal {
   const interruption = new AbortController();
   for (const name of ['SIGINT', 'SIGTERM', 'SIGHUP']) process.on(name, () => interruption.abort());
   return interruption.signal;

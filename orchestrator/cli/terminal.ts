@@ -22,7 +22,7 @@ export class ProgressLine {
   private readonly isShown = styleOf(process.stderr).terminal;
   private lastPulled: string | undefined;
 
-  constructor(private readonly plan: Plan) {}
+  constructor(private readonly plan: Pick<Plan, 'name' | 'durationMs'>) {}
 
   show(progress: Progress): void {
     if (this.isShown) {

@@ -95,6 +95,8 @@ export interface ForwardingTable {
   packetCount(source: Address, group: Address): number;
   /** What the data plane holds, read from it and not from a copy. */
   readBack(): ForwardingEntry[];
+  /** The length of that, where it can be read for less. */
+  countEntries?(): number;
 }
 
 /** The unicast routes that an agent installs. An interface that goes down takes its own with it. */

@@ -12,6 +12,7 @@ import { planLab } from './plan-lab.js';
 import { Problems } from './problems.js';
 import { readText, withPlainLineEnds } from './read-text.js';
 import { readYaml, sizeLimitPassed } from './read-yaml.js';
+import { type RoutingSwap, swapRouting } from './swap-routing.js';
 import { describeValue } from './values.js';
 
 export type { Overrides };
@@ -19,6 +20,9 @@ export type { Overrides };
 export interface LoadOptions extends Overrides {
   /** What this engine cannot run is then a mistake. */
   readonly engine?: EngineName;
+  /** One value of each `--vary`, as `key.path=value`. */
+  readonly vary?: readonly string[];
+  readonly routing?: RoutingSwap | undefined;
 }
 
 /** Throws a `LabError` with every mistake in the lab, or an `InputError` if it cannot be read. */
@@ -42,7 +46,8 @@ export function parseLab(text: string, fileName: string, options: LoadOptions = 
     directory: dirname(resolve(fileName)),
     engine: options.engine,
   };
-  const plan = planLab(root, circumstances, problems);
+  const lab = options.routing ? swapRouting(root, options.routing) : root;
+  const plan = planLab(lab, circumstances, problems);
   // A run folder's lab.yaml must load again.
   refuseIfTooLarge(plan.resolvedYaml, `${fileName}: with every default filled in, a lab holds`);
   return plan;

@@ -22,14 +22,22 @@ export interface Overrides {
   readonly set?: readonly string[];
 }
 
-export function applyOverrides(root: Value, overrides: Overrides, problems: Problems): Value {
-  let result = root;
-  for (const setting of overrides.set ?? []) {
-    result = applySetting(result, setting, { argument: `--set ${setting}` }, problems);
-  }
-  const { seed } = overrides;
-  if (seed === undefined) return result;
-  return applySetting(result, `seed=${seed}`, { argument: `--seed ${seed}` }, problems);
+/** `vary` is of the same form as `set`, and wins over it and over the seed. */
+export function applyOverrides(
+  root: Value,
+  overrides: Overrides & { readonly vary?: readonly string[] },
+  problems: Problems,
+): Value {
+  const { set = [], seed, vary = [] } = overrides;
+  const changes = [
+    ...set.map((setting) => ({ setting, argument: `--set ${setting}` })),
+    ...(seed === undefined ? [] : [{ setting: `seed=${seed}`, argument: `--seed ${seed}` }]),
+    ...vary.map((setting) => ({ setting, argument: `--vary ${setting}` })),
+  ];
+  return changes.reduce(
+    (lab, { setting, argument }) => applySetting(lab, setting, { argument }, problems),
+    root,
+  );
 }
 
 function applySetting(root: Value, setting: string, place: Place, problems: Problems): Value {

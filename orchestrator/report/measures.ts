@@ -16,13 +16,13 @@ const FLOW = z.object({
   host: z.string().optional(),
   sent: amount,
   linkCost: amount.optional(),
-  receivers: byName(RECEIVER),
+  receivers: z.record(z.string(), RECEIVER),
 });
 
 /** What the measures need of `result.json`. Earlier releases did not write what is optional. */
 export const MEASURED_RESULT = z.object({
-  flows: byName(FLOW),
-  controlBytes: byName(amount).optional(),
+  flows: z.record(z.string(), FLOW),
+  controlBytes: z.record(z.string(), amount).optional(),
   peakEntries: amount.optional(),
   drops: z.object({ capture: amount }),
 });
@@ -49,7 +49,9 @@ export function measuresOf(result: MeasuredResult): Measures {
   const flows = all.some(isMulticast) ? all.filter(isMulticast) : all;
   const { receivers, received, lost, duplicates, meanDelayMs } = totalsOf(flows);
   const isOwed = received + lost > 0;
-  const latenciesMs = receivers.flatMap(({ joins }) => joins.flatMap((j) => j.latencyMs ?? []));
+  const latenciesMs = receivers
+    .flatMap(({ joins }) => joins)
+    .flatMap(({ latencyMs }) => latencyMs ?? []);
   const isTraceWhole = result.drops.capture === 0;
   const hasCosts = isTraceWhole && flows.every(({ linkCost }) => linkCost !== undefined);
   const linkCost = sum(flows.map((flow) => flow.linkCost ?? 0));
@@ -103,8 +105,4 @@ function sum(values: readonly number[]): number {
 
 function ratio(part: number, whole: number): number | null {
   return whole > 0 ? part / whole : null;
-}
-
-function byName<Value extends z.ZodType>(value: Value): z.ZodRecord<z.ZodString, Value> {
-  return z.record(z.string(), value);
 }

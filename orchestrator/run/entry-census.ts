@@ -33,8 +33,8 @@ export class EntryCensus {
   private read(routers: readonly PlannedNode[]): void {
     const total = routers
       .filter(({ index }) => this.isUp(index))
-      .map(({ index }) => itemAt(this.engine.devices, index).forwarding.readBack().length)
-      .reduce((sum, count) => sum + count, 0);
+      .map(({ index }) => itemAt(this.engine.devices, index).forwarding)
+      .reduce((sum, table) => sum + (table.countEntries?.() ?? table.readBack().length), 0);
     this.peak = Math.max(this.peak ?? 0, total);
   }
 }

@@ -42,10 +42,24 @@ export function claimFolder(path: string): string {
   );
 }
 
+/** Takes the folder that `--out` names for several runs, which must not mix with earlier ones. */
+export function claimEmptyFolder(path: string): string {
+  const names = creating(path, () => {
+    mkdirSync(path, { recursive: true });
+    return readdirSync(path);
+  });
+  if (names.length === 0) return path;
+  throw new InputError(`${path} is not empty, and nothing is overwritten. Choose another --out.`);
+}
+
 /** After a run that could not even start, frees its folder for the next try. */
 export function releaseIfUnused(folder: string): void {
   if (existsSync(join(folder, RUN_FILES.events))) return;
   for (const name of RUN_FILE_NAMES) rmSync(join(folder, name), { force: true });
+  removeIfEmpty(folder);
+}
+
+export function removeIfEmpty(folder: string): void {
   if (readdirSync(folder).length === 0 && resolve(folder) !== process.cwd()) rmdirSync(folder);
 }
 

@@ -57,6 +57,10 @@ export class NftablesForwarding implements ForwardingTable {
     );
   }
 
+  countEntries(): number {
+    return TABLE.readDispatches(this.netlink, ENTRY_MAP).length;
+  }
+
   /** The table has been replaced by an empty one. */
   forgetAll(): void {
     this.names.clear();

@@ -1,0 +1,140 @@
+/** `compare --protocols`: the same lab, with another multicast routing protocol. */
+import {
+  booleanOf,
+  defaultEntries,
+  type Entry,
+  emptyMapping,
+  isNull,
+  type Mapping,
+  type Place,
+  type Value,
+} from './values.js';
+import { quote } from './words.js';
+
+export const ROUTING_PROTOCOLS = ['pim', 'dvmrp', 'mospf'] as const;
+export type RoutingProtocol = (typeof ROUTING_PROTOCOLS)[number];
+
+export interface RoutingSwap {
+  readonly protocol: RoutingProtocol;
+  /** Hears of each choice that was made for the user. */
+  onNote(note: string): void;
+}
+
+/** What is not of the form that a lab has is left alone, to be reported when the lab is read. */
+export function swapRouting(root: Mapping, swap: RoutingSwap): Mapping {
+  const { protocol } = swap;
+  const place = { argument: `--protocols ${protocol}` };
+  const given = at(root, 'protocols');
+  const listed = given === undefined || isNull(given) ? emptyMapping(place) : given;
+  const nodes = at(root, 'nodes');
+  if (listed.kind !== 'map' || nodes?.kind !== 'map') return root;
+
+  let protocols = withoutRivals(listed, protocol);
+  // Unicast routing stays as the lab had it, so that only the multicast protocol differs.
+  const needsOspf = protocol === 'mospf' || isOn(at(listed, 'mospf'));
+  for (const key of needsOspf ? ['ospf', protocol] : [protocol]) {
+    if (!isOn(at(protocols, key))) protocols = withKey(protocols, key, emptyMapping(place), place);
+  }
+  if (protocol === 'pim' && !namesRp(protocols, nodes)) {
+    protocols = withRp(protocols, busiestRouter(nodes, at(root, 'links')), swap, place);
+  }
+  const swappedNodes = [...nodes.entries].map(([name, entry]): [string, Entry] => [
+    name,
+    { ...entry, value: swapOnNode(entry.value, protocol, place) },
+  ]);
+  const lab = withKey(root, 'nodes', { ...nodes, entries: new Map(swappedNodes) }, place);
+  return withoutRivalChecks(withKey(lab, 'protocols', protocols, place), swap, place);
+}
+
+/** A router that was kept out of multicast routing stays out. */
+function swapOnNode(node: Value, protocol: RoutingProtocol, place: Place): Value {
+  if (node.kind !== 'map') return node;
+  const settings = ROUTING_PROTOCOLS.flatMap((key) => at(node, key) ?? []);
+  const off = at(node, protocol) ? undefined : settings.find((value) => !isOn(value));
+  const rest = withoutRivals(node, protocol);
+  return off ? withKey(rest, protocol, off, place) : rest;
+}
+
+function namesRp(protocols: Mapping, nodes: Mapping): boolean {
+  const holders = [protocols, ...[...nodes.entries.values()].map(({ value }) => value)];
+  return holders.some((holder) => ['rp', 'candidate-rp'].some((key) => at(at(holder, 'pim'), key)));
+}
+
+function withRp(
+  protocols: Mapping,
+  rp: string | undefined,
+  swap: RoutingSwap,
+  place: Place,
+): Mapping {
+  if (rp === undefined) return protocols;
+  const remedy = 'choose another with --set protocols.pim.rp=NAME';
+  swap.onNote(`the RP is ${quote(rp)}, the router with the most links; ${remedy}`);
+  const settings = at(protocols, 'pim');
+  const own = settings?.kind === 'map' ? settings : emptyMapping(place);
+  const entries = new Map([...own.entries, ...defaultEntries({ rp }, place)]);
+  return withKey(protocols, 'pim', { ...own, entries }, place);
+}
+
+/** Among equals, the first in the file. */
+function busiestRouter(nodes: Mapping, links: Value | undefined): string | undefined {
+  const counts = new Map<string, number>();
+  for (const [name, { value }] of nodes.entries) {
+    const isOut = ROUTING_PROTOCOLS.some((key) => at(value, key) && !isOn(at(value, key)));
+    const kind = textOf(at(value, 'kind') ?? value).toLowerCase();
+    if (kind === 'router' && !isOut) counts.set(name, 0);
+  }
+  for (const link of itemsOf(links)) {
+    for (const name of itemsOf(at(link, 'nodes') ?? link).map(textOf)) {
+      const count = counts.get(name);
+      if (count !== undefined) counts.set(name, count + 1);
+    }
+  }
+  return [...counts].sort(([, a], [, b]) => b - a)[0]?.[0];
+}
+
+function withoutRivalChecks(lab: Mapping, swap: RoutingSwap, place: Place): Mapping {
+  const checks = at(lab, 'expect');
+  if (checks?.kind !== 'list') return lab;
+  const items = checks.items.filter((check) => {
+    const type = textOf(at(at(check, 'packets'), 'type'));
+    if (!isRival(type.split('.')[0] ?? '', swap.protocol)) return true;
+    swap.onNote(`checks of ${quote(type)} are left out`);
+    return false;
+  });
+  return withKey(lab, 'expect', { ...checks, items }, place);
+}
+
+function withoutRivals(map: Mapping, protocol: RoutingProtocol): Mapping {
+  return { ...map, entries: new Map([...map.entries].filter(([key]) => !isRival(key, protocol))) };
+}
+
+function isRival(key: string, protocol: RoutingProtocol): boolean {
+  return ROUTING_PROTOCOLS.some((other) => other !== protocol && other === key.toLowerCase());
+}
+
+function isOn(settings: Value | undefined): boolean {
+  return settings !== undefined && booleanOf(settings) !== false;
+}
+
+/** Keys are read in any letter case. */
+function writtenKey(map: Mapping, key: string): string {
+  return [...map.entries.keys()].find((written) => written.toLowerCase() === key) ?? key;
+}
+
+function at(map: Value | undefined, key: string): Value | undefined {
+  return map?.kind === 'map' ? map.entries.get(writtenKey(map, key))?.value : undefined;
+}
+
+function withKey(map: Mapping, key: string, value: Value, place: Place): Mapping {
+  const written = writtenKey(map, key);
+  const entry = { place: map.entries.get(written)?.place ?? place, value };
+  return { ...map, entries: new Map(map.entries).set(written, entry) };
+}
+
+function itemsOf(list: Value | undefined): readonly Value[] {
+  return list?.kind === 'list' ? list.items : [];
+}
+
+function textOf(value: Value | undefined): string {
+  return value?.kind === 'scalar' ? value.text : '';
+}

@@ -1,0 +1,75 @@
+/** Several runs in one table: for people, as CSV and as JSON. */
+import { formatTime } from '../../agents/core/units.js';
+import { roundMs } from '../checks/run-clock.js';
+import { formatCsv } from './csv.js';
+import { type Measures, measuresOf } from './measures.js';
+import type { StoredResult } from './stored-runs.js';
+import { printable } from './text.js';
+
+/** One item of `runs` in `compare.json`. Users store it, so fields may be added but never changed. */
+export interface ComparedRun
+  extends Pick<StoredResult, 'lab' | 'engine' | 'seed' | 'verdict'>,
+    Measures {
+  readonly name: string;
+  readonly folder: string;
+}
+
+interface Column {
+  readonly key: keyof Measures;
+  readonly heading: string;
+  format(value: number): string;
+}
+
+const ABSENT = '-';
+const FACTS = ['name', 'lab', 'engine', 'seed', 'verdict', 'folder'] as const;
+
+const COLUMNS: readonly Column[] = [
+  { key: 'deliveryRatio', heading: 'Delivery', format: formatShare },
+  { key: 'duplicates', heading: 'Duplicates', format: String },
+  { key: 'meanDelayMs', heading: 'Delay', format: formatSpan },
+  { key: 'meanJoinLatencyMs', heading: 'Join latency', format: formatSpan },
+  { key: 'longestOutageMs', heading: 'Outage', format: formatSpan },
+  { key: 'controlBytes', heading: 'Control bytes', format: String },
+  { key: 'peakEntries', heading: 'State', format: String },
+  { key: 'treeCost', heading: 'Tree cost', format: (cost) => cost.toFixed(2) },
+];
+
+export function comparedRun(name: string, folder: string, result: StoredResult): ComparedRun {
+  const { lab, engine, seed, verdict } = result;
+  return { name, lab, engine, seed, verdict, folder, ...measuresOf(result) };
+}
+
+export function comparisonTable(runs: readonly ComparedRun[]): string {
+  const headings = ['Run', 'Verdict', ...COLUMNS.map(({ heading }) => heading)];
+  const rows = runs.map((run) => [
+    printable(run.name),
+    run.verdict === 'pass' ? run.verdict : run.verdict.toUpperCase(),
+    ...COLUMNS.map(({ key, format }) => (run[key] === null ? ABSENT : format(run[key]))),
+  ]);
+  const widths = headings.map(({ length }, column) =>
+    rows.reduce((widest, cells) => Math.max(widest, cells[column]?.length ?? 0), length),
+  );
+  const align = (cell: string, column: number): string => {
+    const isText = column < headings.length - COLUMNS.length;
+    return isText ? cell.padEnd(widths[column] ?? 0) : cell.padStart(widths[column] ?? 0);
+  };
+  return [headings, ...rows].map((cells) => `${cells.map(align).join('  ')}\n`).join('');
+}
+
+export function comparisonCsv(runs: readonly ComparedRun[]): string {
+  const keys = [...FACTS, ...COLUMNS.map(({ key }) => key)];
+  return formatCsv([keys, ...runs.map((run) => keys.map((key) => run[key]))]);
+}
+
+export function comparisonJson(runs: readonly ComparedRun[]): string {
+  return `${JSON.stringify({ format: 1, runs }, undefined, 2)}\n`;
+}
+
+/** Only a run that lost nothing shows 100%. */
+function formatShare(ratio: number): string {
+  return ratio === 1 ? '100%' : `${Math.min(ratio * 100, 99.99).toFixed(2)}%`;
+}
+
+function formatSpan(ms: number): string {
+  return formatTime(roundMs(Number(ms.toPrecision(4))));
+}
