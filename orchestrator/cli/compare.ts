@@ -84,7 +84,7 @@ async function compareVariants(path: string, flags: CompareFlags): Promise<numbe
       const shortName = [...name].slice(0, MAX_FOLDER_CHARACTERS).join('');
       const folder = createNewFolder(parent, `${index + 1}-${shortName}`);
       const result = await runWithProgress(plan, { engine }, folder, signal, name);
-      for (const line of remarksOn(result)) note(name, line);
+      for (const line of remarksOn(result)) note(`${name}: ${line}`);
       runs.push(comparedRun(name, folder, result));
       writeFileSync(join(parent, 'compare.csv'), comparisonCsv(runs));
       writeFileSync(join(parent, 'compare.json'), comparisonJson(runs));
@@ -104,13 +104,10 @@ function planVariants(
   { seed, set, engine }: CompareFlags,
 ): PlannedVariant[] {
   const text = readText(path);
-  const notes = new Map<string, [string, string]>();
+  const notes = new Set<string>();
   const namesByMistake = new Map<string, string[]>();
   const planned = variants.flatMap(({ name, protocol, vary }) => {
-    const routing = protocol && {
-      protocol,
-      onNote: (line: string) => notes.set(`${protocol} ${line}`, [protocol, line]),
-    };
+    const routing = protocol === undefined ? undefined : { protocol, onNote: (line: string) => notes.add(`${protocol}: ${line}`) };
     try {
       return { name, plan: parseLab(text, path, { seed, set, engine, vary, routing }) };
     } catch (error) {
@@ -123,7 +120,7 @@ function planVariants(
     names.length === variants.length ? message : `With ${names.join(', and with ')}:\n${message}`,
   );
   if (mistakes.length > 0) throw new InputError(mistakes.join('\n\n'));
-  for (const [protocol, line] of notes.values()) note(protocol, line);
+  for (const line of notes) note(line);
   return planned;
 }
 
@@ -136,8 +133,8 @@ function remarksOn({ checks, warnings }: RunResult): string[] {
 }
 
 /** Standard output holds the table alone, so that it can be piped. */
-function note(subject: string, line: string): void {
-  console.error(printable(`${subject}: ${line}`));
+function note(line: string): void {
+  console.error(printable(line));
 }
 
 function print(runs: readonly ComparedRun[], { csv, json }: CompareFlags): void {

@@ -1,14 +1,14 @@
 /** The runs that `compare --protocols` and `--vary` ask for: one for each combination. */
 import { isSeq, parseDocument } from 'yaml';
 import { InputError } from '../errors.js';
-import { ROUTING_PROTOCOLS, type RoutingProtocol } from '../lab/swap-routing.js';
+import { ROUTING_PROTOCOLS } from '../lab/swap-routing.js';
 import { advice, quote } from '../lab/words.js';
 
 const MAX_VARIANTS = 100;
 
 export interface Variant {
   readonly name: string;
-  readonly protocol: RoutingProtocol | undefined;
+  readonly protocol: string | undefined;
   /** Each is `key.path=value`. */
   readonly vary: readonly string[];
 }
@@ -37,7 +37,7 @@ export function variantsOf(protocols: string | undefined, varied: readonly strin
   );
 }
 
-function readProtocols(text: string): RoutingProtocol[] {
+function readProtocols(text: string): string[] {
   const protocols = text.split(',').map((written) => {
     const word = written.trim();
     const protocol = ROUTING_PROTOCOLS.find((key) => key === word.toLowerCase());

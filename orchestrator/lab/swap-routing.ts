@@ -1,4 +1,5 @@
 /** `compare --protocols`: the same lab, with another multicast routing protocol. */
+import { PROTOCOLS } from '../../agents/registry.js';
 import {
   booleanOf,
   defaultEntries,
@@ -11,11 +12,12 @@ import {
 } from './values.js';
 import { quote } from './words.js';
 
-export const ROUTING_PROTOCOLS = ['pim', 'dvmrp', 'mospf'] as const;
-export type RoutingProtocol = (typeof ROUTING_PROTOCOLS)[number];
+const MULTICAST = PROTOCOLS.filter(({ routes }) => routes === 'multicast');
+
+export const ROUTING_PROTOCOLS: readonly string[] = MULTICAST.map(({ key }) => key);
 
 export interface RoutingSwap {
-  readonly protocol: RoutingProtocol;
+  readonly protocol: string;
   /** Hears of each choice that was made for the user. */
   onNote(note: string): void;
 }
@@ -31,8 +33,8 @@ export function swapRouting(root: Mapping, swap: RoutingSwap): Mapping {
 
   let protocols = withoutRivals(listed, protocol);
   // Unicast routing stays as the lab had it, so that only the multicast protocol differs.
-  const needsOspf = protocol === 'mospf' || isOn(at(listed, 'mospf'));
-  for (const key of needsOspf ? ['ospf', protocol] : [protocol]) {
+  const involved = MULTICAST.filter(({ key }) => key === protocol || isOn(at(listed, key)));
+  for (const key of [...involved.flatMap(({ builtOn }) => builtOn ?? []), protocol]) {
     if (!isOn(at(protocols, key))) protocols = withKey(protocols, key, emptyMapping(place), place);
   }
   if (protocol === 'pim' && !namesRp(protocols, nodes)) {
@@ -47,7 +49,7 @@ export function swapRouting(root: Mapping, swap: RoutingSwap): Mapping {
 }
 
 /** A router that was kept out of multicast routing stays out. */
-function swapOnNode(node: Value, protocol: RoutingProtocol, place: Place): Value {
+function swapOnNode(node: Value, protocol: string, place: Place): Value {
   if (node.kind !== 'map') return node;
   const settings = ROUTING_PROTOCOLS.flatMap((key) => at(node, key) ?? []);
   const off = at(node, protocol) ? undefined : settings.find((value) => !isOn(value));
@@ -104,11 +106,11 @@ function withoutRivalChecks(lab: Mapping, swap: RoutingSwap, place: Place): Mapp
   return withKey(lab, 'expect', { ...checks, items }, place);
 }
 
-function withoutRivals(map: Mapping, protocol: RoutingProtocol): Mapping {
+function withoutRivals(map: Mapping, protocol: string): Mapping {
   return { ...map, entries: new Map([...map.entries].filter(([key]) => !isRival(key, protocol))) };
 }
 
-function isRival(key: string, protocol: RoutingProtocol): boolean {
+function isRival(key: string, protocol: string): boolean {
   return ROUTING_PROTOCOLS.some((other) => other !== protocol && other === key.toLowerCase());
 }
 

@@ -11,7 +11,12 @@ export function allTopologies() {
   return findLabs([root]).flatMap((path) => {
     const { tags } = loadLab(path);
     if (tags.some((tag) => /^(stock-kernel|frr|heavy)$/.test(tag))) return [];
-    return { path, name: relative(root, path), isLong: tags.includes('long') };
+    return {
+      path,
+      name: relative(root, path),
+      isLong: tags.includes('long'),
+      isBusy: tags.includes('busy'),
+    };
   });
 }
 
@@ -38,6 +43,9 @@ export function chainLab({ link = {}, send = {}, timeline = [], ...rest } = {}) 
   };
 }
 
+/** A workload's flows may end while others join or leave, so their last trees have not settled. */
 export function settledTrees({ flows }) {
-  return Object.entries(flows).map(([name, { tree }]) => [name, tree]);
+  return Object.entries(flows)
+    .filter(([, { set }]) => set === undefined)
+    .map(([name, { tree }]) => [name, tree]);
 }
