@@ -107,7 +107,10 @@ function planVariants(
   const notes = new Set<string>();
   const namesByMistake = new Map<string, string[]>();
   const planned = variants.flatMap(({ name, protocol, vary }) => {
-    const routing = protocol === undefined ? undefined : { protocol, onNote: (line: string) => notes.add(`${protocol}: ${line}`) };
+    const routing =
+      protocol === undefined
+        ? undefined
+        : { protocol, onNote: (line: string) => notes.add(`${protocol}: ${line}`) };
     try {
       return { name, plan: parseLab(text, path, { seed, set, engine, vary, routing }) };
     } catch (error) {
