@@ -3,11 +3,15 @@ import type { Decoded } from '../core/decoding.js';
 import type { Ipv4Packet } from '../core/ipv4.js';
 import type { JsonObject } from '../core/ports.js';
 import type { MessageDescription } from '../core/protocol.js';
+import { isDvmrp } from '../dvmrp/messages.js';
 import { decodeMessage, type Message, recordCode } from './messages.js';
 
 export const MESSAGE_TYPES: readonly string[] = ['igmp.query', 'igmp.report', 'igmp.leave'];
 
 export function describe(packet: Ipv4Packet): Decoded<MessageDescription> {
+  // They are many, and the decoder would throw an error at each.
+  if (isDvmrp(packet.payload))
+    return { ok: false, reason: 'unsupported', detail: 'IGMP type 0x13 (DVMRP)' };
   const decoded = decodeMessage(packet.payload);
   if (!decoded.ok) return decoded;
   const message = decoded.value;
