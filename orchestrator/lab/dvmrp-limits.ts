@@ -1,4 +1,4 @@
-/** What a lab cannot ask of DVMRP: a router that does not speak it, or a source beyond its reach. */
+/** Sources that a lab's costs put beyond DVMRP's reach. */
 import { isMulticast } from '../../agents/core/address.js';
 import { formatTime } from '../../agents/core/units.js';
 import { INFINITY } from '../../agents/dvmrp/formats/report.js';
