@@ -38,7 +38,6 @@ const IP_PROTOCOL_NAMES: ReadonlyMap<number, string> = new Map([
   [17, 'UDP'],
   [47, 'GRE'],
   [88, 'EIGRP'],
-  [89, 'OSPF'],
   [112, 'VRRP'],
 ]);
 

@@ -4,6 +4,7 @@
  */
 
 import { DVMRP_ROWS } from './dvmrp-rows.js';
+import { OSPF_ROWS } from './ospf-rows.js';
 
 const flat = (items, key) => items.map((item) => item[key]);
 
@@ -37,6 +38,7 @@ function candidateRps(rps) {
 
 export const ROWS = {
   ...DVMRP_ROWS,
+  ...OSPF_ROWS,
   'igmp.query': (message) => ({
     'igmp.type': 0x11,
     'igmp.version': message.version,

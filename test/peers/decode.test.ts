@@ -22,7 +22,7 @@ import { ROWS, UNSUPPORTED_ROWS } from './decode-rows.js';
 const corpus = process.env.TESTBED_CORPUS;
 const withCorpus = describe.runIf(corpus);
 const file = scratchFiles();
-const CONTROL_FILTER = 'ip.proto#1 in {2, 103} && (igmp || pim || dvmrp)';
+const CONTROL_FILTER = 'ip.proto#1 in {2, 89, 103} && (igmp || pim || dvmrp || ospf)';
 
 function captures() {
   if (!corpus) return [];
@@ -107,7 +107,7 @@ async function expectAgreement(path) {
 withCorpus('testbed decode agrees with tshark field by field', () => {
   it.each(captures())('on %s', async (name, path) => {
     const messages = await expectAgreement(path);
-    if (/igmp|pim|mrinfo/i.test(name)) expect(messages.length).toBeGreaterThan(0);
+    if (/igmp|pim|mrinfo|ospf/i.test(name)) expect(messages.length).toBeGreaterThan(0);
   });
 });
 
@@ -147,7 +147,9 @@ withCorpus('testbed decode agrees with tshark on conversions of all the captures
     const path = file();
     wireshark('editcap', '-s', '50', ethernet, path);
     const messages = await decoded(path);
-    const long = tsharkFields(path, 'ip.proto#1 in {2, 103} && ip.len#1 > 36', ['frame.number']);
+    const long = tsharkFields(path, 'ip.proto#1 in {2, 89, 103} && ip.len#1 > 36', [
+      'frame.number',
+    ]);
     expect(messages).toHaveLength(messageCount);
     const cut = messages.filter(({ type }) => type.endsWith('.truncated'));
     expect(cut.map(({ frame }) => frame)).toEqual(long.map((row) => Number(row['frame.number'])));
@@ -236,7 +238,16 @@ it('tshark and we read a DVMRP run alike, with masks of several lengths', async 
   }
 });
 
+it('tshark and we read a MOSPF run alike, with areas and a LAN', async () => {
+  const lab = readFileSync('topologies/ospf/designated-router.yaml', 'utf8');
+  const path = file();
+  writeFileSync(path, (await simulate(lab, { set: ['links.src-a.area=1'] })).trace);
+  const lsas = (await expectAgreement(path)).flatMap((message) => message.lsas ?? []);
+  const types = new Set(lsas.map(({ type }) => type));
+  expect(types).toEqual(new Set(['router', 'network', 'summary', 'group-membership']));
+});
+
 it('every message type of these protocols has a row', () => {
-  const covered = PROTOCOLS.filter(({ key }) => ['igmp', 'pim', 'dvmrp'].includes(key));
+  const covered = PROTOCOLS.filter(({ key }) => ['igmp', 'pim', 'dvmrp', 'ospf'].includes(key));
   expect(Object.keys(ROWS).sort()).toEqual(covered.flatMap((each) => each.messageTypes).sort());
 });

@@ -17,6 +17,7 @@ const PIM_TYPES = {
   14: 'extended',
 };
 const DVMRP_TYPES = { 1: 'probe', 2: 'report', 7: 'prune', 8: 'graft', 9: 'graft-ack' };
+const OSPF_TYPES = ['', 'hello', 'database-description', 'ls-request', 'ls-update', 'ls-ack'];
 const RSVP_TYPES = [
   '',
   'path',
@@ -45,6 +46,7 @@ const Q2931_TYPES = {
 const ATMARP_TYPES = { 1: 'arp-request', 2: 'arp-reply', 10: 'arp-nak' };
 const CHECKSUMS = ['ip', 'udp', 'igmp', 'dvmrp'].map((name) => `${name}.checksum.status`);
 const FIELDS = [
+  'ospf.msg',
   'dvmrp.v3.code',
   'igmp.type',
   'pim.type',
@@ -74,11 +76,12 @@ async function dissect(folder) {
     ...[...FIELDS, ...STATUS_FIELDS].flatMap((field) => ['-e', field]),
   ]);
   return stdout.split('\n').map((line, index) => {
-    const [dvmrp, igmp, pim, isNull, rsvp, q2931, arp, sscop, malformed, ...statuses] =
+    const [ospf, dvmrp, igmp, pim, isNull, rsvp, q2931, arp, sscop, malformed, ...statuses] =
       line.split('\t');
     const pimType = ['1', 'True'].includes(isNull) ? 'null-register' : PIM_TYPES[pim];
     const type =
       (igmp && `igmp.${IGMP_TYPES[Number(igmp)]}`) ||
+      (ospf && `ospf.${OSPF_TYPES[ospf]}`) ||
       (dvmrp && `dvmrp.${DVMRP_TYPES[Number(dvmrp)]}`) ||
       (pim && `pim.${pimType}`) ||
       (rsvp && `rsvp.${RSVP_TYPES[rsvp]}`) ||

@@ -42,7 +42,7 @@ describe('the dissector', () => {
     ['EtherType 0x88b5', 1, hex(`${MACS} 88b5`)],
     ['IPv6', 101, hex('60000000')],
     ['link type 105', 105, hex('00')],
-    ['OSPF', 101, hex('45000014 00000000 0159 0000 0a000001 e0000005')],
+    ['EIGRP', 101, hex('45000014 00000000 0158 0000 0a000001 e0000005')],
     ['IP protocol 254', 101, hex('45000014 00000000 01fe 0000 0a000001 e0000005')],
     ['flow data', 101, new StagedRun().data(0, 64)],
     ['cut short', 1, hex(MACS)],
