@@ -196,7 +196,7 @@ links:
   - { nodes: [f32, h48], name: lan32, area: 8, <<: *fddi }
 
 protocols:
-  ospf: {}
+  ospf: { min-ls-interval: 200ms, min-ls-arrival: 0s }
   mospf: {}
   rsvp: {}
 

@@ -380,7 +380,7 @@ links:
   - { nodes: [f64, h96], name: lan64, area: 16, <<: *fddi }
 
 protocols:
-  ospf: {}
+  ospf: { min-ls-interval: 200ms, min-ls-arrival: 0s }
   mospf: {}
   rsvp: {}
 
