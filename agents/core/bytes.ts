@@ -88,12 +88,19 @@ export class ByteWriter {
   }
 
   bytes(values: Uint8Array): this {
-    for (const value of values) this.written.push(value);
+    for (let index = 0; index < values.length; index++) this.uint8(values[index] ?? 0);
+    return this;
+  }
+
+  /** Fills in a field that was written before its value was known, such as a length. */
+  setUint16(offset: number, value: number): this {
+    this.written[offset] = (value >>> 8) & 255;
+    this.written[offset + 1] = value & 255;
     return this;
   }
 
   finish(): Uint8Array {
-    return Uint8Array.from(this.written);
+    return new Uint8Array(this.written);
   }
 }
 

@@ -1,10 +1,12 @@
 /** Admission control, and the classes of what it admits: UPDATE TRAFFIC CONTROL (RFC 2209 2). */
 
+import { isSameData } from '../core/same-data.js';
+import type { TrafficClass } from '../core/traffic-control.js';
 import { cTermBytes } from './advertising.js';
 import { classesOf } from './classes.js';
 import { describeFlowspec, describeSender } from './describe.js';
 import { type Reason, reasonFor } from './errors.js';
-import { rateOf } from './flowspec.js';
+import { isSameFlowspec, rateOf } from './flowspec.js';
 import { withLowerRate } from './guaranteed.js';
 import { selectionKey, sessionKey } from './messages.js';
 import { choicesThatFit, type Pipe, type Pipes, pipeNameOf, wantedPipes } from './pipes.js';
@@ -22,7 +24,8 @@ export class Admission {
   pipes: Pipes = new Map();
   private wanted: Pipes = new Map();
   private refusals: Allocation['refusals'] = new Map();
-  private classNames = new Set<string>();
+  /** By the name of their pipe. */
+  private readonly classNames = new Map<string, string[]>();
 
   constructor(private readonly session: Session) {}
 
@@ -43,6 +46,7 @@ export class Admission {
 
   /** Why a request that was once taken has less than it needs, now that its senders have changed. */
   shortfallOf(request: HopRequest): Reason | undefined {
+    if (this.refusals.size === 0) return undefined;
     const name = pipeNameOf(request);
     const refusal = this.refusals.get(name);
     const pipe = this.pipes.get(name);
@@ -57,7 +61,8 @@ export class Admission {
   }
 
   /** The request needs a reservation here, and has none at all. */
-  isUnserved(request: HopRequest): boolean {
+  isUnserved(request: Pick<HopRequest, 'nextHop' | 'descriptor'>): boolean {
+    if (this.refusals.size === 0) return false;
     const name = pipeNameOf(request);
     return this.wanted.has(name) && !this.pipes.has(name);
   }
@@ -68,10 +73,20 @@ export class Admission {
     const { granted, refusals } = this.allocate(this.wanted);
     this.pipes = granted;
     this.refusals = refusals;
-    for (const name of new Set([...granted.keys(), ...before.keys()])) {
-      this.book(before.get(name), granted.get(name));
+    for (const [name, pipe] of granted) {
+      const held = before.get(name);
+      const isResized = !held || !isSameReservation(held, pipe);
+      if (isResized) this.book(held, pipe);
+      // A dynamic pipe's classes depend on its choices, and on the other pipes.
+      if (isResized || pipe.style === 'DF' || !isSameData(held.paths, pipe.paths)) {
+        this.install(name, classesOf(this.session.id, pipe, granted));
+      }
     }
-    this.install();
+    for (const [name, held] of before) {
+      if (granted.has(name)) continue;
+      this.book(held, undefined);
+      this.install(name, new Map());
+    }
   }
 
   /** Each pipe keeps what it has. Then those that grow take what is left, in turn. */
@@ -81,7 +96,7 @@ export class Admission {
       free.get(index) ?? this.session.node.unreservedBytesPerSecond(index);
     for (const [name, held] of this.pipes) {
       const spare = Math.max(0, bookedBy(held) - bookedBy(wanted.get(name)));
-      free.set(held.interfaceIndex, freeOn(held.interfaceIndex) + spare);
+      if (spare > 0) free.set(held.interfaceIndex, freeOn(held.interfaceIndex) + spare);
     }
 
     const granted = new Map<string, Pipe>();
@@ -89,6 +104,11 @@ export class Admission {
     for (const [name, pipe] of wanted) {
       const held = this.pipes.get(name);
       const kept = Math.min(bookedBy(held), bookedBy(pipe));
+      // RFC 2212: what does not grow is never denied.
+      if (bookedBy(pipe) <= kept) {
+        granted.set(name, pipe);
+        continue;
+      }
       const answer = this.admit(pipe, kept, Math.max(0, freeOn(pipe.interfaceIndex)));
       if ('code' in answer) {
         refusals.set(name, answer);
@@ -101,9 +121,8 @@ export class Admission {
     return { granted, refusals };
   }
 
-  /** RFC 2212: what does not grow is never denied, and slack may pay for a lower rate. */
+  /** RFC 2212: slack may pay for a lower rate. */
   private admit(pipe: Pipe, kept: number, free: number): Pipe | Reason {
-    if (bookedBy(pipe) <= kept) return pipe;
     const { tspec, rspec } = pipe.flowspec;
     const exit = this.session.node.exit(pipe.interfaceIndex);
     if (tspec.maxPacketBytes > exit.mtu) return reasonFor('mtu-too-large');
@@ -117,26 +136,27 @@ export class Admission {
     return { ...pipe, flowspec: { tspec, rspec: lower } };
   }
 
-  private install(): void {
+  /** Replaces the classes of one pipe. */
+  private install(name: string, classes: ReadonlyMap<string, TrafficClass>): void {
     const { id, node } = this.session;
-    const outdated = this.classNames;
-    this.classNames = new Set();
-    for (const [name, pipe] of this.pipes) {
-      for (const [part, trafficClass] of classesOf(id, pipe, this.pipes)) {
-        const className = `${sessionKey(id)} ${name}${part}`;
-        node.ports.trafficControl.set(className, trafficClass);
-        this.classNames.add(className);
-        outdated.delete(className);
-      }
+    const { trafficControl } = node.ports;
+    const classNames: string[] = [];
+    for (const [part, trafficClass] of classes) {
+      const className = `${sessionKey(id)} ${name} ${part}`;
+      trafficControl.set(className, trafficClass);
+      classNames.push(className);
     }
-    for (const className of outdated) node.ports.trafficControl.remove(className);
+    for (const old of this.classNames.get(name) ?? []) {
+      if (!classNames.includes(old)) trafficControl.remove(old);
+    }
+    if (classNames.length > 0) this.classNames.set(name, classNames);
+    else this.classNames.delete(name);
   }
 
   private book(before: Pipe | undefined, pipe: Pipe | undefined): void {
     const { session } = this;
     const either = pipe ?? before;
-    const [was, is] = [before, pipe].map((each) => JSON.stringify([each?.flowspec, each?.filter]));
-    if (!either || was === is) return;
+    if (!either) return;
     session.node.book(either.interfaceIndex, bookedBy(pipe) - bookedBy(before));
     session.emit(pipe ? 'reserved' : 'freed', {
       interface: session.node.interfaceAt(either.interfaceIndex).name,
@@ -145,6 +165,10 @@ export class Admission {
       ...(pipe && describeFlowspec(pipe.flowspec)),
     });
   }
+}
+
+function isSameReservation(a: Pipe, b: Pipe): boolean {
+  return isSameFlowspec(a.flowspec, b.flowspec) && isSameData(a.filter, b.filter);
 }
 
 /** In whole bytes a second, so that sums come back to zero. */

@@ -45,12 +45,10 @@ export class RsvpAgent implements Agent {
       const drop = this.receivePacket(packet, interfaceIndex);
       if (drop) ports.events.dropped(packet, interfaceIndex, drop.reason, drop.detail);
     });
-    ports.routes.onChange(() => this.reroute(() => true));
-    ports.forwarding.onChange((source, group) =>
-      this.reroute(({ id, session }) => id.address === source && session.id.destination === group),
-    );
+    ports.routes.onChange(() => this.reroute());
+    ports.forwarding.onChange((source, group) => this.reroute({ source, group }));
     ports.interfaces.onChange((changed) => this.interfaceChanged(changed));
-    if (cloud) ports.memberships.onChange(() => this.reroute(() => true));
+    if (cloud) ports.memberships.onChange(() => this.reroute());
     ports.trafficControl.onChange(() => this.linesChanged());
   }
 
@@ -206,9 +204,15 @@ export class RsvpAgent implements Agent {
     for (const session of this.sessions.values()) yield* session.senders.values();
   }
 
-  /** ROUTE CHANGE NOTIFICATION (RFC 2209 2). */
-  private reroute(isConcerned: (sender: Sender) => boolean): void {
-    const concerned = [...this.senders()].filter(isConcerned);
+  /** ROUTE CHANGE NOTIFICATION (RFC 2209 2), for one multicast route or for all routes. */
+  private reroute(route?: { readonly source: Address; readonly group: Address }): void {
+    const concerned: Sender[] = [];
+    for (const { id, senders } of this.sessions.values()) {
+      if (route && id.destination !== route.group) continue;
+      for (const sender of senders.values()) {
+        if (!route || sender.id.address === route.source) concerned.push(sender);
+      }
+    }
     for (const sender of concerned) sender.reroute();
     for (const session of new Set(concerned.map((sender) => sender.session))) session.update();
   }

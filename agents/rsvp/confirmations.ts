@@ -2,15 +2,21 @@
 import type { Address } from '../core/address.js';
 import { CONFIRMATION } from './errors.js';
 import { OPTION_VECTOR } from './formats/descriptors.js';
-import { type Demand, isCovered } from './merge.js';
-import { includesSender } from './messages.js';
+import { type Demand, isCovered, type Share } from './merge.js';
+import { includesSender, selectionKey } from './messages.js';
 import { UNICAST_TTL } from './node.js';
 import type { Request } from './requests.js';
 import type { Sender } from './sender.js';
 import type { Session } from './session.js';
 import type { Confirmations, Upstream } from './upstream.js';
 
-export type DemandsByHop = ReadonlyMap<Upstream, ReadonlyMap<string, Demand>>;
+export type DemandsByHop = ReadonlyMap<Upstream, ReadonlyMap<number, Demand>>;
+
+interface Part {
+  readonly upstream: Upstream;
+  readonly demand: Demand;
+  readonly share: Share;
+}
 
 /** Gives what each previous hop must be asked to confirm. */
 export function settleConfirmations(
@@ -23,12 +29,7 @@ export function settleConfirmations(
     const receiver = request.confirm;
     if (receiver === undefined) continue;
     request.confirm = undefined;
-    const parts = [...demandsByHop].flatMap(([upstream, demands]) =>
-      [...demands.values()].flatMap((demand) => {
-        const share = demand.shares.find((each) => each.request === request);
-        return share ? [{ upstream, demand, share }] : [];
-      }),
-    );
+    const parts = partsOf(request, demandsByHop);
     if (parts.some(({ share }) => share.isBlockaded)) continue;
 
     const open = parts.filter(
@@ -44,6 +45,17 @@ export function settleConfirmations(
     confirmHere(session, request, receiver, undecided);
   }
   return passedOn;
+}
+
+/** What the request has become on the way to each previous hop. */
+function partsOf(request: Request, demandsByHop: DemandsByHop): Part[] {
+  const parts: Part[] = [];
+  for (const [upstream, demands] of demandsByHop) {
+    const demand = demands.get(selectionKey(request.descriptor));
+    const share = demand?.shares.find((each) => each.request === request);
+    if (demand && share) parts.push({ upstream, demand, share });
+  }
+  return parts;
 }
 
 /** Only a list of senders can be confirmed in part. */

@@ -44,6 +44,10 @@ export function covers(a: Flowspec, b: Flowspec): boolean {
   );
 }
 
+export function isSameFlowspec(a: Flowspec, b: Flowspec): boolean {
+  return covers(a, b) && covers(b, a);
+}
+
 /** A merge takes the smallest packet size, so that is left out of the comparison. */
 export function isGreater(a: Flowspec, b: Flowspec): boolean {
   const alike = { ...b, tspec: { ...b.tspec, maxPacketBytes: a.tspec.maxPacketBytes } };

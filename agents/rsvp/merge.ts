@@ -25,19 +25,17 @@ export interface Demand extends Pick<Request, 'descriptor' | 'carried'> {
 }
 
 /** By `selectionKey`. `hasOtherHops` says that the session has more than one previous hop. */
-export function mergeShares(shares: readonly Share[], hasOtherHops: boolean): Map<string, Demand> {
-  const groups = new Map<string, Share[]>();
+export function mergeShares(shares: readonly Share[], hasOtherHops: boolean): Map<number, Demand> {
+  const groups = new Map<number, [Share, ...Share[]]>();
   for (const share of shares) {
     const key = selectionKey(share.request.descriptor);
-    const group = groups.get(key) ?? [];
-    group.push(share);
-    groups.set(key, group);
+    const group = groups.get(key);
+    if (group) group.push(share);
+    else groups.set(key, [share]);
   }
-  return new Map(
-    [...groups].flatMap(([key, [first, ...rest]]) =>
-      first ? [[key, demandOf(first, [first, ...rest], hasOtherHops)]] : [],
-    ),
-  );
+  const demands = new Map<number, Demand>();
+  for (const [key, group] of groups) demands.set(key, demandOf(group[0], group, hasOtherHops));
+  return demands;
 }
 
 /** Whether what a refusal left in place gives it all that it asks for. */
@@ -64,7 +62,9 @@ function demandOf(first: Share, shares: readonly Share[], hasOtherHops: boolean)
   const { style, receiver } = first.request.descriptor;
   const descriptors = shares.map(({ request }) => request.descriptor);
   const parts = style === 'SE' && shares.some(isOpen) ? shares.flatMap(allowedPart) : shares;
-  const senders = [...new Set(parts.flatMap((share) => share.senders))].map(({ id }) => id);
+  const asked = new Set<Sender['id']>();
+  for (const part of parts) for (const { id } of part.senders) asked.add(id);
+  const senders = [...asked];
   senders.sort((a, b) => a.address - b.address || a.port - b.port);
   const filter = senders.filter((id) =>
     descriptors.some((each) => includesSender(each.filter, id)),
@@ -74,7 +74,7 @@ function demandOf(first: Share, shares: readonly Share[], hasOtherHops: boolean)
   const scope = needsScope ? [...new Set(senders.map(({ address }) => address))] : undefined;
   return {
     descriptor: { style, filter, scope, receiver, flowspec: flowspecOf(shares) },
-    carried: distinct(shares.flatMap(({ request }) => request.carried)),
+    carried: distinct(shares.map(({ request }) => request.carried)),
     shares,
   };
 }
@@ -84,7 +84,8 @@ function demandOf(first: Share, shares: readonly Share[], hasOtherHops: boolean)
  * otherwise a refused request for one sender would come back in the flowspec that all of them share.
  */
 function flowspecOf(shares: readonly Share[]): Flowspec {
-  const allowed = shares.flatMap(allowedPart).map(({ flowspec }) => flowspec);
+  const parts = shares.every(isOpen) ? shares : shares.flatMap(allowedPart);
+  const allowed = parts.map(({ flowspec }) => flowspec);
   if (shares.some(isOpen)) return allowed.reduce(merged);
   const least = shares.map(({ flowspec }) => flowspec).reduce(greatestLowerBound);
   return allowed.reduce(merged, least);
@@ -106,9 +107,10 @@ function allowedPart(share: Share): Share[] {
 }
 
 /** RFC 2205 3.10. */
-export function distinct(objects: readonly RawObject[]): RawObject[] {
-  const byContent = objects.map(
-    (raw) => [`${raw.classNumber} ${raw.type} ${raw.body}`, raw] as const,
-  );
+export function distinct(lists: readonly (readonly RawObject[])[]): RawObject[] {
+  if (lists.every(({ length }) => length === 0)) return [];
+  const byContent = lists
+    .flat()
+    .map((raw) => [`${raw.classNumber} ${raw.type} ${raw.body}`, raw] as const);
   return [...new Map(byContent).values()];
 }

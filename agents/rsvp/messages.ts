@@ -5,7 +5,7 @@ import type { ErrorSpec, Reason } from './errors.js';
 import type { Tspec } from './flowspec.js';
 import type { Adspec } from './formats/adspec.js';
 import type { AtmLeaf, AtmRoot } from './formats/atm.js';
-import type { Descriptor, Selection } from './formats/descriptors.js';
+import { type Descriptor, type Selection, STYLES } from './formats/descriptors.js';
 import type { RawObject } from './formats/objects.js';
 
 export const RSVP_PROTOCOL = 46;
@@ -117,8 +117,8 @@ export function sessionKey({ destination, protocol, port }: SessionId): string {
   return `${destination} ${protocol} ${port}`;
 }
 
-export function senderKey({ address, port }: Endpoint): string {
-  return `${address}:${port}`;
+export function senderKey({ address, port }: Endpoint): number {
+  return address * 2 ** 16 + port;
 }
 
 export function includesSender(senders: readonly Endpoint[], { address, port }: Endpoint): boolean {
@@ -126,6 +126,8 @@ export function includesSender(senders: readonly Endpoint[], { address, port }: 
 }
 
 /** Tells apart the reservations that one node can ask of another. */
-export function selectionKey({ style, filter, receiver }: Selection): string {
-  return `${style} ${style === 'FF' ? filter.map(senderKey).join() : (receiver ?? '')}`;
+export function selectionKey({ style, filter, receiver = 0 }: Selection): number {
+  const [sender] = filter;
+  const owner = style === 'FF' && sender ? senderKey(sender) : receiver;
+  return owner * STYLES.length + STYLES.indexOf(style);
 }

@@ -59,11 +59,20 @@ export class RsvpNode {
 
   exit(interfaceIndex: number): Exit {
     const line = this.ports.trafficControl.line(interfaceIndex);
-    const { bitsPerSecond, reservableRatio = this.settings.reservableRatio } = line;
+    const { bitsPerSecond, minDelayMs, maxDelayMs } = line;
+    const { reservableRatio = this.settings.reservableRatio } = line;
     const share = reservableRatio === 0 ? 0 : ((bitsPerSecond ?? Infinity) * reservableRatio) / 8;
     // Rounding keeps 70% of a rate from falling just short of itself.
     const reservableBytesPerSecond = Math.round(share);
-    return { ...line, mtu: this.interfaceAt(interfaceIndex).mtu, reservableBytesPerSecond };
+    const { mtu } = this.interfaceAt(interfaceIndex);
+    return {
+      bitsPerSecond,
+      reservableRatio,
+      minDelayMs,
+      maxDelayMs,
+      mtu,
+      reservableBytesPerSecond,
+    };
   }
 
   /** Below zero when a link has been slowed under its reservations. */

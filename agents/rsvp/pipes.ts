@@ -1,10 +1,10 @@
 /** Merges the requests on each outgoing interface into the reservations that it needs. */
 import type { Endpoint } from '../core/traffic-control.js';
 import { type Flowspec, merged, minimum, rateOf, sum, type Tspec } from './flowspec.js';
-import type { Style } from './formats/descriptors.js';
-import { includesSender, senderKey } from './messages.js';
+import type { Selection, Style } from './formats/descriptors.js';
+import { includesSender, selectionKey, senderKey } from './messages.js';
 import type { HopRequest } from './requests.js';
-import type { Sender } from './sender.js';
+import type { PathState, Sender } from './sender.js';
 import type { Session } from './session.js';
 
 /** One reservation on one interface: a TCSB (RFC 2209 1). */
@@ -17,6 +17,8 @@ export interface Pipe {
   readonly filter: readonly Endpoint[] | undefined;
   /** Those that it is sized for. */
   readonly senders: readonly Sender[];
+  /** Their state when it was sized. */
+  readonly paths: readonly PathState[];
   /** Its requests, oldest first. */
   readonly choices: readonly Choice[];
 }
@@ -31,14 +33,14 @@ export interface Choice {
 /** By `pipeName`. */
 export type Pipes = ReadonlyMap<string, Pipe>;
 
-export function pipeName(
-  interfaceIndex: number,
-  { style, filter }: Pick<HopRequest['descriptor'], 'style' | 'filter'>,
-): string {
-  return `${interfaceIndex} ${style} ${style === 'FF' ? filter.map(senderKey).join() : ''}`;
+export function pipeName(interfaceIndex: number, { style, filter }: Selection): string {
+  return `${interfaceIndex} ${selectionKey({ style, filter })}`;
 }
 
-export function pipeNameOf({ nextHop, descriptor }: HopRequest): string {
+export function pipeNameOf({
+  nextHop,
+  descriptor,
+}: Pick<HopRequest, 'nextHop' | 'descriptor'>): string {
   return pipeName(nextHop.interfaceIndex, descriptor);
 }
 
@@ -91,7 +93,7 @@ function unreservedTotal({ senders, interfaceIndex }: Pipe, pipes: Pipes): numbe
 /** The requests that share one pipe. */
 class Group {
   private readonly flowspecs: Flowspec[] = [];
-  private readonly filter = new Map<string, Endpoint>();
+  private readonly filter = new Map<number, Endpoint>();
   private readonly senders = new Set<Sender>();
   private readonly choices: Choice[] = [];
 
@@ -116,9 +118,10 @@ class Group {
     return {
       interfaceIndex,
       style,
-      flowspec: { ...asked, tspec: limitedBy(senders, asked.tspec) },
+      flowspec: { tspec: limitedBy(senders, asked.tspec), rspec: asked.rspec },
       filter: style === 'WF' ? undefined : [...this.filter.values()],
       senders,
+      paths: senders.map(({ current }) => current),
       choices: this.choices,
     };
   }

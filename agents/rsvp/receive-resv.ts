@@ -41,7 +41,7 @@ export function receiveResv(session: Session, message: Resv, nextHop: Neighbour)
     }
     requests.store(request, lifetimeMs);
     // The next descriptor must find this one's capacity taken.
-    if (!isRefresh) admission.update();
+    if (!isRefresh && descriptor !== message.descriptors.at(-1)) admission.update();
     needsUpdate ||= !isRefresh || confirm !== undefined || before.wasRefused === true;
   }
   if (needsUpdate) session.update();

@@ -1,5 +1,7 @@
 /** What the applications on a host want of a session, and what they are told. */
+
 import type { Timer } from '../core/ports.js';
+import { isSameData } from '../core/same-data.js';
 import type { Endpoint } from '../core/traffic-control.js';
 import type { Reserve } from './calls.js';
 import { describeError, describeSelection } from './describe.js';
@@ -17,8 +19,8 @@ const RETRY_WHEN_NOT_GUILTY_MS = 200;
 /** It outlasts its senders: the request is made whenever there is path state to follow. */
 interface Wish {
   call: Reserve;
-  /** What was last made of it, as text. */
-  outcome: string | undefined;
+  /** What was last made of it, and for which senders. */
+  outcome: { descriptor: Descriptor | undefined; senders: readonly Endpoint[] } | undefined;
   isConfirmed: boolean;
   mustAsk: boolean;
   /** It has had its one early retry since it was last confirmed. */
@@ -27,7 +29,7 @@ interface Wish {
 
 export class Receiver {
   /** By `selectionKey`. */
-  readonly wishes = new Map<string, Wish>();
+  readonly wishes = new Map<number, Wish>();
   private readonly retryTimer: Timer;
 
   constructor(private readonly session: Session) {
@@ -116,8 +118,8 @@ export class Receiver {
     const paths = senders.map(({ current }) => current);
     const sizing = paths.length > 0 ? sizeFor(wish.call, paths) : undefined;
     const descriptor = sizing && { ...selection, flowspec: sizing.flowspec };
-    const outcome = JSON.stringify([descriptor, senders.map(({ id }) => id)]);
-    const isNew = outcome !== wish.outcome && !isQuiet;
+    const outcome = { descriptor, senders: senders.map(({ id }) => id) };
+    const isNew = !isQuiet && !isSameData(outcome, wish.outcome);
     wish.outcome = outcome;
     if (!isNew) return descriptor;
 
@@ -150,7 +152,7 @@ export class Receiver {
     return { style, filter, receiver };
   }
 
-  private keyOf(call: Reserve): string {
+  private keyOf(call: Reserve): number {
     return selectionKey(this.selectionOf(call));
   }
 }

@@ -1,11 +1,13 @@
 /** A session's reservation state: what its next hops have asked for. */
+
 import type { Address } from '../core/address.js';
 import { formatAddress } from '../core/address.js';
 import type { Timer } from '../core/ports.js';
+import { isSameData } from '../core/same-data.js';
 import { describeSelection } from './describe.js';
 import { reasonFor } from './errors.js';
 import type { AtmLeaf } from './formats/atm.js';
-import type { Descriptor, Selection } from './formats/descriptors.js';
+import { type Descriptor, isSameDescriptor, type Selection } from './formats/descriptors.js';
 import type { RawObject } from './formats/objects.js';
 import { includesSender, selectionKey } from './messages.js';
 import type { Neighbour } from './node.js';
@@ -41,7 +43,9 @@ export class Requests {
   constructor(private readonly session: Session) {}
 
   all(): HopRequest[] {
-    return [...this.stored.values()].map(({ request }) => request);
+    const all: HopRequest[] = [];
+    for (const { request } of this.stored.values()) all.push(request);
+    return all;
   }
 
   get(nextHop: Neighbour, selection: Selection): HopRequest | undefined {
@@ -119,8 +123,8 @@ export class Requests {
   }
 
   private report(change: 'new' | 'changed' | Ending, { nextHop, descriptor }: HopRequest): void {
-    const fields = { change, nextHop: formatAddress(nextHop.address) };
-    this.session.emit('request', { ...fields, ...describeSelection(descriptor) });
+    const from = formatAddress(nextHop.address);
+    this.session.emit('request', { change, nextHop: from, ...describeSelection(descriptor) });
   }
 }
 
@@ -128,7 +132,7 @@ export function isSameRequest(
   a: Pick<Request, 'descriptor' | 'carried'>,
   b: Pick<Request, 'descriptor' | 'carried'>,
 ): boolean {
-  return JSON.stringify([a.descriptor, a.carried]) === JSON.stringify([b.descriptor, b.carried]);
+  return isSameDescriptor(a.descriptor, b.descriptor) && isSameData(a.carried, b.carried);
 }
 
 function keyOf({ interfaceIndex, address }: Neighbour, selection: Selection): string {

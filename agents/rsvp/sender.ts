@@ -1,6 +1,8 @@
 /** One sender's path state in a session, and the Path messages that follow from it. */
+
 import { type Address, formatAddress, isMulticast } from '../core/address.js';
 import type { Timer } from '../core/ports.js';
+import { isSameData } from '../core/same-data.js';
 import type { Endpoint } from '../core/traffic-control.js';
 import { describeSender, dotted } from './describe.js';
 import type { AtmRoot } from './formats/atm.js';
@@ -65,8 +67,10 @@ export class Sender {
 
   /** RFC 2205 3.1.3: a unicast node cannot know which way the data comes, so it reserves on all. */
   previousHops(): Neighbour[] {
-    const states = this.followsTree ? [this.current] : this.states();
-    return states.flatMap(({ previousHop }) => previousHop ?? []);
+    if (this.followsTree) return this.current.previousHop ? [this.current.previousHop] : [];
+    return this.states()
+      .map(({ previousHop }) => previousHop)
+      .filter((hop) => hop !== undefined);
   }
 
   stateOn(interfaceIndex: number): PathState | undefined {
@@ -80,7 +84,7 @@ export class Sender {
     const stored = known ?? this.createStored(index, state);
     stored.ending = 'timed-out';
     if (lifetimeMs !== undefined) stored.cleanup.start(lifetimeMs);
-    if (known && JSON.stringify(known.state) === JSON.stringify(state)) return false;
+    if (known && isSameData(known.state, state)) return false;
     if (this.current === stored.state || !this.followsTree) this.current = state;
     stored.state = state;
     this.report(known ? 'changed' : 'new', state);

@@ -23,14 +23,14 @@ import { Upstream } from './upstream.js';
  */
 export class Session {
   /** By `senderKey`. */
-  readonly senders = new Map<string, Sender>();
+  readonly senders = new Map<number, Sender>();
   readonly requests: Requests = new Requests(this);
   readonly admission: Admission = new Admission(this);
   readonly receiver: Receiver;
   /** Absent on a node with no ATM link. */
   readonly crossings: Crossings | undefined;
-  /** By `hopKey`, for the previous hops that are asked for something. */
-  readonly upstreams = new Map<string, Upstream>();
+  /** The previous hops that are asked for something. */
+  readonly upstreams = new Set<Upstream>();
   /** The unknown objects of the ResvTear that is being handled. */
   carriedByTear: readonly RawObject[] = [];
 
@@ -55,7 +55,7 @@ export class Session {
     for (const [upstream, demands] of demandsByHop) {
       if (manner === 'quietly') upstream.adopt(demands);
       else upstream.change(demands, confirmations.get(upstream) ?? new Map());
-      if (demands.size === 0) this.upstreams.delete(hopKey(upstream.hop));
+      if (demands.size === 0) this.upstreams.delete(upstream);
     }
     this.crossings?.updateEgresses();
     if (this.senders.size === 0 && this.receiver.isIdle) this.onEmpty();
@@ -84,13 +84,18 @@ export class Session {
   }
 
   sendersSelected({ style, filter, scope }: Selection): Sender[] {
+    const [named] = filter;
+    if (style === 'FF' && named) {
+      const sender = this.senders.get(senderKey(named));
+      return sender ? [sender] : [];
+    }
     const all = [...this.senders.values()];
     if (style === 'FF' || style === 'SE') return all.filter(({ id }) => includesSender(filter, id));
     return all.filter(({ id }) => scope?.includes(id.address) ?? true);
   }
 
   upstreamAt({ address }: Hop): Upstream | undefined {
-    return [...this.upstreams.values()].find(({ hop }) => hop.address === address);
+    return [...this.upstreams].find(({ hop }) => hop.address === address);
   }
 
   /** Sends a ResvErr for an error that this node has found. */
@@ -133,26 +138,30 @@ export class Session {
   }
 
   /** It has an entry, which may be empty, for each previous hop that is or was asked. */
-  private mergeUpstream(requests: readonly Request[]): Map<Upstream, Map<string, Demand>> {
-    const shares = new Map(
-      [...this.upstreams.values()].map((each): [Upstream, Share[]] => [each, []]),
-    );
+  private mergeUpstream(requests: readonly Request[]): Map<Upstream, Map<number, Demand>> {
+    const shares = new Map([...this.upstreams].map((each): [Upstream, Share[]] => [each, []]));
     for (const request of requests) {
       const admitted = this.flowspecToForward(request);
       const flowspec = this.crossings ? this.crossings.forwarded(request, admitted) : admitted;
       if (!flowspec) continue;
       for (const [upstream, senders] of this.byUpstream(this.sendersToAsk(request))) {
         const standing = upstream.standing.leftFor(request.descriptor);
-        const share = { request, flowspec, senders, standing };
         const isBlockaded =
-          upstream.isBlockaded(request.descriptor, flowspec, senders) && !isStanding(share);
+          upstream.isBlockaded(request.descriptor, flowspec, senders) &&
+          !isStanding({ request, flowspec, senders, standing });
         if (!shares.has(upstream)) shares.set(upstream, []);
-        shares.get(upstream)?.push({ ...share, isBlockaded });
+        shares.get(upstream)?.push({ request, flowspec, senders, standing, isBlockaded });
       }
     }
-    const hops = [...this.senders.values()].flatMap((sender) => sender.previousHops());
-    const hasOtherHops = new Set(hops.map(hopKey)).size > 1;
+    // Only a wildcard's scope depends on it.
+    const hasOtherHops = requests.some(isWildcard) && this.hasSeveralPreviousHops();
     return new Map([...shares].map(([each, own]) => [each, mergeShares(own, hasOtherHops)]));
+  }
+
+  private hasSeveralPreviousHops(): boolean {
+    const hops = [...this.senders.values()].flatMap((sender) => sender.previousHops());
+    const [first] = hops;
+    return first !== undefined && hops.some((hop) => !isSameHop(hop, first));
   }
 
   /** A dynamic request stops where a fixed reservation already carries all that a sender sends. */
@@ -160,7 +169,7 @@ export class Session {
     const { nextHop, descriptor } = request;
     const senders = this.sendersWanted(request);
     if (!nextHop) return senders;
-    if (this.admission.isUnserved({ ...request, nextHop })) return [];
+    if (this.admission.isUnserved({ descriptor, nextHop })) return [];
     if (descriptor.style !== 'DF') return senders;
     const { pipes } = this.admission;
     return senders.filter((sender) => unreservedRate(sender, nextHop.interfaceIndex, pipes) > 0);
@@ -169,9 +178,10 @@ export class Session {
   /** Fwd_Flowspec: where slack has paid for a lower rate, that rate goes on, with what is left. */
   private flowspecToForward({ nextHop, descriptor }: Request): Flowspec {
     const { tspec, rspec } = descriptor.flowspec;
+    if (!rspec) return descriptor.flowspec;
     const pipe = nextHop && this.admission.pipes.get(pipeName(nextHop.interfaceIndex, descriptor));
     const granted = pipe?.flowspec.rspec;
-    if (!rspec || !granted || granted.bytesPerSecond >= rspec.bytesPerSecond) {
+    if (!granted || granted.bytesPerSecond >= rspec.bytesPerSecond) {
       return descriptor.flowspec;
     }
     const bytesPerSecond = Math.min(tspec.bytesPerSecond, granted.bytesPerSecond);
@@ -182,15 +192,27 @@ export class Session {
     const groups = new Map<Upstream, Sender[]>();
     for (const sender of senders) {
       for (const hop of sender.previousHops()) {
-        const upstream = this.upstreams.get(hopKey(hop)) ?? new Upstream(this, hop);
-        this.upstreams.set(hopKey(hop), upstream);
-        groups.set(upstream, [...(groups.get(upstream) ?? []), sender]);
+        const upstream = this.upstreamFor(hop);
+        const group = groups.get(upstream);
+        if (group) group.push(sender);
+        else groups.set(upstream, [sender]);
       }
     }
     return groups;
   }
+
+  private upstreamFor(hop: Neighbour): Upstream {
+    for (const known of this.upstreams) if (isSameHop(known.hop, hop)) return known;
+    const upstream = new Upstream(this, hop);
+    this.upstreams.add(upstream);
+    return upstream;
+  }
 }
 
-function hopKey({ address, logicalInterface }: Hop): string {
-  return `${address} ${logicalInterface}`;
+function isWildcard({ descriptor }: Request): boolean {
+  return descriptor.style === 'WF';
+}
+
+function isSameHop(a: Hop, b: Hop): boolean {
+  return a.address === b.address && a.logicalInterface === b.logicalInterface;
 }

@@ -4,24 +4,24 @@
  * merge from then asking for less.
  */
 import { covers } from './flowspec.js';
-import type { Descriptor, Selection } from './formats/descriptors.js';
+import { type Descriptor, isSameDescriptor, type Selection } from './formats/descriptors.js';
 import { includesSender, selectionKey } from './messages.js';
 
 export class Standing {
   /** All by `selectionKey`. */
-  private readonly asked = new Map<string, Descriptor>();
-  private readonly before = new Map<string, Descriptor>();
-  private readonly refused = new Set<string>();
-  private readonly inPlace = new Set<string>();
+  private readonly asked = new Map<number, Descriptor>();
+  private readonly before = new Map<number, Descriptor>();
+  private readonly refused = new Set<number>();
+  private readonly inPlace = new Set<number>();
 
   /** All that the previous hop is now asked for. */
-  ask(descriptors: ReadonlyMap<string, Descriptor>): void {
+  ask(demands: ReadonlyMap<number, { readonly descriptor: Descriptor }>): void {
     for (const [key, old] of this.asked) {
-      const next = descriptors.get(key);
+      const next = demands.get(key)?.descriptor;
       if (!next) this.forget(key);
-      else if (!isSame(old, next) && !this.refused.delete(key)) this.before.set(key, old);
+      else if (!isSameDescriptor(old, next) && !this.refused.delete(key)) this.before.set(key, old);
     }
-    for (const [key, descriptor] of descriptors) this.asked.set(key, descriptor);
+    for (const [key, { descriptor }] of demands) this.asked.set(key, descriptor);
   }
 
   /** A request that is still refused draws a new error each time. */
@@ -42,7 +42,8 @@ export class Standing {
 
   isRefused(descriptor: Descriptor): boolean {
     const key = selectionKey(descriptor);
-    return this.refused.has(key) && isSame(descriptor, this.asked.get(key));
+    const asked = this.asked.get(key);
+    return this.refused.has(key) && asked !== undefined && isSameDescriptor(descriptor, asked);
   }
 
   /** What the last refusal of such a request left in place, if that is known. */
@@ -51,7 +52,7 @@ export class Standing {
     return this.inPlace.has(key) ? this.before.get(key) : undefined;
   }
 
-  private forget(key: string): void {
+  private forget(key: number): void {
     for (const each of [this.asked, this.before, this.refused, this.inPlace]) each.delete(key);
   }
 }
@@ -60,8 +61,4 @@ export class Standing {
 export function includes(held: Descriptor, { flowspec, filter }: Selection): boolean {
   const hasSenders = filter.every((sender) => includesSender(held.filter, sender));
   return hasSenders && flowspec !== undefined && covers(held.flowspec, flowspec);
-}
-
-function isSame(a: Descriptor, b: Descriptor | undefined): boolean {
-  return JSON.stringify(a) === JSON.stringify(b);
 }

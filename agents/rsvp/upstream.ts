@@ -16,13 +16,14 @@ import { Standing } from './standing.js';
 /** Keeps a message well inside one IP packet. FF and DF descriptors stand alone, so it can be cut. */
 const DESCRIPTOR_BYTES_PER_MESSAGE = 16_000;
 
-const ANY_SENDER = '*';
+/** No `senderKey` is negative. */
+const ANY_SENDER = -1;
 
 export class Upstream {
   /** By `selectionKey`. */
-  demands: ReadonlyMap<string, Demand> = new Map();
+  demands: ReadonlyMap<number, Demand> = new Map();
   /** Qb and Tb, for each sender or for all. */
-  readonly blockades = new Map<string, { flowspec: Flowspec; readonly timer: Timer }>();
+  readonly blockades = new Map<number, { flowspec: Flowspec; readonly timer: Timer }>();
   readonly standing = new Standing();
   /** It lacks path state, or may have lost ours, so its next Path shows that it is worth asking again. */
   awaitsPath = false;
@@ -38,9 +39,10 @@ export class Upstream {
   }
 
   /** Tells the previous hop what has changed. `confirmed` it has just been sent. */
-  change(demands: ReadonlyMap<string, Demand>, confirmations: Confirmations): void {
+  change(demands: ReadonlyMap<number, Demand>, confirmations: Confirmations): void {
     const before = this.demands;
-    const torn = [...before].flatMap(([key, old]) => lostPart(old, demands.get(key)));
+    const torn: Part[] = [];
+    for (const [key, old] of before) torn.push(...lostPart(old, demands.get(key)));
     const [next] = demands.values();
     // A request of another style would be refused while the old one stands.
     const mustTearFirst = torn.some(
@@ -60,9 +62,9 @@ export class Upstream {
   }
 
   /** Takes on a change that the previous hop has made by itself. */
-  adopt(demands: ReadonlyMap<string, Demand>): void {
+  adopt(demands: ReadonlyMap<number, Demand>): void {
     this.demands = demands;
-    this.standing.ask(new Map([...demands].map(([key, { descriptor }]) => [key, descriptor])));
+    this.standing.ask(demands);
     if (demands.size > 0 && !this.refreshTimer.running) this.scheduleRefresh();
     if (demands.size > 0) return;
     this.refreshTimer.stop();
@@ -99,7 +101,7 @@ export class Upstream {
   }
 
   isBlockaded({ style }: Selection, flowspec: Flowspec, senders: readonly Sender[]): boolean {
-    if (style === 'DF') return false;
+    if (style === 'DF' || this.blockades.size === 0) return false;
     const keys = style === 'WF' ? [ANY_SENDER] : senders.map(({ id }) => senderKey(id));
     return keys.some((key) => {
       const blockade = this.blockades.get(key);
@@ -107,7 +109,7 @@ export class Upstream {
     });
   }
 
-  private liftBlockade(key: string): void {
+  private liftBlockade(key: number): void {
     const blockade = this.blockades.get(key);
     this.blockades.delete(key);
     if (blockade) this.report('blockade-lifted', blockade.flowspec);
@@ -139,7 +141,7 @@ export class Upstream {
 
   private sendTear(torn: readonly Part[]): void {
     for (const common of this.messagesFor(torn)) {
-      const carried = distinct([...common.carried, ...this.session.carriedByTear]);
+      const carried = distinct([common.carried, this.session.carriedByTear]);
       const message = { type: 'resv-tear', ...common, carried } as const;
       this.session.node.send(message, { destination: this.hop.address });
     }
@@ -152,7 +154,7 @@ export class Upstream {
       yield {
         sendTtl: UNICAST_TTL,
         session: this.session.id,
-        carried: distinct(some.flatMap(({ carried }) => carried)),
+        carried: distinct(some.map(({ carried }) => carried)),
         hop: { address, logicalInterface: this.hop.logicalInterface },
         optionVector: descriptors.map(vectorOf)[0] ?? 0,
         descriptors,
@@ -204,7 +206,7 @@ function vectorOf({ style }: Selection): number {
 /** What a ResvTear must name, now that `old` has become `current`. */
 function lostPart({ descriptor }: Demand, current: Demand | undefined): Part[] {
   if (!current) return [{ descriptor, carried: [] }];
+  if (descriptor.style !== 'SE') return [];
   const filter = descriptor.filter.filter((id) => !includesSender(current.descriptor.filter, id));
-  const isNarrowed = descriptor.style === 'SE' && filter.length > 0;
-  return isNarrowed ? [{ descriptor: { ...descriptor, filter }, carried: [] }] : [];
+  return filter.length > 0 ? [{ descriptor: { ...descriptor, filter }, carried: [] }] : [];
 }

@@ -1,3 +1,4 @@
+import { isSameData } from '../../agents/core/same-data.js';
 import type { TrafficClass } from '../../agents/core/traffic-control.js';
 import type { ClassTable } from '../engines/engine.js';
 
@@ -16,7 +17,7 @@ export class RequestedClasses {
   set(name: string, wanted: TrafficClass): void {
     const trafficClass = { ...wanted, bytesPerSecond: Math.ceil(wanted.bytesPerSecond) };
     const before = this.requested.get(name)?.trafficClass;
-    if (JSON.stringify(before) === JSON.stringify(trafficClass)) return;
+    if (isSameData(before, trafficClass)) return;
     if (before?.interfaceIndex !== wanted.interfaceIndex) this.remove(name);
     const id = this.requested.get(name)?.id ?? this.freeIds.pop() ?? this.requested.size;
     this.requested.set(name, { id, trafficClass });

@@ -1,5 +1,6 @@
 import { type Address, formatAddress } from '../../agents/core/address.js';
 import type { ForwardingEntry } from '../../agents/core/ports.js';
+import { isSameData } from '../../agents/core/same-data.js';
 import type { ForwardingTable } from '../engines/engine.js';
 import { EntryMap } from '../engines/entry-map.js';
 
@@ -19,7 +20,7 @@ export class RequestedEntries {
   set(wanted: ForwardingEntry): void {
     const entry = normalised(wanted);
     const previous = this.requested.get(entry.source, entry.group);
-    if (previous && behaviourOf(previous) === behaviourOf(entry)) return;
+    if (isSameData(previous, entry)) return;
     this.requested.set(entry.source, entry.group, entry);
     this.table.set(entry);
     this.onChange(entry.source, entry.group);

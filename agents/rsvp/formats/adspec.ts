@@ -4,7 +4,8 @@ import { Objection, reasonFor } from '../errors.js';
 import {
   type Block,
   block,
-  parameterOf,
+  type Draft,
+  parametersOf,
   readServices,
   SERVICE,
   writeBlocks,
@@ -55,7 +56,9 @@ export function writeAdspec(writer: ByteWriter, adspec: Adspec): void {
         word(GUARANTEED.dSum, guaranteed.dSumMicroseconds),
       ]),
     controlledLoad && service(SERVICE.controlledLoad, controlledLoad.isBroken, []),
-    ...otherServices.map((other) => ({ ...other, flags: other.flags | BREAK })),
+    ...otherServices.map(({ id, flags, body }) =>
+      block(id, (inner) => inner.bytes(body), flags | BREAK),
+    ),
   ].filter((each) => each !== undefined);
   writeServices(
     writer,
@@ -67,8 +70,9 @@ export function readAdspec(reader: ByteReader): Adspec {
   const services = readServices(reader);
   const find = (id: number): Block | undefined => services.find((each) => each.id === id);
   const general = find(SERVICE.general);
+  const parameter = parametersOf(general);
   const required = (id: number): ByteReader => {
-    const found = general && parameterOf(general, id);
+    const found = parameter(id);
     if (!found) throw new Objection(reasonFor('bad-adspec'));
     return found;
   };
@@ -87,7 +91,8 @@ export function readAdspec(reader: ByteReader): Adspec {
 
 /** RFC 2210 3.3.3: an empty fragment stands for zeros. */
 function readErrorTerms(fragment: Block): ErrorTerms {
-  const term = (id: number): number => parameterOf(fragment, id)?.uint32() ?? 0;
+  const parameter = parametersOf(fragment);
+  const term = (id: number): number => parameter(id)?.uint32() ?? 0;
   return {
     isBroken: isBroken(fragment),
     cTotalBytes: term(GUARANTEED.cTotal),
@@ -101,10 +106,10 @@ function isBroken(fragment: Block | undefined): boolean {
   return ((fragment?.flags ?? 0) & BREAK) !== 0;
 }
 
-function service(id: number, broken: boolean, parameters: readonly Block[]): Block {
+function service(id: number, broken: boolean, parameters: readonly Draft[]): Draft {
   return block(id, (writer) => writeBlocks(writer, parameters), broken ? BREAK : 0);
 }
 
-function word(id: number, value: number): Block {
+function word(id: number, value: number): Draft {
   return block(id, (writer) => writer.uint32(value));
 }

@@ -1,10 +1,12 @@
 /** STYLE, SCOPE and the flow descriptor list (RFC 2205 3.1.4), with our DYNAMIC_FILTER. */
+
 import type { Address } from '../../core/address.js';
 import type { ByteReader, ByteWriter } from '../../core/bytes.js';
 import { Undecodable } from '../../core/decoding.js';
+import { isSameData } from '../../core/same-data.js';
 import type { Endpoint } from '../../core/traffic-control.js';
 import { Objection, reasonFor } from '../errors.js';
-import type { Flowspec } from '../flowspec.js';
+import { type Flowspec, isSameFlowspec } from '../flowspec.js';
 import { readFlowspec, writeFlowspec } from './intserv.js';
 import { isObject, object, type RawObject, readBody } from './objects.js';
 
@@ -36,6 +38,16 @@ export interface Selection {
 
 export interface Descriptor extends Selection {
   readonly flowspec: Flowspec;
+}
+
+export function isSameDescriptor(a: Descriptor, b: Descriptor): boolean {
+  return (
+    a.style === b.style &&
+    a.receiver === b.receiver &&
+    isSameFlowspec(a.flowspec, b.flowspec) &&
+    isSameData(a.filter, b.filter) &&
+    isSameData(a.scope, b.scope)
+  );
 }
 
 export function styleOf(optionVector: number): Style | undefined {

@@ -1,5 +1,5 @@
 /** SENDER_TSPEC and FLOWSPEC, and the nested blocks that ADSPEC is made of too (RFC 2210). */
-import { ByteReader, ByteWriter } from '../../core/bytes.js';
+import { ByteReader, type ByteWriter } from '../../core/bytes.js';
 import { Undecodable } from '../../core/decoding.js';
 import { type ErrorName, Objection, reasonFor } from '../errors.js';
 import type { Flowspec, Tspec } from '../flowspec.js';
@@ -15,20 +15,24 @@ export interface Block {
   readonly body: Uint8Array;
 }
 
-export function block(id: number, write: (writer: ByteWriter) => void, flags = 0): Block {
-  const writer = new ByteWriter();
-  write(writer);
-  return { id, flags, body: writer.finish() };
+/** A block that is yet to be written. */
+export interface Draft extends Omit<Block, 'body'> {
+  readonly write: (writer: ByteWriter) => void;
 }
 
-export function writeBlocks(writer: ByteWriter, blocks: readonly Block[]): void {
-  for (const { id, flags, body } of blocks) {
-    writer.uint8(id).uint8(flags);
-    writer.uint16(body.length / 4).bytes(body);
+export function block(id: number, write: Draft['write'], flags = 0): Draft {
+  return { id, flags, write };
+}
+
+export function writeBlocks(writer: ByteWriter, blocks: readonly Draft[]): void {
+  for (const { id, flags, write } of blocks) {
+    const start = writer.uint8(id).uint8(flags).uint16(0).length;
+    write(writer);
+    writer.setUint16(start - 2, (writer.length - start) / 4);
   }
 }
 
-export function writeServices(writer: ByteWriter, services: readonly Block[]): void {
+export function writeServices(writer: ByteWriter, services: readonly Draft[]): void {
   writeBlocks(writer, [block(0, (inner) => writeBlocks(inner, services))]);
 }
 
@@ -38,9 +42,13 @@ export function readServices(reader: ByteReader): Block[] {
   return readBlocks(body);
 }
 
-export function parameterOf(service: Block, id: number): ByteReader | undefined {
-  const found = readBlocks(service.body).find((parameter) => parameter.id === id);
-  return found && new ByteReader(found.body);
+/** Gives a reader for each parameter of a service, by its number. */
+export function parametersOf(service: Block | undefined): (id: number) => ByteReader | undefined {
+  const parameters = service ? readBlocks(service.body) : [];
+  return (id) => {
+    const found = parameters.find((parameter) => parameter.id === id);
+    return found && new ByteReader(found.body);
+  };
 }
 
 export function writeSenderTspec(writer: ByteWriter, tspec: Tspec): void {
@@ -73,7 +81,7 @@ export function readFlowspec(reader: ByteReader): Flowspec {
   }
   const tspec = readTokenBucket(service, 'bad-flowspec');
   if (service.id === SERVICE.controlledLoad) return { tspec, rspec: undefined };
-  const terms = parameterOf(service, PARAMETER.rspec);
+  const terms = parametersOf(service)(PARAMETER.rspec);
   const rspec = terms && { bytesPerSecond: terms.float32(), slackMicroseconds: terms.uint32() };
   if (rspec && isAmount(rspec.bytesPerSecond) && rspec.bytesPerSecond >= tspec.bytesPerSecond) {
     return { tspec, rspec };
@@ -81,7 +89,7 @@ export function readFlowspec(reader: ByteReader): Flowspec {
   throw new Objection(reasonFor('bad-flowspec'));
 }
 
-function tokenBucket(tspec: Tspec): Block {
+function tokenBucket(tspec: Tspec): Draft {
   return block(PARAMETER.tokenBucket, (writer) => {
     writer.float32(tspec.bytesPerSecond).float32(tspec.bucketBytes);
     writer.float32(tspec.peakBytesPerSecond);
@@ -90,7 +98,7 @@ function tokenBucket(tspec: Tspec): Block {
 }
 
 function readTokenBucket(service: Block | undefined, error: ErrorName): Tspec {
-  const reader = service && parameterOf(service, PARAMETER.tokenBucket);
+  const reader = parametersOf(service)(PARAMETER.tokenBucket);
   const tspec = reader && {
     bytesPerSecond: reader.float32(),
     bucketBytes: reader.float32(),

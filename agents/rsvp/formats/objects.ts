@@ -5,9 +5,9 @@ import { Undecodable } from '../../core/decoding.js';
 import { Objection, reasonFor } from '../errors.js';
 
 const VERSION = 1;
-const HEADER_BYTES = 8;
 const OBJECT_HEADER_BYTES = 4;
 const CHECKSUM_OFFSET = 2;
+const LENGTH_OFFSET = 6;
 
 /** Each class that we know, with its Class-Num and the one C-Type that we read. */
 const CLASSES = {
@@ -71,15 +71,13 @@ export function decodeRaw(bytes: Uint8Array): RawMessage {
 }
 
 export function encodeRaw({ typeCode, sendTtl, objects }: RawMessage): Uint8Array {
-  const body = new ByteWriter();
-  for (const each of objects) {
-    body.uint16(OBJECT_HEADER_BYTES + each.body.length);
-    body.uint8(each.classNumber).uint8(each.type).bytes(each.body);
-  }
   const writer = new ByteWriter().uint8(VERSION << 4).uint8(typeCode);
-  writer.uint16(0).uint8(sendTtl).uint8(0);
-  writer.uint16(HEADER_BYTES + body.length);
-  const bytes = writer.bytes(body.finish()).finish();
+  writer.uint16(0).uint8(sendTtl).uint8(0).uint16(0);
+  for (const { classNumber, type, body } of objects) {
+    writer.uint16(OBJECT_HEADER_BYTES + body.length);
+    writer.uint8(classNumber).uint8(type).bytes(body);
+  }
+  const bytes = writer.setUint16(LENGTH_OFFSET, writer.length).finish();
   // Zero would mean that there is no checksum.
   writeUint16(bytes, CHECKSUM_OFFSET, internetChecksum(bytes) || 0xffff);
   return bytes;
@@ -93,7 +91,8 @@ export function object(name: ClassName, write: (writer: ByteWriter) => void): Ra
 }
 
 export function isObject({ classNumber, type }: RawObject, name: ClassName): boolean {
-  return classNumber === CLASSES[name][0] && type === CLASSES[name][1];
+  const known = CLASSES[name];
+  return classNumber === known[0] && type === known[1];
 }
 
 /** Reads all of an object's body. */
