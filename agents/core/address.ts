@@ -60,6 +60,11 @@ export function prefixContains(prefix: Prefix, value: Address): boolean {
   return networkOf(value, prefix.length) === prefix.address;
 }
 
+/** As a signed number, a group's address is one that a Map can hash without allocating it. */
+export function mapKeyOf(value: Address): number {
+  return value | 0;
+}
+
 export function isMulticast(value: Address): boolean {
   return value >>> 28 === 0xe;
 }

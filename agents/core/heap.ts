@@ -1,6 +1,6 @@
 /** A binary heap. `peek` and `pop` give the item that comes before all others. */
 export class Heap<Item> {
-  private items: Item[] = [];
+  private readonly items: Item[] = [];
 
   constructor(private readonly comesBefore: (a: Item, b: Item) => boolean) {}
 
@@ -29,12 +29,6 @@ export class Heap<Item> {
     const last = this.items.pop();
     if (last !== undefined && this.items.length > 0) this.sinkFromTop(last);
     return first;
-  }
-
-  retain(isKept: (item: Item) => boolean): void {
-    const kept = this.items.filter(isKept);
-    this.items = [];
-    for (const item of kept) this.push(item);
   }
 
   private sinkFromTop(item: Item): void {

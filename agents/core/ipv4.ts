@@ -2,6 +2,7 @@ import type { Address } from './address.js';
 import { ByteReader, readUint16, writeUint16, writeUint32 } from './bytes.js';
 import { internetChecksum, storeChecksum } from './checksum.js';
 import { type Decoded, decoding, Undecodable } from './decoding.js';
+import { allocate } from './slab.js';
 
 export const IPV4_HEADER_BYTES = 20;
 export const ROUTER_ALERT_BYTES = 4;
@@ -93,7 +94,7 @@ export function decodeIpv4(bytes: Uint8Array): Decoded<Ipv4Packet> {
 
 export function encodeIpv4(packet: Ipv4Fields): Uint8Array {
   const headerBytes = IPV4_HEADER_BYTES + (packet.routerAlert ? ROUTER_ALERT_BYTES : 0);
-  const bytes = new Uint8Array(headerBytes + packet.payload.length);
+  const bytes = allocate(headerBytes + packet.payload.length);
   const flags =
     (packet.dontFragment ? DONT_FRAGMENT : 0) | (packet.moreFragments ? MORE_FRAGMENTS : 0);
   bytes[0] = 0x40 | (headerBytes / 4);
@@ -123,7 +124,8 @@ export function isFragment(packet: Uint8Array): boolean {
 export function withLowerTtl(packet: Uint8Array): Uint8Array | undefined {
   const ttl = packet[IPV4_OFFSET.ttl] ?? 0;
   if (ttl <= 1) return undefined;
-  const copy = new Uint8Array(packet);
+  const copy = allocate(packet.length);
+  copy.set(packet);
   copy[IPV4_OFFSET.ttl] = ttl - 1;
   // The TTL is the high byte of its word: the sum falls by 0x100, so its complement rises.
   const checksum = readUint16(copy, IPV4_OFFSET.checksum) + 0x100;

@@ -33,6 +33,9 @@ export interface Protocol<Settings = unknown> {
    */
   settings(names: LabNames): z.ZodType<Settings>;
 
+  /** How long its settings make an agent wait at the start, which time zero must allow for. */
+  startUpMs?(settings: Settings): number;
+
   /** Absent, like `describe`, for one that is not carried in IP. */
   readonly ipProtocol?: number;
   /** Every type that `describe` gives, such as `pim.hello`. */

@@ -1,6 +1,7 @@
 import type { Address } from './address.js';
 import { writeUint16 } from './bytes.js';
 import { internetChecksum } from './checksum.js';
+import { allocate } from './slab.js';
 
 export const UDP_PROTOCOL = 17;
 export const UDP_HEADER_BYTES = 8;
@@ -17,7 +18,7 @@ export interface UdpEndpoints extends Endpoints {
 }
 
 export function encodeUdp(endpoints: UdpEndpoints, payload: Uint8Array): Uint8Array {
-  const datagram = new Uint8Array(UDP_HEADER_BYTES + payload.length);
+  const datagram = allocate(UDP_HEADER_BYTES + payload.length);
   writeUint16(datagram, UDP_OFFSET.sourcePort, endpoints.sourcePort);
   writeUint16(datagram, UDP_OFFSET.destinationPort, endpoints.destinationPort);
   writeUint16(datagram, UDP_OFFSET.length, datagram.length);

@@ -61,9 +61,11 @@ export class Database {
   /** The LSAs of a type, or of one ID in it, that are not at MaxAge. */
   living(type: number, id?: Address): Lsa[] {
     const ids = this.types.get(type);
-    const chosen = id === undefined ? [...(ids?.values() ?? [])] : [ids?.get(id)];
-    const instances = chosen.flatMap((routers) => [...(routers?.values() ?? [])]);
-    return instances.filter(({ isFlushed }) => !isFlushed).map(({ lsa }) => lsa);
+    const found: Lsa[] = [];
+    for (const routers of id === undefined ? (ids?.values() ?? []) : [ids?.get(id)]) {
+      for (const { lsa, isFlushed } of routers?.values() ?? []) if (!isFlushed) found.push(lsa);
+    }
+    return found;
   }
 
   all(): Instance[] {

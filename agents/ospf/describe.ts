@@ -91,7 +91,7 @@ export function describeName({ type, id, advertisingRouter }: LsaName): JsonObje
 }
 
 function describeLsa({ header, body }: Lsa): JsonObject {
-  return { ...describeHeader(header), ...describeBody(body) };
+  return Object.assign(describeHeader(header), describeBody(body));
 }
 
 function describeMessage(message: OspfMessage): JsonObject {
@@ -122,10 +122,15 @@ function describeMessage(message: OspfMessage): JsonObject {
 }
 
 function describeHeader(header: LsaHeader): JsonObject {
-  const { options, age, sequence, checksum } = header;
+  const { type, id, advertisingRouter } = describeName(header);
+  const { options, multicast } = describeOptions(header.options);
+  const { age, sequence, checksum } = header;
   return {
-    ...describeName(header),
-    ...describeOptions(options),
+    type,
+    id,
+    advertisingRouter,
+    options,
+    multicast,
     age,
     sequence: sequence >>> 0,
     checksum,

@@ -18,6 +18,8 @@ export const ospf: Protocol<OspfSettings> = {
   routes: 'unicast',
   defaults: ospfDefaults,
   settings: () => ospfSettings,
+  startUpMs: ({ waitTimeMs, minLsIntervalMs, retransmitIntervalMs }) =>
+    waitTimeMs + 2 * (minLsIntervalMs + retransmitIntervalMs),
   ipProtocol: OSPF_PROTOCOL,
   messageTypes: Object.keys(OSPF_FIELDS),
   messageFields: OSPF_FIELDS,

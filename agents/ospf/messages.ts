@@ -82,7 +82,7 @@ export function decodeOspf(payload: Uint8Array): Decoded<OspfPacket> {
     const [routerId, areaId] = [header.uint32(), header.uint32()];
     const authenticationType = header.uint32() & 0xffff;
     // RFC 2328 D.4: the sum leaves out the password, and a packet with a digest has none.
-    const summed = Uint8Array.from(bytes).fill(0, OFFSET.authentication, HEADER_BYTES);
+    const summed = new Uint8Array(bytes).fill(0, OFFSET.authentication, HEADER_BYTES);
     if (authenticationType !== AUTHENTICATION.cryptographic && internetChecksum(summed) !== 0) {
       throw new Undecodable('bad-checksum', 'the OSPF checksum is wrong');
     }

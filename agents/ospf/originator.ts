@@ -8,7 +8,6 @@ import {
   createLsa,
   hasSameContents,
   INITIAL_SEQUENCE,
-  keyOf,
   LS_TYPE,
   type Lsa,
   type LsaBody,
@@ -23,21 +22,26 @@ export interface Advertisement {
 }
 
 export class Originator {
-  private readonly own = new Map<string, OwnLsa>();
+  /** By area and type, then by ID. None is forgotten, since its sequence numbers must go on. */
+  private readonly own = new Map<string, Map<Address, OwnLsa>>();
 
   constructor(private readonly router: Router) {}
 
   get isBehind(): boolean {
-    return [...this.own.values()].some(({ isBehind }) => isBehind);
+    return [...this.own.values()].some((ids) => [...ids.values()].some(({ isBehind }) => isBehind));
   }
 
   /** These are now all that the router says of one kind in the area. */
   advertise(area: Area, kind: LsaBody['kind'], wanted: readonly Advertisement[]): void {
+    const bodies = new Map(wanted.map(({ id, body }) => [id, body]));
+    const ids = new Set([...this.ofType(area, LS_TYPE[kind]).keys(), ...bodies.keys()]);
+    for (const id of ids) this.advertiseOne(area, kind, id, bodies.get(id));
+  }
+
+  /** With no body, it is withdrawn. */
+  advertiseOne(area: Area, kind: LsaBody['kind'], id: Address, body: LsaBody | undefined): void {
     const type = LS_TYPE[kind];
-    const bodies = new Map(wanted.map(({ id, body }) => [this.ownLsa(area, type, id), body]));
-    for (const own of this.own.values()) {
-      if (own.area === area && own.name.type === type) own.want(bodies.get(own));
-    }
+    if (body || this.ofType(area, type).has(id)) this.ownLsa(area, type, id).want(body);
   }
 
   /** A neighbour has sent a newer instance. It may be from this router's last life. */
@@ -50,12 +54,18 @@ export class Originator {
     else if (isOwnNetwork && !isFlushed) flush(router, area, lsa);
   }
 
+  private ofType(area: Area, type: number): Map<Address, OwnLsa> {
+    const key = `${area.id} ${type}`;
+    const ids = this.own.get(key) ?? new Map<Address, OwnLsa>();
+    this.own.set(key, ids);
+    return ids;
+  }
+
   private ownLsa(area: Area, type: number, id: Address): OwnLsa {
-    const name = { type, id, advertisingRouter: this.router.id };
-    const key = `${area.id} ${keyOf(name)}`;
-    const own =
-      this.own.get(key) ?? new OwnLsa(this.router, area, name, () => this.own.delete(key));
-    this.own.set(key, own);
+    const { router } = this;
+    const ids = this.ofType(area, type);
+    const own = ids.get(id) ?? new OwnLsa(router, area, { type, id, advertisingRouter: router.id });
+    ids.set(id, own);
     return own;
   }
 }
@@ -64,14 +74,15 @@ class OwnLsa {
   /** The database does not yet hold what is wanted. */
   isBehind = false;
   private body: LsaBody | undefined;
+  /** The highest that has been here. A neighbour may still hold it when this router does not. */
+  private sequence = INITIAL_SEQUENCE - 1;
   private readonly holdTimer: Timer;
   private readonly refreshTimer: Timer;
 
   constructor(
     private readonly router: Router,
-    readonly area: Area,
-    readonly name: LsaName,
-    private readonly forget: () => void,
+    private readonly area: Area,
+    private readonly name: LsaName,
   ) {
     this.holdTimer = router.timer('MinLSInterval', () => this.review());
     this.refreshTimer = router.timer('LSRefreshTime', () => this.review());
@@ -80,28 +91,29 @@ class OwnLsa {
   }
 
   want(body: LsaBody | undefined): void {
+    if (JSON.stringify(body) === JSON.stringify(this.body)) return;
     this.body = body;
     this.review();
   }
 
   review(): void {
-    const held = this.router.databaseFor(this.area, this.name.type).find(this.name);
+    const { router, name, body } = this;
+    const held = router.databaseFor(this.area, name.type).find(name);
+    if (held) this.sequence = Math.max(this.sequence, held.lsa.header.sequence);
+    // RFC 2328 12.1.6: the last sequence number must leave the database before the first is used.
+    else if (this.sequence === MAX_SEQUENCE) this.sequence = INITIAL_SEQUENCE - 1;
     const living = held?.isFlushed ? undefined : held;
-    const next = this.body && this.instanceAfter(held, this.body);
+    const next =
+      body && createLsa({ ...name, options: router.options, sequence: this.sequence + 1 }, body);
     this.isBehind = next ? !this.isCurrent(living, next) : living !== undefined;
-    if (this.holdTimer.running) return;
-    if (!this.isBehind) {
-      if (!next) this.forget();
-    } else if (next && held?.header.sequence !== MAX_SEQUENCE) {
+    if (!this.isBehind || this.holdTimer.running) return;
+    if (next && this.sequence < MAX_SEQUENCE) {
       this.originate(next);
-    } else {
-      // RFC 2328 12.1.6: the last sequence number must leave the database before the first is used.
-      if (living) this.withdraw(living.lsa);
-      this.isBehind = next !== undefined;
-      this.holdTimer.start(
-        this.router.settings.minLsArrivalMs + this.router.settings.spfDelayMs + 1,
-      );
+      return;
     }
+    if (living) this.withdraw(living.lsa);
+    this.isBehind = next !== undefined;
+    this.holdTimer.start(router.settings.minLsArrivalMs + router.settings.spfDelayMs + 1);
   }
 
   private isCurrent(living: Instance | undefined, next: Lsa): boolean {
@@ -110,14 +122,10 @@ class OwnLsa {
     );
   }
 
-  private instanceAfter(held: Instance | undefined, body: LsaBody): Lsa {
-    const sequence = held ? held.lsa.header.sequence + 1 : INITIAL_SEQUENCE;
-    return createLsa({ ...this.name, options: this.router.options, sequence }, body);
-  }
-
   private originate(lsa: Lsa): void {
     const { router, area } = this;
     this.isBehind = false;
+    this.sequence = lsa.header.sequence;
     this.holdTimer.start(router.settings.minLsIntervalMs);
     this.refreshTimer.start(router.settings.refreshTimeMs);
     router.ports.events.emit({ type: 'originated', area: area.id, lsa: describeName(this.name) });

@@ -1,5 +1,5 @@
 /** The first stage of RFC 2328 16.1: Dijkstra's algorithm over an area, with next hops (16.1.1). */
-import type { Address } from '../core/address.js';
+import { type Address, prefixContains } from '../core/address.js';
 import { Heap } from '../core/heap.js';
 import { LINK_TYPE } from './formats/lsa.js';
 import { compareVertices, type Edge, type Graph, type Vertex } from './graph.js';
@@ -36,7 +36,8 @@ export function shortestPaths(graph: Graph, area: Area, rootId: Address): Map<Ve
       const cost = near.cost + (edge.link?.metric ?? 0);
       const known = best.get(edge.to);
       if (tree.has(edge.to) || (known && cost > known.cost)) continue;
-      const nextHops = near.vertex === root ? firstHops(area, edge) : inherit(near.nextHops, edge);
+      const hops = near.vertex === root ? firstHops(area, edge) : inherit(near.nextHops, edge);
+      const nextHops = hops.filter(isOnLink);
       if (nextHops.length === 0) continue;
       if (cost === known?.cost) {
         known.nextHops = union(known.nextHops, nextHops);
@@ -63,6 +64,14 @@ function firstHops(area: Area, { link, to }: Edge): NextHop[] {
   }
   const neighbours = iface.fullNeighbours.filter(({ routerId }) => routerId === to.id);
   return neighbours.map(({ address }) => ({ iface, address }));
+}
+
+/** Unnumbered links are left out, and a kernel takes no gateway from beyond a link's subnet. */
+function isOnLink({ iface, address }: NextHop): boolean {
+  return (
+    address === undefined ||
+    (address !== iface.link.address && prefixContains(iface.subnet, address))
+  );
 }
 
 function inherit(nextHops: readonly NextHop[], { linksBack }: Edge): readonly NextHop[] {

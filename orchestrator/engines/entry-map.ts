@@ -1,22 +1,22 @@
-import type { Address } from '../../agents/core/address.js';
+import { type Address, mapKeyOf } from '../../agents/core/address.js';
 
 /** A map keyed by source and group, with no key to build on the path of every packet. */
 export class EntryMap<Value> {
   private readonly groups = new Map<Address, Map<Address, Value>>();
 
   get(source: Address, group: Address): Value | undefined {
-    return this.groups.get(group)?.get(source);
+    return this.groups.get(mapKeyOf(group))?.get(source);
   }
 
   set(source: Address, group: Address, value: Value): void {
-    const sources = this.groups.get(group) ?? new Map<Address, Value>();
-    this.groups.set(group, sources.set(source, value));
+    const sources = this.groups.get(mapKeyOf(group)) ?? new Map<Address, Value>();
+    this.groups.set(mapKeyOf(group), sources.set(source, value));
   }
 
   delete(source: Address, group: Address): void {
-    const sources = this.groups.get(group);
+    const sources = this.groups.get(mapKeyOf(group));
     sources?.delete(source);
-    if (sources?.size === 0) this.groups.delete(group);
+    if (sources?.size === 0) this.groups.delete(mapKeyOf(group));
   }
 
   clear(): void {

@@ -1,4 +1,4 @@
-import { type Address, prefixContains, subnetOf } from '../../agents/core/address.js';
+import { type Address, subnetOf } from '../../agents/core/address.js';
 import type { LearntRoute, NetworkInterface, UnicastRoute } from '../../agents/core/ports.js';
 import { PrefixMap } from '../../agents/core/prefix-map.js';
 import type { RouteTable } from './engine.js';
@@ -7,10 +7,13 @@ type Attachment = Pick<NetworkInterface, 'index' | 'address' | 'prefixLength' | 
 
 /** A router's learnt routes in memory, behind those to its own subnets. It acts as Linux does. */
 export class MemoryRouteTable implements RouteTable {
+  private readonly subnets = new PrefixMap<Attachment>();
   private routes = new PrefixMap<LearntRoute>();
 
   /** They are kept current. */
-  constructor(private readonly interfaces: readonly Attachment[]) {}
+  constructor(private readonly interfaces: readonly Attachment[]) {
+    for (const own of interfaces) this.subnets.set(subnetOf(own), own);
+  }
 
   install(routes: readonly LearntRoute[]): void {
     this.routes = new PrefixMap();
@@ -29,12 +32,10 @@ export class MemoryRouteTable implements RouteTable {
   }
 
   lookup(destination: Address): UnicastRoute | undefined {
-    for (const own of this.interfaces) {
-      if (!prefixContains(subnetOf(own), destination) || !own.up) continue;
-      return own.address === destination
-        ? undefined
-        : { interfaceIndex: own.index, metric: own.cost };
-    }
-    return this.routes.match(destination);
+    const own = this.subnets.match(destination);
+    if (!own?.up) return this.routes.match(destination);
+    return own.address === destination
+      ? undefined
+      : { interfaceIndex: own.index, metric: own.cost };
   }
 }

@@ -1,14 +1,13 @@
-import { Heap } from '../../agents/core/heap.js';
 import type { Clock, Timer } from '../../agents/core/ports.js';
+import { Agenda } from './agenda.js';
 
 export interface Appointment {
   readonly dueMs: number;
-  readonly order: number;
   /** Absent once it has run or been cancelled. */
   run: (() => void) | undefined;
 }
 
-/** Cancelled appointments stay in the heap until they are this many, and half of it. */
+/** Cancelled appointments stay in the agenda until they are this many, and half of it. */
 const MIN_CANCELLED_TO_SWEEP = 1024;
 
 /**
@@ -16,17 +15,14 @@ const MIN_CANCELLED_TO_SWEEP = 1024;
  * Whoever owns the queue moves time: a real clock, or a jump to the next appointment.
  */
 export class TimerQueue implements Clock {
-  private readonly heap = new Heap<Appointment>(
-    (a, b) => a.dueMs < b.dueMs || (a.dueMs === b.dueMs && a.order < b.order),
-  );
-  private scheduled = 0;
+  private readonly agenda = new Agenda<Appointment>();
   private cancelled = 0;
 
   constructor(readonly nowMs: () => number) {}
 
   at(dueMs: number, run: () => void): Appointment {
-    const appointment = { dueMs, order: this.scheduled++, run };
-    this.heap.push(appointment);
+    const appointment = { dueMs, run };
+    this.agenda.add(dueMs, appointment);
     return appointment;
   }
 
@@ -34,8 +30,8 @@ export class TimerQueue implements Clock {
     if (!appointment.run) return;
     appointment.run = undefined;
     this.cancelled++;
-    if (this.cancelled >= MIN_CANCELLED_TO_SWEEP && this.cancelled * 2 > this.heap.size) {
-      this.heap.retain((kept) => kept.run !== undefined);
+    if (this.cancelled >= MIN_CANCELLED_TO_SWEEP && this.cancelled * 2 > this.agenda.size) {
+      this.agenda.retain((kept) => kept.run !== undefined);
       this.cancelled = 0;
     }
   }
@@ -46,9 +42,9 @@ export class TimerQueue implements Clock {
 
   /** Infinity when nothing is scheduled. */
   nextDueMs(): number {
-    for (let next = this.heap.peek(); next; next = this.heap.peek()) {
+    for (let next = this.agenda.peek(); next; next = this.agenda.peek()) {
       if (next.run) return next.dueMs;
-      this.heap.pop();
+      this.agenda.take();
       this.cancelled--;
     }
     return Number.POSITIVE_INFINITY;
@@ -56,7 +52,7 @@ export class TimerQueue implements Clock {
 
   /** Runs the appointment that `nextDueMs` has just named. */
   runNext(): void {
-    const next = this.heap.pop();
+    const next = this.agenda.take();
     const run = next?.run;
     if (!run) return;
     next.run = undefined;

@@ -1,4 +1,5 @@
 import { formatTime } from '../../agents/core/units.js';
+import { PROTOCOLS } from '../../agents/registry.js';
 import type { Engine } from '../engines/engine.js';
 import { itemAt, type Plan, type PlannedInterface, type PlannedNode } from '../lab/plan.js';
 import type { AgentHost } from './agent-host.js';
@@ -18,6 +19,7 @@ export async function runUntilReady(
   engine: Engine,
   signal: AbortSignal,
 ): Promise<string[]> {
+  const patienceMs = PATIENCE_MS + longestStartUpMs(plan);
   const startMs = engine.timers.nowMs();
   // The first messages of agents that have no neighbours to find must arrive too.
   let pauseMs = 1 + longestDelayMs(plan);
@@ -26,13 +28,18 @@ export async function runUntilReady(
     const unready = [...nodes.values()].flatMap((node) => node.whatIsMissing());
     const waitedMs = engine.timers.nowMs() - startMs;
     if (unready.length === 0 || signal.aborted) return [];
-    if (waitedMs >= PATIENCE_MS) {
-      return unready.map(
-        (line) => `the lab began after ${formatTime(PATIENCE_MS)}, though ${line}`,
-      );
+    if (waitedMs >= patienceMs) {
+      return unready.map((line) => `the lab began after ${formatTime(patienceMs)}, though ${line}`);
     }
     pauseMs = Math.min(Math.ceil(waitedMs / 10), MAX_POLL_INTERVAL_MS);
   }
+}
+
+function longestStartUpMs({ nodes }: Plan): number {
+  const waits = nodes
+    .flatMap(({ protocols }) => protocols)
+    .map(({ key, settings }) => PROTOCOLS.find((each) => each.key === key)?.startUpMs?.(settings));
+  return waits.reduce((longest: number, waitMs = 0) => Math.max(longest, waitMs), 0);
 }
 
 function longestDelayMs(plan: Plan): number {

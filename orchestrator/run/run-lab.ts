@@ -8,6 +8,7 @@ import type { LabContainers } from '../containers/lab-containers.js';
 import type { Engine, EngineName, EngineSetup, ForwardingName } from '../engines/engine.js';
 import { NetworkState } from '../engines/network-state.js';
 import { dvmrpWarnings } from '../lab/dvmrp-limits.js';
+import { ospfWarnings } from '../lab/ospf-warnings.js';
 import type { Plan } from '../lab/plan.js';
 import { junitXml } from '../report/junit.js';
 import type { RunResult } from '../report/result.js';
@@ -171,6 +172,7 @@ async function judgeAndStore(run: Run, played: Played, stopwatch: Stopwatch): Pr
       ...unsent,
       ...uncheckedFailures(plan, execs),
       ...dvmrpWarnings(plan),
+      ...ospfWarnings(plan),
     ],
     messages: judged.messages,
     controlBytes: judged.controlBytes,

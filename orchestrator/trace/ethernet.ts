@@ -6,12 +6,13 @@ export const ETHERNET_HEADER_BYTES = 14;
 export const ETHERNET_OFFSET = { destination: 0, source: 6, type: 12 } as const;
 export const ETHERTYPE_IPV4 = 0x0800;
 
+/** `frame` is where to write it, and must be of just the right length. */
 export function encodeEthernet(
   destinationMac: number,
   sourceMac: number,
   packet: Uint8Array,
+  frame: Uint8Array = new Uint8Array(ETHERNET_HEADER_BYTES + packet.length),
 ): Uint8Array {
-  const frame = new Uint8Array(ETHERNET_HEADER_BYTES + packet.length);
   writeMac(frame, ETHERNET_OFFSET.destination, destinationMac);
   writeMac(frame, ETHERNET_OFFSET.source, sourceMac);
   writeUint16(frame, ETHERNET_OFFSET.type, ETHERTYPE_IPV4);

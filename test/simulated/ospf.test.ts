@@ -211,3 +211,30 @@ it('routes across an ATM cloud', async () => {
   const { failures, result } = await simulate(lab);
   expect([...failures, ...result.warnings]).toEqual([]);
 });
+
+it('takes up the sequence numbers of an LSA that a neighbour could not yet flush', async () => {
+  const lab = chainLab({ protocols: { mospf: {} }, send: { rate: '5pps', for: '30s' } });
+  lab.nodes.silent = 'router';
+  lab.links.push(['r1', 'silent']);
+  lab.timeline.push(
+    { at: '10s', crash: 'silent' },
+    { at: '11s', leave: { host: 'rx', group: GROUP } },
+    { at: '16s', join: { host: 'rx', group: GROUP } },
+  );
+  lab.expect = [{ delivery: { flow: 'video', host: 'rx', during: ['17s', '30s'] } }];
+  expect((await simulate(lab)).failures).toEqual([]);
+});
+
+it.for([
+  [['nodes.r3.mospf=false'], ['lan carries no multicast while r3, which lacks MOSPF']],
+  [
+    ['r1', 'r2', 'r3'].map((name) => `nodes.${name}.ospf.priority=0`),
+    ["every router on lan has OSPF's priority 0"],
+  ],
+  [['r1', 'r2', 'r3'].map((name) => `nodes.${name}.ospf=false`), ['no router on lan runs OSPF']],
+  [['protocols.ospf.hello-interval=40s', 'protocols.ospf.dead-interval=160s'], []],
+])('with %j, warns of %j', async ([set, warnings]) => {
+  const lab = { ...example('ospf/designated-router'), duration: '1s', timeline: [], expect: [] };
+  const { result } = await simulate(lab, { set });
+  expect(result.warnings).toEqual(warnings.map((words) => expect.stringContaining(words)));
+});

@@ -87,7 +87,9 @@ export function hasSameContents(a: Lsa, b: Lsa): boolean {
 }
 
 export function withAge(lsa: Lsa, age: number): Lsa {
-  return { ...lsa, header: { ...lsa.header, age: Math.min(age, MAX_AGE) } };
+  const { header, body, bytes } = lsa;
+  if (age === header.age && age <= MAX_AGE) return lsa;
+  return { header: { ...header, age: Math.min(age, MAX_AGE) }, body, bytes };
 }
 
 export function readLsaHeader(reader: ByteReader): LsaHeader {
@@ -120,7 +122,7 @@ export function readLsa(bytes: Uint8Array): Lsa {
     header.type,
     new ByteReader(reader.bytes(header.length - LSA_HEADER_BYTES)),
   );
-  return { header, body, bytes: Uint8Array.from(bytes.subarray(0, header.length)) };
+  return { header, body, bytes: new Uint8Array(bytes.subarray(0, header.length)) };
 }
 
 export function writeLsa(writer: ByteWriter, { header, bytes }: Lsa): void {

@@ -118,6 +118,10 @@ export class CellQueue implements SimQueue<SimPdu> {
   private readonly untagged = new DropTailQueue<SimPdu>();
   private readonly tagged = new DropTailQueue<SimPdu>();
 
+  get isEmpty(): boolean {
+    return this.untagged.isEmpty && this.tagged.isEmpty;
+  }
+
   add(pdu: SimPdu, limit: number): void {
     (pdu.isTagged ? this.tagged : this.untagged).add(pdu, limit);
   }

@@ -1,3 +1,4 @@
+import { type Address, mapKeyOf } from '../../../agents/core/address.js';
 import { readUint16, readUint32 } from '../../../agents/core/bytes.js';
 import {
   headerLength,
@@ -10,6 +11,8 @@ import type { ClassTable } from '../engine.js';
 
 /** Rounding must not fail a flow that sends at exactly its rate. */
 const TOKEN_TOLERANCE = 1e-3;
+
+const NONE: readonly SimClass[] = [];
 
 /** It starts full. */
 export class TokenBucket {
@@ -53,43 +56,62 @@ export class SimClass {
 
 /** The classes of one node. */
 export class SimClasses implements ClassTable {
-  private readonly byInterface: readonly Map<number, SimClass>[];
+  private readonly byId = new Map<number, SimClass>();
+  /** For each interface, by the destination that they select. The oldest comes first. */
+  private readonly byDestination: readonly Map<Address, SimClass[]>[];
 
   constructor(interfaceCount: number) {
-    this.byInterface = Array.from({ length: interfaceCount }, () => new Map());
+    this.byDestination = Array.from({ length: interfaceCount }, () => new Map());
   }
 
-  set(id: number, trafficClass: TrafficClass): void {
-    const classes = this.byInterface[trafficClass.interfaceIndex];
-    const known = classes?.get(id);
-    if (known) known.definition = trafficClass;
-    else classes?.set(id, new SimClass(trafficClass));
+  set(id: number, definition: TrafficClass): void {
+    const known = this.byId.get(id);
+    const { destination } = definition.classifier;
+    if (known?.definition.classifier.destination === destination) {
+      known.definition = definition;
+      return;
+    }
+    this.remove(id);
+    const added = new SimClass(definition);
+    const classes = this.byDestination[definition.interfaceIndex];
+    classes?.set(mapKeyOf(destination), [...(classes.get(mapKeyOf(destination)) ?? []), added]);
+    this.byId.set(id, added);
   }
 
   remove(id: number): void {
-    for (const classes of this.byInterface) classes.delete(id);
+    const known = this.byId.get(id);
+    if (!known) return;
+    this.byId.delete(id);
+    const classes = this.byDestination[known.definition.interfaceIndex];
+    const key = mapKeyOf(known.definition.classifier.destination);
+    const others = classes?.get(key)?.filter((each) => each !== known) ?? [];
+    if (others.length > 0) classes?.set(key, others);
+    else classes?.delete(key);
   }
 
   readRates(interfaceIndex: number): number[] {
-    return [...this.on(interfaceIndex)].map(({ definition }) => definition.bytesPerSecond);
+    const classes = [...(this.byDestination[interfaceIndex]?.values() ?? [])].flat();
+    return classes.map(({ definition }) => definition.bytesPerSecond);
   }
 
   /** Whether the packet is of a class on any interface, within its rate or not. */
   classifies(packet: Uint8Array): boolean {
-    for (const classes of this.byInterface) {
-      for (const { definition } of classes.values()) {
-        if (matches(definition.classifier, packet)) return true;
-      }
-    }
-    return false;
+    return this.byDestination.some((_, index) =>
+      this.candidates(index, packet).some(({ definition }) =>
+        matches(definition.classifier, packet),
+      ),
+    );
   }
 
   clear(): void {
-    for (const classes of this.byInterface) classes.clear();
+    this.byId.clear();
+    for (const classes of this.byDestination) classes.clear();
   }
 
-  on(interfaceIndex: number): Iterable<SimClass> {
-    return this.byInterface[interfaceIndex]?.values() ?? [];
+  /** The classes that select the packet's destination. */
+  candidates(interfaceIndex: number, packet: Uint8Array): readonly SimClass[] {
+    const key = mapKeyOf(readUint32(packet, IPV4_OFFSET.destination));
+    return this.byDestination[interfaceIndex]?.get(key) ?? NONE;
   }
 }
 
@@ -97,14 +119,18 @@ export function matches(
   { destination, protocol, port, senders }: Classifier,
   packet: Uint8Array,
 ): boolean {
+  if (senders && !isFromAny(senders, packet)) return false;
   if (readUint32(packet, IPV4_OFFSET.destination) !== destination) return false;
   if (packet[IPV4_OFFSET.protocol] !== protocol) return false;
   if (headerLength(packet) !== IPV4_HEADER_BYTES || isFragment(packet)) return false;
-  if (port !== 0 && readUint16(packet, IPV4_OFFSET.destinationPort) !== port) return false;
+  return port === 0 || readUint16(packet, IPV4_OFFSET.destinationPort) === port;
+}
+
+function isFromAny(senders: NonNullable<Classifier['senders']>, packet: Uint8Array): boolean {
   const source = readUint32(packet, IPV4_OFFSET.source);
-  const sourcePort = readUint16(packet, IPV4_OFFSET.sourcePort);
-  return (
-    senders?.some((sender) => sender.address === source && [0, sourcePort].includes(sender.port)) ??
-    true
-  );
+  for (const { address, port } of senders) {
+    if (address !== source) continue;
+    if (port === 0 || port === readUint16(packet, IPV4_OFFSET.sourcePort)) return true;
+  }
+  return false;
 }

@@ -119,7 +119,7 @@ export class SimEngine implements Engine, Medium {
       }
       const queue = node.hasClasses
         ? new ClassQueue(
-            () => classes.on(end.index),
+            (packet) => classes.candidates(end.index, packet),
             (packet) => diffServ.levelOf(packet),
           )
         : new DropTailQueue();

@@ -17,7 +17,8 @@ export abstract class SimLine<Item> {
   protected readonly position: number;
   protected readonly others: readonly PlannedInterface[];
   private readonly random: Random;
-  private isBusy = false;
+  private freeAtMs = 0;
+  private isAwaited = false;
 
   constructor(
     protected readonly end: PlannedInterface,
@@ -36,12 +37,16 @@ export abstract class SimLine<Item> {
   send(item: Item): void {
     if (!this.link.up) return;
     const { bitsPerSecond, queuePackets } = this.values;
+    const { nowMs } = this.medium.time;
     if (bitsPerSecond === undefined) {
       this.transmit(item);
-      return;
+    } else if (!this.isAwaited && this.freeAtMs <= nowMs) {
+      this.queue.pass?.(item, nowMs);
+      this.transmit(item);
+    } else {
+      this.queue.add(item, queuePackets, nowMs);
+      if (!this.isAwaited) this.sendWaiting();
     }
-    this.queue.add(item, queuePackets, this.medium.time.nowMs);
-    if (!this.isBusy) this.sendWaiting();
   }
 
   discardQueue(): void {
@@ -70,17 +75,19 @@ export abstract class SimLine<Item> {
         if (this.link.up) this.deliver(receiver, item);
       });
     }
-    if (sendingMs === 0) return;
-    this.isBusy = true;
-    medium.time.after(sendingMs, () => this.sendWaiting());
+    this.freeAtMs = medium.time.nowMs + sendingMs;
   }
 
+  /** A line that nothing waits for needs no event at the end of a packet. */
   private sendWaiting(): void {
-    this.isBusy = false;
-    while (!this.isBusy) {
-      const next = this.queue.take();
-      if (!next) return;
-      this.transmit(next);
+    const { queue, medium } = this;
+    while (!queue.isEmpty && this.freeAtMs <= medium.time.nowMs) {
+      const next = queue.take();
+      if (next) this.transmit(next);
     }
+    this.isAwaited = !queue.isEmpty;
+    if (this.isAwaited) medium.time.at(this.freeAtMs, this.resume);
   }
+
+  private readonly resume = (): void => this.sendWaiting();
 }

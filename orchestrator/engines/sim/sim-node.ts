@@ -59,7 +59,9 @@ export class SimNode implements NodeDevice {
     const port = itemAt(this.ports, interfaceIndex);
     const passed = this.diffServ.pass(packet, interfaceIndex);
     if (!passed) return;
-    for (const piece of fragment(passed, port.link.mtu)) port.send({ packet: piece, nextHop });
+    const { mtu } = port.link;
+    if (passed.length <= mtu) port.send({ packet: passed, nextHop });
+    else for (const piece of fragment(passed, mtu)) port.send({ packet: piece, nextHop });
   }
 
   /** Sends a packet from one of this host's sockets. Its own members of a group get it too. */

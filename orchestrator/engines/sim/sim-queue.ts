@@ -1,8 +1,8 @@
 import type { Address } from '../../../agents/core/address.js';
 import { MAX_LEVELS } from '../../../agents/core/diffserv.js';
-import { Heap } from '../../../agents/core/heap.js';
 import { IPV4_OFFSET } from '../../../agents/core/ipv4.js';
 import { CONTROL_TOS } from '../../../agents/core/traffic-control.js';
+import { Agenda } from '../agenda.js';
 import { classQueuePackets } from '../class-queue.js';
 import type { SimClass } from './sim-classes.js';
 
@@ -13,26 +13,33 @@ export interface Waiting {
 
 /** Where packets wait for a line. */
 export interface SimQueue<Item> {
+  readonly isEmpty: boolean;
   /** Loses the packet if there is no room. `limit` is the link's `queue`. */
   add(item: Item, limit: number, nowMs: number): void;
   take(): Item | undefined;
+  /** The same as to add it to an empty queue and take it, for a queue that keeps accounts. */
+  pass?(item: Item, nowMs: number): void;
 }
 
 export class DropTailQueue<Item = Waiting> implements SimQueue<Item> {
   private readonly items: Item[] = [];
+
+  get isEmpty(): boolean {
+    return this.items.length === 0;
+  }
 
   add(item: Item, limit: number): void {
     if (this.items.length < limit) this.items.push(item);
   }
 
   take(): Item | undefined {
-    return this.items.shift();
+    return this.isEmpty ? undefined : this.items.shift();
   }
 }
 
-interface Reserved extends Waiting {
+interface Reserved {
+  readonly waiting: Waiting;
   readonly owner: SimClass;
-  readonly deadlineMs: number;
 }
 
 /**
@@ -42,33 +49,45 @@ interface Reserved extends Waiting {
  */
 export class ClassQueue implements SimQueue<Waiting> {
   private readonly control = new DropTailQueue();
-  private readonly reserved = new Heap<Reserved>((a, b) => a.deadlineMs < b.deadlineMs);
+  private readonly reserved = new Agenda<Reserved>();
   /** Best effort, and then each level. */
   private readonly others = Array.from({ length: MAX_LEVELS + 1 }, () => new DropTailQueue());
 
   constructor(
-    private readonly classes: () => Iterable<SimClass>,
+    private readonly classesFor: (packet: Uint8Array) => readonly SimClass[],
     private readonly levelOf: (packet: Uint8Array) => number,
   ) {}
 
+  get isEmpty(): boolean {
+    return this.reserved.size === 0 && this.control.isEmpty && this.others.every(isEmpty);
+  }
+
   add(waiting: Waiting, limit: number, nowMs: number): void {
     const { packet } = waiting;
-    if ((packet[IPV4_OFFSET.tos] ?? 0) >= CONTROL_TOS) {
+    if (isControl(packet)) {
       this.control.add(waiting, limit);
       return;
     }
-    for (const owner of this.classes()) {
-      if (!owner.admits(packet, nowMs)) continue;
-      if (owner.waiting >= classQueuePackets(owner.definition.policer)) return;
+    const owner = this.admit(packet, nowMs);
+    if (!owner) {
+      this.others[this.levelOf(packet)]?.add(waiting, limit);
+    } else if (owner.waiting < classQueuePackets(owner.definition.policer)) {
       owner.waiting++;
-      this.reserved.push({ ...waiting, owner, deadlineMs: owner.nextDeadlineMs(packet, nowMs) });
-      return;
+      this.reserved.add(owner.nextDeadlineMs(packet, nowMs), { waiting, owner });
     }
-    this.others[this.levelOf(packet)]?.add(waiting, limit);
+  }
+
+  pass({ packet }: Waiting, nowMs: number): void {
+    if (!isControl(packet)) this.admit(packet, nowMs)?.nextDeadlineMs(packet, nowMs);
   }
 
   take(): Waiting | undefined {
     return this.control.take() ?? this.takeReserved() ?? this.takeOther();
+  }
+
+  private admit(packet: Uint8Array, nowMs: number): SimClass | undefined {
+    for (const owner of this.classesFor(packet)) if (owner.admits(packet, nowMs)) return owner;
+    return undefined;
   }
 
   private takeOther(): Waiting | undefined {
@@ -80,8 +99,16 @@ export class ClassQueue implements SimQueue<Waiting> {
   }
 
   private takeReserved(): Waiting | undefined {
-    const next = this.reserved.pop();
+    const next = this.reserved.take();
     if (next) next.owner.waiting--;
-    return next;
+    return next?.waiting;
   }
+}
+
+function isEmpty(queue: DropTailQueue): boolean {
+  return queue.isEmpty;
+}
+
+export function isControl(packet: Uint8Array): boolean {
+  return (packet[IPV4_OFFSET.tos] ?? 0) >= CONTROL_TOS;
 }

@@ -1,8 +1,6 @@
-import { IPV4_OFFSET } from '../../../agents/core/ipv4.js';
-import { CONTROL_TOS } from '../../../agents/core/traffic-control.js';
 import type { PlannedService } from '../../lab/plan.js';
 import type { SimClasses } from './sim-classes.js';
-import { DropTailQueue } from './sim-queue.js';
+import { DropTailQueue, isControl } from './sim-queue.js';
 import type { VirtualTime } from './virtual-time.js';
 
 type Priority = keyof PlannedService['queuePackets'];
@@ -55,7 +53,7 @@ export class SimService {
   }
 
   private priorityOf(packet: Uint8Array): Priority {
-    if ((packet[IPV4_OFFSET.tos] ?? 0) >= CONTROL_TOS) return 'control';
+    if (isControl(packet)) return 'control';
     return this.classes.classifies(packet) ? 'reserved' : 'bestEffort';
   }
 }

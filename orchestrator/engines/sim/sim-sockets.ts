@@ -1,6 +1,13 @@
 import { type Address, isMulticast } from '../../../agents/core/address.js';
+import { readUint32 } from '../../../agents/core/bytes.js';
 import { Reassembler } from '../../../agents/core/fragments.js';
-import { decodeIpv4, encodeIpv4 } from '../../../agents/core/ipv4.js';
+import {
+  decodeIpv4,
+  encodeIpv4,
+  headerLength,
+  IPV4_OFFSET,
+  isFragment,
+} from '../../../agents/core/ipv4.js';
 import { Memberships } from '../../../agents/core/memberships.js';
 import { type SourceFilter, wantsSource } from '../../../agents/core/source-filter.js';
 import { encodeUdp, UDP_HEADER_BYTES, UDP_PROTOCOL } from '../../../agents/core/udp.js';
@@ -54,12 +61,19 @@ export class SimSockets implements HostSockets {
     interfaceIndex: number,
     nowMs: number,
   ): Uint8Array | undefined {
-    const decoded = decodeIpv4(bytes);
-    if (!decoded.ok || decoded.value.protocol !== UDP_PROTOCOL) return undefined;
-    const { source, destination } = decoded.value;
+    if (bytes[IPV4_OFFSET.protocol] !== UDP_PROTOCOL) return undefined;
     const { memberships, reassembler } = itemAt(this.layers, host);
-    const filter = memberships.get(interfaceIndex, destination);
-    if (isMulticast(destination) && !wantsSource(filter, source)) return undefined;
-    return reassembler.add(decoded.value, nowMs)?.payload.subarray(UDP_HEADER_BYTES);
+    const destination = readUint32(bytes, IPV4_OFFSET.destination);
+    const source = readUint32(bytes, IPV4_OFFSET.source);
+    if (
+      isMulticast(destination) &&
+      !wantsSource(memberships.get(interfaceIndex, destination), source)
+    ) {
+      return undefined;
+    }
+    if (!isFragment(bytes)) return bytes.subarray(headerLength(bytes) + UDP_HEADER_BYTES);
+    const piece = decodeIpv4(bytes);
+    const whole = piece.ok ? reassembler.add(piece.value, nowMs) : undefined;
+    return whole?.payload.subarray(UDP_HEADER_BYTES);
   }
 }

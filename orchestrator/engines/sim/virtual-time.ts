@@ -1,4 +1,5 @@
 import { setImmediate } from 'node:timers/promises';
+import { Agenda } from '../agenda.js';
 import { TimerQueue } from '../timer-queue.js';
 
 /** How often the real event loop gets a turn, to see Ctrl-C and to draw progress. */
@@ -12,12 +13,18 @@ export class VirtualTime {
   readonly timers = new TimerQueue(() => this.nowMs);
   nowMs = 0;
   private arrivals: (() => void)[] = [];
+  /** Apart from the timers, which are many more and mostly far off. */
+  private readonly inFlight = new Agenda<() => void>();
   private stepsAtThisInstant = 0;
 
-  /** Runs `arrive` later. With no delay it runs before any timer, as queued packets do. */
+  /** Runs `arrive` later. It runs before any timer of its moment, as queued packets do. */
   after(delayMs: number, arrive: () => void): void {
-    if (delayMs > 0) this.timers.at(this.nowMs + delayMs, arrive);
+    if (delayMs > 0) this.at(this.nowMs + delayMs, arrive);
     else this.arrivals.push(arrive);
+  }
+
+  at(timeMs: number, arrive: () => void): void {
+    this.inFlight.add(timeMs, arrive);
   }
 
   async runUntil(timeMs: number, signal: AbortSignal): Promise<void> {
@@ -34,10 +41,12 @@ export class VirtualTime {
         this.countSteps(arrivals.length);
         continue;
       }
-      const dueMs = this.timers.nextDueMs();
+      const arrivalMs = this.inFlight.nextMs;
+      const dueMs = Math.min(arrivalMs, this.timers.nextDueMs());
       this.moveTo(Math.min(dueMs, timeMs));
       if (dueMs > timeMs) return true;
-      this.timers.runNext();
+      if (dueMs === arrivalMs) this.inFlight.take()?.();
+      else this.timers.runNext();
       this.countSteps(1);
     }
     return false;
