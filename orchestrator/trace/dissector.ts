@@ -1,7 +1,7 @@
 /** Says what each frame of a capture from anywhere holds. */
 
 import type { Address } from '../../agents/core/address.js';
-import { readUint32 } from '../../agents/core/bytes.js';
+import { readUint16, readUint32 } from '../../agents/core/bytes.js';
 import { storeChecksum } from '../../agents/core/checksum.js';
 import type { Decoded, DecodeFailure } from '../../agents/core/decoding.js';
 import { Reassembler } from '../../agents/core/fragments.js';
@@ -85,8 +85,10 @@ export class Dissector {
     const strict = decodeIpv4(bytes);
     const hasBadChecksum = !strict.ok && strict.reason === 'bad-checksum';
     const piece = hasBadChecksum ? decodeDespiteChecksum(bytes) : strict;
-    if (!piece.ok)
-      return piece.reason === 'truncated' ? cut(protocol, frame) : bad(protocol, piece);
+    if (!piece.ok) {
+      if (piece.reason !== 'truncated') return bad(protocol, piece);
+      return cut(this.protocolOfCut(bytes) ?? protocol, frame);
+    }
 
     const reassembler = this.reassemblers.get(frame.interfaceIndex) ?? new Reassembler();
     this.reassemblers.set(frame.interfaceIndex, reassembler);
@@ -96,6 +98,15 @@ export class Dissector {
     const { decoded } = message;
     const { type, fields } = decoded.ok ? decoded.value : bad(message.protocol, decoded);
     return { type, fields: hasBadChecksum ? { ...fields, ipChecksum: 'bad' } : fields };
+  }
+
+  /** Protocols that share an IP protocol number are told apart by the bytes that were kept. */
+  private protocolOfCut(bytes: Uint8Array): string | undefined {
+    const padded = new Uint8Array(readUint16(bytes, IPV4_OFFSET.totalLength));
+    padded.set(bytes.subarray(0, padded.length));
+    const packet = decodeDespiteChecksum(padded);
+    if (!packet.ok || packet.value.fragmentOffsetBytes > 0) return undefined;
+    return describeMessage(packet.value, this.decoders)?.protocol;
   }
 }
 

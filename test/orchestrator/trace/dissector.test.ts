@@ -70,6 +70,16 @@ describe('the dissector', () => {
     expect(new Dissector([TOY, guest]).dissect(frameOf(toyMessage(2))).type).toBe('guest.probe');
   });
 
+  it.each([
+    ['dvmrp', '1301 0000 000e ff03'],
+    ['igmp', '2200 0000 0000 0001'],
+    ['igmp', ''],
+  ])('gives a cut message of IP protocol 2 to %s when it begins "%s"', (protocol, kept) => {
+    const bytes = hex(`45c00024 00000000 0102 0000 0a000001 e0000004 ${kept}`);
+    const found = new Dissector(PROTOCOLS).dissect(frameOf(bytes, { originalLength: 36 }));
+    expect(found.type).toBe(`${protocol}.truncated`);
+  });
+
   it('decodes past an IP checksum that was left to the network card, and says so', () => {
     const found = dissect(toyMessage(0).fill(0, 10, 12));
     expect(found).toMatchObject({ type: 'toy.hello', fields: { ipChecksum: 'bad' } });
