@@ -14,16 +14,19 @@ import {
 import { Reporter } from './reporter.js';
 import type { Router } from './router.js';
 
-/** One life of a neighbour: after a restart, it is another object. */
 export interface Neighbour {
   readonly iface: DvmrpInterface;
   readonly address: Address;
-  readonly generationId: number;
+  generationId: number;
   readonly firstHeardMs: number;
   readonly timeout: Timer;
   takesMasks: boolean;
-  /** Its Probes list this router. */
+  /** Its Probes have listed this router. A restart does not end that. */
   isTwoWay: boolean;
+  /** It has been sent the whole table since it last started. */
+  isGreeted: boolean;
+  /** Until then, a Probe that does not list this router leaves it two-way. */
+  graceEndMs: number;
   hasReported: boolean;
 }
 
@@ -34,12 +37,17 @@ const CAPABILITIES =
 /** 3.2.2 suggests the time of day. Whole seconds would hide a quick restart. */
 const GENERATION_TICK_MS = 100;
 
+/** The neighbours that appear within this time of a triggered Probe share the next one. */
+const TRIGGERED_PROBE_GAP_MS = 10;
+
 export class DvmrpInterface {
   readonly neighbours = new Map<Address, Neighbour>();
   readonly network: Prefix;
   readonly reporter: Reporter;
   generationId = 0;
   private readonly probeTimer: Timer;
+  /** When the latest triggered Probe left, or will leave. */
+  private triggeredMs = Number.NEGATIVE_INFINITY;
 
   constructor(
     readonly router: Router,
@@ -70,31 +78,37 @@ export class DvmrpInterface {
   }
 
   receiveProbe(address: Address, probe: Probe): void {
+    const { settings, routes } = this.router;
+    const nowMs = this.router.nowMs();
     const listsUs = probe.neighbours.includes(this.link.address);
     const known = this.neighbours.get(address);
     if (known && known.generationId !== probe.generationId) {
-      this.remove(known, 'neighbour-restarted');
-    } else if (known?.isTwoWay && !listsUs) {
+      this.noteRestart(known, probe.generationId);
+    } else if (known?.isTwoWay && !listsUs && nowMs >= known.graceEndMs) {
       this.remove(known, 'neighbour-one-way');
     }
 
     const neighbour = this.neighbours.get(address) ?? this.add(address, probe.generationId);
-    neighbour.timeout.start(this.router.settings.neighbourTimeoutMs);
+    neighbour.timeout.start(settings.neighbourTimeoutMs);
     neighbour.takesMasks = (probe.capabilities & CAPABILITY.netmask) !== 0;
-    if (!listsUs || neighbour.isTwoWay) return;
+    if (!listsUs || neighbour.isGreeted) return;
     neighbour.isTwoWay = true;
+    neighbour.isGreeted = true;
+    // This Probe may have overtaken an earlier one.
+    neighbour.graceEndMs = nowMs + settings.probeIntervalMs;
     this.record(neighbour, 'neighbour-up');
     this.reporter.greet(neighbour);
-    this.router.routes.reviewAll();
+    routes.reviewAll();
   }
 
-  /** To all the link's routers, unless one is named. Gives the message's length. */
+  /** To all the link's routers, unless one is named on a LAN (3.7). Gives the message's length. */
   send(message: Message, neighbour?: Neighbour): number {
+    const nextHop = this.link.medium === 'broadcast' ? neighbour?.address : undefined;
     const payload = encodeDvmrp(message);
     this.router.ports.packets.send({
       interfaceIndex: this.link.index,
-      nextHop: neighbour?.address,
-      destination: neighbour?.address ?? ALL_DVMRP_ROUTERS,
+      nextHop,
+      destination: nextHop ?? ALL_DVMRP_ROUTERS,
       protocol: DVMRP_PROTOCOL,
       ttl: 1,
       tos: CONTROL_TOS,
@@ -110,6 +124,15 @@ export class DvmrpInterface {
     this.probeTimer.start(this.router.settings.probeIntervalMs);
   }
 
+  private triggerProbe(): void {
+    const nowMs = this.router.nowMs();
+    if (this.triggeredMs <= nowMs) {
+      this.triggeredMs = Math.max(nowMs, this.triggeredMs + TRIGGERED_PROBE_GAP_MS);
+    }
+    if (this.triggeredMs === nowMs) this.probe();
+    else this.probeTimer.start(this.triggeredMs - nowMs);
+  }
+
   private add(address: Address, generationId: number): Neighbour {
     const neighbour: Neighbour = {
       iface: this,
@@ -119,11 +142,25 @@ export class DvmrpInterface {
       timeout: this.router.timer('neighbour', () => this.remove(neighbour, 'neighbour-down')),
       takesMasks: false,
       isTwoWay: false,
+      isGreeted: false,
+      graceEndMs: Number.NEGATIVE_INFINITY,
       hasReported: false,
     };
     this.neighbours.set(address, neighbour);
-    this.probe();
+    this.triggerProbe();
     return neighbour;
+  }
+
+  /** 3.2.2: its routes stay. The table waits until it lists this router, or it would be discarded. */
+  private noteRestart(neighbour: Neighbour, generationId: number): void {
+    const { router } = this;
+    neighbour.generationId = generationId;
+    neighbour.isGreeted = false;
+    neighbour.graceEndMs = router.nowMs() + router.settings.neighbourTimeoutMs;
+    this.record(neighbour, 'neighbour-restarted');
+    this.triggerProbe();
+    router.prunes.flush(neighbour);
+    router.reviewFlows();
   }
 
   /** 3.2.4. */

@@ -72,10 +72,11 @@ export class Prunes {
     }
   }
 
-  /** The neighbour no longer depends on this router for that route. */
-  flush(neighbour: Neighbour, route: Route): void {
+  /** The neighbour has restarted, or no longer depends on this router for one route. */
+  flush(neighbour: Neighbour, route?: Route): void {
     for (const held of this.all()) {
-      if (held.neighbour === neighbour && held.route === route) this.remove(held, 'prune-flushed');
+      const isMeant = !route || held.route === route;
+      if (held.neighbour === neighbour && isMeant) this.remove(held, 'prune-flushed');
     }
   }
 

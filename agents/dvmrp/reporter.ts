@@ -49,7 +49,7 @@ export class Reporter {
     this.due = [];
   }
 
-  /** A neighbour that has just become two-way gets the whole table. */
+  /** A neighbour that has just become two-way, or restarted, gets the whole table. */
   greet(neighbour: Neighbour): void {
     const { router } = this.iface;
     this.lastGreetingMs = router.nowMs();
@@ -68,11 +68,16 @@ export class Reporter {
   }
 
   private scheduleFlash(): void {
-    const { router } = this.iface;
+    const { router, link } = this.iface;
     const { flashIntervalMs } = router.settings;
     const isGreeting = router.nowMs() < this.lastGreetingMs + flashIntervalMs;
     const gapMs = isGreeting ? Math.min(GREETING_GAP_MS, flashIntervalMs) : flashIntervalMs;
-    this.flashTimer.start(Math.max(0, this.lastFlashMs + gapMs - router.nowMs()));
+    // Reports have no sequence numbers, so one that overtook the last would be undone by it.
+    const { minDelayMs, maxDelayMs } = router.ports.trafficControl.line(link.index);
+    const lastNewsMs = Math.max(this.lastFlashMs, this.lastGreetingMs);
+    const inOrderMs = lastNewsMs + Math.min(maxDelayMs - minDelayMs, flashIntervalMs);
+    const dueMs = Math.max(this.lastFlashMs + gapMs, inOrderMs);
+    this.flashTimer.start(Math.max(0, dueMs - router.nowMs()));
   }
 
   private sendFlash(): void {

@@ -24,6 +24,8 @@ export class Route {
   way: Way | undefined;
   /** Infinity is not kept: it says the same as silence. */
   private readonly heard = new Map<Neighbour, Heard>();
+  /** Those not heard since the way grew dearer: their metrics may rest on the same way. */
+  private readonly outdated = new Set<Neighbour>();
   private held: { readonly lost: Way; readonly timer: Timer } | undefined;
 
   constructor(
@@ -76,7 +78,11 @@ export class Route {
     const before = this.heard.get(neighbour)?.metric ?? INFINITY;
     if (metric === INFINITY) this.heard.delete(neighbour);
     else this.heard.set(neighbour, { metric, atMs: this.router.nowMs() });
-    if (metric === before) return;
+    const wasOutdated = this.outdated.delete(neighbour);
+    if (metric === before) {
+      if (wasOutdated) this.review();
+      return;
+    }
     if (before > INFINITY && metric <= INFINITY) this.router.prunes.flush(neighbour, this);
     this.router.routes.noteChange();
     this.review();
@@ -95,17 +101,24 @@ export class Route {
   review(): void {
     const { way, held } = this;
     const ways = this.ways();
-    const [best] = ways;
+    const present = way && ways.find((other) => isSameHop(other, way));
     if (held) {
       // 3.4.8. A network of the router's own cannot be an echo either.
       const isBack = ({ neighbour, metric }: Way): boolean =>
         !neighbour ||
         (neighbour.address === held.lost.neighbour?.address && metric === held.lost.metric);
       if (ways.some(isBack)) this.endHoldDown();
-    } else if (way && !ways.some((other) => isSameHop(other, way))) {
+    } else if (way && !present) {
       this.holdDown(way);
-    } else if (best && !(way && isSameHop(best, way) && best.metric === way.metric)) {
-      this.take(best);
+    } else {
+      // 3.4.6 B.1.a: a dearer way is kept, until a Report offers a better one.
+      if (way && present && present.metric > way.metric) {
+        for (const neighbour of this.heard.keys()) this.outdated.add(neighbour);
+      }
+      const best = ways.find(
+        (each) => each === present || !each.neighbour || !this.outdated.has(each.neighbour),
+      );
+      if (best && (best !== present || best.metric !== way?.metric)) this.take(best);
     }
     if (this.isEmpty) this.router.routes.remove(this);
   }

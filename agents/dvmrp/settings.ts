@@ -70,10 +70,13 @@ const writtenSettings = z.strictObject({
   'cache-lifetime': period().describe("How long a source's entry outlives its last packet."),
 });
 
-/** Each timeout, and the interval of the messages that restart it. */
+/**
+ * Each timeout, the interval of the messages that restart it, and how many of those it must outlast.
+ * A route may be reported early in one interval and late in the next (3.4.2, 3.4.7).
+ */
 const REFRESHED_BY = [
-  ['neighbour-timeout', 'probe-interval'],
-  ['route-expiry', 'report-interval'],
+  ['neighbour-timeout', 'probe-interval', 1],
+  ['route-expiry', 'report-interval', 2],
 ] as const;
 
 export function dvmrpDefaults(timers: TimerSet): JsonObject {
@@ -82,9 +85,9 @@ export function dvmrpDefaults(timers: TimerSet): JsonObject {
 
 export const dvmrpSettings: z.ZodType<DvmrpSettings> = writtenSettings.transform(
   (written, context) => {
-    for (const [timeout, interval] of REFRESHED_BY) {
-      if (written[timeout] > written[interval]) continue;
-      const message = `expected ${timeout} to be longer than ${interval}`;
+    for (const [timeout, interval, count] of REFRESHED_BY) {
+      if (written[timeout] > count * written[interval]) continue;
+      const message = `expected ${timeout} to be longer than ${count === 2 ? 'twice ' : ''}${interval}`;
       context.addIssue({ code: 'custom', path: [timeout], message });
     }
     return {

@@ -12,6 +12,8 @@ const LAPSING_MS = 50;
 export class Upstream {
   state: UpstreamState = 'forwarding';
   private neighbour: Neighbour | undefined;
+  /** 3.2.2: a neighbour that has restarted counts as a new one. */
+  private generationId: number | undefined;
   private wasWanted = false;
   private hasData = false;
   /** Of the Prune that the present neighbour holds. */
@@ -40,7 +42,7 @@ export class Upstream {
 
   /** `hasArrived` tells of a packet on the upstream interface. */
   update(neighbour: Neighbour | undefined, isWanted: boolean, hasArrived: boolean): void {
-    const isNew = neighbour !== this.neighbour;
+    const isNew = neighbour !== this.neighbour || neighbour?.generationId !== this.generationId;
     if (isNew) this.turnTo(neighbour);
     const hasChanged = isWanted !== this.wasWanted;
     this.wasWanted = isWanted;
@@ -67,6 +69,7 @@ export class Upstream {
   /** A neighbour that was upstream before may still hold a Prune: `outstanding` runs on. */
   private turnTo(neighbour: Neighbour | undefined): void {
     this.neighbour = neighbour;
+    this.generationId = neighbour?.generationId;
     this.hasData = false;
     this.enter('forwarding', 'new-upstream');
   }

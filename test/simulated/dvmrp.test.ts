@@ -54,6 +54,46 @@ it('a source filter prunes one of two sources that share a network', async () =>
   expect(events.filter(({ type }) => type === 'dropped')).toEqual([]);
 });
 
+describe("on the draft's timers, the flow arrives whole", () => {
+  const failuresOf = async (links, events, seed = 1) => {
+    const { failures } = await simulate({
+      seed,
+      timers: 'rfc',
+      duration: '20s',
+      nodes: { src: 'host', rx: 'host', a: 'router', b: 'router', c: 'router', d: 'router' },
+      links: [['src', 'a'], ...links, ['d', 'rx']],
+      protocols,
+      timeline: [
+        { at: '0s', join: { host: 'rx', group: GROUP } },
+        { at: '1s', send: { ...send('video', 'src'), rate: '2pps', for: '18s' } },
+        ...events,
+      ],
+      expect: [{ delivery: { flow: 'video', host: 'rx', during: ['12s', '19s'] } }],
+    });
+    return failures;
+  };
+  const between = (...pairs) => pairs.map((pair) => ({ nodes: [...pair], delay: '5ms' }));
+  const dearer = (at) => ({ at, 'set-link': { link: 'src-a', cost: 4 } });
+
+  it('when every way grows dearer', async () => {
+    expect(await failuresOf(between('ab', 'bc', 'ac', 'ad', 'cd'), [dearer('13s')])).toEqual([]);
+  });
+
+  it('once a router has restarted, even with another metric', async () => {
+    const events = [{ at: '11s', crash: 'a' }, dearer('11100ms'), { at: '11200ms', restart: 'a' }];
+    expect(await failuresOf(between('ab', 'bc', 'cd'), events)).toEqual([]);
+  });
+
+  it.each([1, 2, 3, 4])('once a LAN that reorders messages is back: %i', async (seed) => {
+    const lan = { name: 'lan', nodes: [...'abcd'], delay: '20ms', jitter: '15ms' };
+    const events = [
+      { at: '10s', 'link-down': 'lan' },
+      { at: '11s', 'link-up': 'lan' },
+    ];
+    expect(await failuresOf([lan], events, seed)).toEqual([]);
+  });
+});
+
 describe('time zero', () => {
   it.each([
     ['plain links', {}],

@@ -1,6 +1,6 @@
 import { describe, expect, it } from 'vitest';
 import { address } from '../../../agents/core/address.js';
-import { HIGH, LOW, settledRouter, startRouter, UP } from './support.js';
+import { FLOW, HIGH, LOW, settledRouter, startRouter, UP } from './support.js';
 
 describe('3.2 Probes', () => {
   it('go to 224.0.0.4 every 10 s, with a TTL of 1 and the precedence of network control', () => {
@@ -20,6 +20,30 @@ describe('3.2 Probes', () => {
     expect([route(), sent('report')]).toEqual([undefined, []]);
     probe(UP);
     expect(route()).toMatchObject({ metric: 4, neighbour: UP });
+  });
+
+  it('answer the first new neighbour at once, and those close behind it together', () => {
+    const { node, probe, sent } = startRouter();
+    sent('probe');
+    for (const neighbour of [LOW, HIGH, '10.0.1.10', '10.0.1.11']) probe(neighbour);
+    node.advance(11);
+    probe('10.0.1.12');
+    node.advance(1000);
+    const probes = sent('probe');
+    expect(probes.map(({ neighbours }) => neighbours.length)).toEqual([1, 4, 5]);
+    expect(probes.map(({ timeMs }) => timeMs)).toEqual([0, 10, 20]);
+  });
+
+  it('that were overtaken do not make a new neighbour one-way', () => {
+    const { node, probe, report, route } = startRouter();
+    probe(UP);
+    report(UP, 3);
+    node.advance(5);
+    probe(UP, { neighbours: [] });
+    expect(route().state).toBe('active');
+    node.advance(10_000);
+    probe(UP, { neighbours: [] });
+    expect(route().state).toBe('hold-down');
   });
 
   it('3.2.4: a neighbour expires after 35 s, and its routes are held down', () => {
@@ -55,6 +79,34 @@ describe('3.2.2 Generation ID', () => {
     expect(data()).toEqual([1]);
   });
 
+  it("a new one leaves the neighbour's routes, and the table waits until it can be heard", () => {
+    const { probe, report, route, sent } = settledRouter();
+    probe(UP, { generationId: 2, neighbours: [] });
+    expect([route().state, sent('probe').length, sent('report')]).toEqual(['active', 1, []]);
+    probe(UP, { generationId: 2 });
+    expect(sent('report')).toMatchObject([{ to: UP }]);
+    report(UP, 5);
+    expect(route()).toMatchObject({ state: 'active', metric: 6 });
+  });
+
+  it('a restarted neighbour that does not list this router within 35 s is one-way', () => {
+    const { node, probe, route } = settledRouter({ 'neighbour-timeout': '35s' });
+    const states = [0, 30_000, 5000].map((waitMs) => {
+      node.advance(waitMs);
+      probe(UP, { generationId: 2, neighbours: [] });
+      return route().state;
+    });
+    expect(states).toEqual(['active', 'active', 'hold-down']);
+  });
+
+  it('a restarted upstream neighbour is pruned afresh', () => {
+    const { probe, data, sent } = settledRouter();
+    data();
+    probe(UP, { generationId: 2 });
+    data();
+    expect(sent('prune')).toMatchObject([{ to: UP }, { to: UP }]);
+  });
+
   it('3.7.1: rises on an interface that comes up, and on no other', () => {
     const { node, agent } = settledRouter();
     const ids = () => agent.tables().interfaces.map(({ generationId }) => generationId);
@@ -64,6 +116,21 @@ describe('3.2.2 Generation ID', () => {
     node.setUp(1, true);
     expect(ids().map((id, n) => id > before[n])).toEqual([false, true, false]);
   });
+});
+
+it.each([
+  ['point-to-point', '224.0.0.4'],
+  ['broadcast', UP],
+])('3.7: on a %s link, messages for one neighbour go to %s', (medium, to) => {
+  const { node, probe, hear, data, setMember, sent } = settledRouter();
+  node.ports.interfaces.all[0].medium = medium;
+  probe(UP, { generationId: 2 });
+  data();
+  setMember(1, true);
+  hear(UP, { type: 'graft', ...FLOW });
+  for (const type of ['report', 'prune', 'graft', 'graft-ack']) {
+    expect(sent(type)).toMatchObject([{ on: 0, to }]);
+  }
 });
 
 it('11.2: Ask Neighbors2 is answered for every interface, whoever asks', () => {

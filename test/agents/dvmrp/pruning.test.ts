@@ -156,6 +156,7 @@ describe('3.6 Grafting', () => {
     const { report, setMember, sent } = prunedRouter();
     report(OTHER, 1);
     report(OTHER, 9);
+    report(UP, 3);
     setMember(1, true);
     expect(sent('graft')).toMatchObject([{ to: UP }]);
   });

@@ -88,7 +88,18 @@ describe('3.4.6 Receiving Route Reports', () => {
     report(OTHER, 5);
     node.ports.interfaces.all[0].cost = 4;
     node.setRoute(0, undefined);
-    expect(route()).toMatchObject({ neighbour: OTHER, metric: 6 });
+    expect(route()).toMatchObject({ neighbour: UP, metric: 7 });
+  });
+
+  it('B.1.a: a dearer way is kept, until a Report offers a better one', () => {
+    const { node, report, route } = settledRouter();
+    report(OTHER, 4);
+    report(UP, 8);
+    report(LOW, 20);
+    node.setRoute(0, undefined);
+    expect(route()).toMatchObject({ neighbour: UP, metric: 9 });
+    report(OTHER, 4);
+    expect(route()).toMatchObject({ neighbour: OTHER, metric: 5 });
   });
 
   it.each([

@@ -21,11 +21,13 @@ describe('a lab that asks too much of DVMRP', () => {
     [lab({ first: '{ nodes: [src, a], cost: »31 }' }), 'costs 32'],
     [lab({ b: '{ kind: router, run: »frr }' }), 'frr does not speak DVMRP'],
     [lab({ b: '{ kind: router, run: »pimd }' }), 'pimd does not speak DVMRP'],
-    [lab({ dvmrp: '{ route-expiry: »1min }' }), 'longer than report-interval'],
+    [lab({ dvmrp: '{ route-expiry: »2min }' }), 'longer than twice report-interval'],
+    [lab({ dvmrp: '{ neighbour-timeout: »10s }' }), 'longer than probe-interval'],
   ]);
 });
 
 it.each([
+  ['a route-expiry just over two report intervals', { dvmrp: '{ route-expiry: 121s }' }],
   ['a metric of 31', { middle: '{ nodes: [a, b], cost: 30 }' }],
   [
     'a high cost away from the source',
