@@ -114,8 +114,7 @@ export function readUint32(bytes: Uint8Array, offset: number): number {
 
 export function writeUint16(bytes: Uint8Array, offset: number, value: number): void {
   bytes[offset] = value >>> 8;
-  // The array would cut it down too, but V8 then deoptimises again and again for a value above 2^31.
-  bytes[offset + 1] = value & 255;
+  bytes[offset + 1] = value;
 }
 
 export function writeUint32(bytes: Uint8Array, offset: number, value: number): void {

@@ -3,7 +3,8 @@ import type { Address } from '../../agents/core/address.js';
 import { readUint16, readUint32, writeUint16, writeUint32 } from '../../agents/core/bytes.js';
 
 export const ETHERNET_HEADER_BYTES = 14;
-export const ETHERNET_OFFSET = { destination: 0, source: 6, type: 12 } as const;
+/** With the key `destination`, V8 would share its shape with addresses, and hold these as doubles. */
+export const ETHERNET_OFFSET = { destinationMac: 0, sourceMac: 6, type: 12 } as const;
 export const ETHERTYPE_IPV4 = 0x0800;
 
 /** `frame` is where to write it, and must be of just the right length. */
@@ -13,8 +14,8 @@ export function encodeEthernet(
   packet: Uint8Array,
   frame: Uint8Array = new Uint8Array(ETHERNET_HEADER_BYTES + packet.length),
 ): Uint8Array {
-  writeMac(frame, ETHERNET_OFFSET.destination, destinationMac);
-  writeMac(frame, ETHERNET_OFFSET.source, sourceMac);
+  writeMac(frame, ETHERNET_OFFSET.destinationMac, destinationMac);
+  writeMac(frame, ETHERNET_OFFSET.sourceMac, sourceMac);
   writeUint16(frame, ETHERNET_OFFSET.type, ETHERTYPE_IPV4);
   frame.set(packet, ETHERNET_HEADER_BYTES);
   return frame;

@@ -40,7 +40,7 @@ export class Senders {
     const senders = itemAt(this.byLink, link);
     if (this.plan.links[link]?.kind === 'atm')
       return itemAt(senders, isFromFirstEnd(frame) ? 0 : 1);
-    const mac = readMac(frame, ETHERNET_OFFSET.source);
+    const mac = readMac(frame, ETHERNET_OFFSET.sourceMac);
     for (const sender of senders) if (sender.mac === mac) return sender;
     return itemAt(senders, senders.length - 1);
   }

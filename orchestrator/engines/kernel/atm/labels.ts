@@ -14,9 +14,9 @@ export const ETHERTYPE_PDU = 0x88b5;
 
 export function frameOf(pdu: Uint8Array): Uint8Array {
   const frame = new Uint8Array(ETHERNET_HEADER_BYTES + pdu.length);
-  frame.fill(0xff, ETHERNET_OFFSET.destination, ETHERNET_OFFSET.source);
+  frame.fill(0xff, ETHERNET_OFFSET.destinationMac, ETHERNET_OFFSET.sourceMac);
   // A bridge drops a frame with no source address.
-  frame[ETHERNET_OFFSET.source] = 2;
+  frame[ETHERNET_OFFSET.sourceMac] = 2;
   writeUint16(frame, ETHERNET_OFFSET.type, ETHERTYPE_PDU);
   frame.set(pdu, ETHERNET_HEADER_BYTES);
   return frame;
