@@ -75,7 +75,7 @@ export class Link {
   }
 
   emit(event: InterfaceEvent): void {
-    this.ports.events.emit({ ...event, interface: this.own.name });
+    this.ports.events.emit(Object.assign({}, event, { interface: this.own.name }));
   }
 
   drop(packet: Ipv4Packet, reason: DropReason, detail: string): void {

@@ -61,7 +61,7 @@ export class RsvpAgent implements Agent {
     if (call.type === 'advertise') {
       const { sender, ttl, allowsFilters } = call;
       const state = { tspec: rounded(call.tspec), adspec: SENDERS_ADSPEC, allowsFilters, ttl };
-      storePath(session, sender, { ...state, previousHop: undefined, carried: [] });
+      storePath(session, sender, { previousHop: undefined, carried: [], ...state });
     }
     if (call.type === 'withdraw') session.senders.get(senderKey(call.sender))?.remove('withdrawn');
     if (call.type === 'reserve') session.receiver.reserve(call);
@@ -189,8 +189,9 @@ export class RsvpAgent implements Agent {
 
   private session(id: SessionId): Session {
     const key = sessionKey(id);
-    const session: Session =
-      this.sessions.get(key) ?? new Session(this.node, id, () => this.forget(session));
+    const known = this.sessions.get(key);
+    if (known) return known;
+    const session: Session = new Session(this.node, id, () => this.forget(session));
     this.sessions.set(key, session);
     return session;
   }

@@ -64,6 +64,7 @@ function trafficClass(
   filter: readonly Endpoint[] | undefined,
 ): TrafficClass {
   const { bytesPerSecond, bucketBytes, minPacketBytes, maxPacketBytes } = flowspec.tspec;
+  const { destination, protocol, port } = session;
   const bunching = senders.map(({ current }) => {
     const { cSumBytes = 0, dSumMicroseconds = 0 } = current.adspec?.guaranteed ?? {};
     return cSumBytes + (dSumMicroseconds * bytesPerSecond) / 1e6;
@@ -72,7 +73,7 @@ function trafficClass(
   return {
     interfaceIndex,
     bytesPerSecond: rateOf(flowspec),
-    classifier: { ...session, senders: filter },
+    classifier: { destination, protocol, port, senders: filter },
     policer: { bytesPerSecond, depthBytes, minPacketBytes, maxPacketBytes },
   };
 }

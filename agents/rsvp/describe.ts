@@ -106,40 +106,39 @@ export const RSVP_FIELDS: Readonly<Record<string, FieldTypes>> = {
 };
 
 export function describeRsvp(message: RsvpMessage | Objectionable): MessageDescription {
-  const common = {
-    ...describeSession(message.session),
+  const common = Object.assign(describeSession(message.session), {
     sendTtl: message.sendTtl,
     carriedClasses: message.carried.map(({ classNumber }) => classNumber),
-  };
+  });
   if (message.type === 'objectionable') {
     const fields = { ...common, objection: nameOf(message.reason) };
     return { type: `rsvp.${message.claimedType}`, fields };
   }
-  const fields = {
-    ...common,
-    ...('hop' in message && {
+  const fields: JsonObject = Object.assign(
+    common,
+    'hop' in message && {
       hop: formatAddress(message.hop.address),
       logicalInterface: message.hop.logicalInterface,
-    }),
-    ...('refreshMs' in message && { refreshMs: message.refreshMs }),
-    ...('error' in message && describeError(message.error)),
-    ...('sender' in message && message.sender && describeSender(message.sender)),
-    ...('tspec' in message && message.tspec && describeTspec(message.tspec)),
-    ...(message.type === 'path' && {
+    },
+    'refreshMs' in message && { refreshMs: message.refreshMs },
+    'error' in message && describeError(message.error),
+    'sender' in message && message.sender && describeSender(message.sender),
+    'tspec' in message && message.tspec && describeTspec(message.tspec),
+    message.type === 'path' && {
       filters: message.allowsFilters,
       adspec: message.adspec && describeAdspec(message.adspec),
-    }),
-    ...('atmRoot' in message &&
+    },
+    'atmRoot' in message &&
       message.atmRoot && {
         atmRoot: { ...message.atmRoot, hop: formatAddress(message.atmRoot.hop.address) },
-      }),
-    ...('atmLeaf' in message && message.atmLeaf && { atmLeaf: { ...message.atmLeaf } }),
-    ...('confirm' in message && { confirm: dotted(message.confirm) }),
-    ...('descriptors' in message && {
+      },
+    'atmLeaf' in message && message.atmLeaf && { atmLeaf: { ...message.atmLeaf } },
+    'confirm' in message && { confirm: dotted(message.confirm) },
+    'descriptors' in message && {
       style: styleOf(message.optionVector) ?? 'unknown',
       descriptors: message.descriptors.map(describeSelection),
-    }),
-  };
+    },
+  );
   return { type: `rsvp.${message.type}`, fields };
 }
 

@@ -18,6 +18,10 @@ export interface Neighbour extends Hop {
   readonly interfaceIndex: number;
 }
 
+export function neighbourOn(interfaceIndex: number, { address, logicalInterface }: Hop): Neighbour {
+  return { address, logicalInterface, interfaceIndex };
+}
+
 /** What the sessions of one node share: its ports, its timing, and the capacity of its links. */
 export class RsvpNode {
   private readonly reservedBytesPerSecond = new Map<number, number>();
@@ -54,7 +58,7 @@ export class RsvpNode {
   nextHopOf(hop: Hop, sentTo: Address): Neighbour | undefined {
     const { all } = this.ports.interfaces;
     const outgoing = all[hop.logicalInterface - 1] ?? all.find((own) => own.address === sentTo);
-    return outgoing && { ...hop, interfaceIndex: outgoing.index };
+    return outgoing && neighbourOn(outgoing.index, hop);
   }
 
   exit(interfaceIndex: number): Exit {
@@ -104,8 +108,11 @@ export class RsvpNode {
     },
   ): void {
     this.ports.packets.send({
-      ttl: message.sendTtl,
-      ...way,
+      source: way.source,
+      destination: way.destination,
+      interfaceIndex: way.interfaceIndex,
+      nextHop: way.nextHop,
+      ttl: way.ttl ?? message.sendTtl,
       protocol: RSVP_PROTOCOL,
       tos: CONTROL_TOS,
       routerAlert: WITH_ROUTER_ALERT.includes(message.type),

@@ -166,13 +166,14 @@ export class PathSender {
   }
 
   /** RFC 2205 3.1.3: addressed as the data is, so that routers that lack RSVP pass it on. */
-  private send(branch: Branch, message: Path | PathTear): void {
+  private send({ interfaceIndex, nextHop }: Branch, message: Path | PathTear): void {
     if (message.sendTtl < 1) return;
     const { destination } = message.session;
     this.sender.session.node.send(message, {
-      ...branch,
       source: message.sender.address,
       destination,
+      interfaceIndex,
+      nextHop,
     });
   }
 }

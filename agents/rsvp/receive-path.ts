@@ -3,7 +3,7 @@ import { isMulticast } from '../core/address.js';
 import type { Ipv4Packet } from '../core/ipv4.js';
 import { describeError, describeSender } from './describe.js';
 import { type Path, type PathErr, type PathTear, senderKey, sessionKey } from './messages.js';
-import { type RsvpNode, UNICAST_TTL } from './node.js';
+import { neighbourOn, type RsvpNode, UNICAST_TTL } from './node.js';
 import { withCloudDelay } from './over-atm/mapping.js';
 import { isShortcut, passOn } from './over-atm/transit.js';
 import { type PathState, Sender } from './sender.js';
@@ -32,7 +32,7 @@ export function receivePath(
     ...message.adspec,
     isBroken: message.adspec.isBroken || hasGap,
   };
-  const previousHop = { ...hop, interfaceIndex };
+  const previousHop = neighbourOn(interfaceIndex, hop);
   const state = { previousHop, tspec, adspec, allowsFilters, carried, ttl: packet.ttl - 1 };
   if (!cloud || !root || !node.isAtmInterface(interfaceIndex)) {
     acceptPath(openSession(), message, state);

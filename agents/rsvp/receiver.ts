@@ -7,7 +7,7 @@ import type { Reserve } from './calls.js';
 import { describeError, describeSelection } from './describe.js';
 import { ADMISSION_FAILURE, type ErrorSpec, reasonFor } from './errors.js';
 import { isGreater } from './flowspec.js';
-import type { Descriptor, Selection } from './formats/descriptors.js';
+import { type Descriptor, type Selection, withFlowspec } from './formats/descriptors.js';
 import { includesSender, selectionKey } from './messages.js';
 import type { Request } from './requests.js';
 import type { Session } from './session.js';
@@ -83,7 +83,7 @@ export class Receiver {
     if (!wish) return;
     wish.isConfirmed = true;
     wish.hasHurried = false;
-    this.session.emit('confirmed', { ...describeError(error), ...describeSelection(descriptor) });
+    this.session.emit('confirmed', describeError(error), describeSelection(descriptor));
   }
 
   /** The request stays, and asks for confirmation again until it gets one. */
@@ -117,7 +117,7 @@ export class Receiver {
     const senders = session.sendersSelected(selection).filter(({ isLocal }) => !isLocal);
     const paths = senders.map(({ current }) => current);
     const sizing = paths.length > 0 ? sizeFor(wish.call, paths) : undefined;
-    const descriptor = sizing && { ...selection, flowspec: sizing.flowspec };
+    const descriptor = sizing && withFlowspec(selection, sizing.flowspec);
     const outcome = { descriptor, senders: senders.map(({ id }) => id) };
     const isNew = !isQuiet && !isSameData(outcome, wish.outcome);
     wish.outcome = outcome;
@@ -128,7 +128,7 @@ export class Receiver {
       wish.mustAsk = true;
       this.scheduleRetry();
       const { delayBoundMs } = sizing;
-      session.emit('requested', { ...describeSelection(descriptor), delayBoundMs });
+      session.emit('requested', describeSelection(descriptor), { delayBoundMs });
     } else if (paths.length === 0) {
       session.emit('waiting-for-path', describeSelection(selection));
     } else {

@@ -124,7 +124,7 @@ export class Requests {
 
   private report(change: 'new' | 'changed' | Ending, { nextHop, descriptor }: HopRequest): void {
     const from = formatAddress(nextHop.address);
-    this.session.emit('request', { change, nextHop: from, ...describeSelection(descriptor) });
+    this.session.emit('request', { change, nextHop: from }, describeSelection(descriptor));
   }
 }
 

@@ -173,6 +173,6 @@ export class Sender {
 
   private report(change: 'new' | 'changed' | Ending, { previousHop }: PathState): void {
     const from = dotted(previousHop?.address) ?? formatAddress(this.id.address);
-    this.session.emit('path-state', { ...describeSender(this.id), change, previousHop: from });
+    this.session.emit('path-state', describeSender(this.id), { change, previousHop: from });
   }
 }

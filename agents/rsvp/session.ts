@@ -102,7 +102,7 @@ export class Session {
   refuse(nextHop: Neighbour, selection: Selection, reason: Reason, inPlace = false): void {
     const hop = this.node.hopOn(nextHop.interfaceIndex);
     const error = { ...reason, node: hop.address, inPlace };
-    this.emit('refusal', { ...describeError(error), ...describeSelection(selection) });
+    this.emit('refusal', describeError(error), describeSelection(selection));
     this.node.send(
       {
         type: 'resv-err',
@@ -122,8 +122,9 @@ export class Session {
     return this.admission.pipes.has(pipeName(nextHop.interfaceIndex, selection));
   }
 
-  emit(type: string, fields: JsonObject): void {
-    this.node.ports.events.emit({ type, ...describeSession(this.id), ...fields });
+  /** The event has the session's fields, and then those of each part. */
+  emit(type: string, ...parts: JsonObject[]): void {
+    this.node.ports.events.emit(Object.assign({ type }, describeSession(this.id), ...parts));
   }
 
   private reportShortfalls(): void {

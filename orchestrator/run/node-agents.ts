@@ -171,8 +171,9 @@ export class NodeAgents implements NodeSoftware {
     ...values: Values
   ): void {
     const { timers } = this.services;
-    for (const listener of this.hosts.flatMap(listenersOf)) {
-      timers.at(timers.nowMs(), () => listener(...values));
+    for (const host of this.hosts) {
+      for (const listener of listenersOf(host))
+        timers.at(timers.nowMs(), () => listener(...values));
     }
   }
 }

@@ -81,12 +81,12 @@ function readMessage(type: RsvpMessage['type'], common: Common, contents: Conten
   }
 
   const optionVector = contents.required('style', readOptionVector);
-  const styled = { ...common, optionVector };
+  const styled = { optionVector, ...common };
   const selections = (): Selection[] => readSelections(optionVector, contents.objects);
   switch (type) {
     case 'resv': {
       const confirm = contents.optional('confirm', readWord);
-      const descriptors = selections().map(withFlowspec);
+      const descriptors = selections().map(asDescriptor);
       const atmLeaf = contents.optional('atmLeaf', readAtmLeaf);
       return { type, ...styled, hop: hop(), refreshMs: refreshMs(), confirm, atmLeaf, descriptors };
     }
@@ -104,7 +104,7 @@ function readMessage(type: RsvpMessage['type'], common: Common, contents: Conten
         ...styled,
         error: error(),
         confirm,
-        descriptors: selections().map(withFlowspec),
+        descriptors: selections().map(asDescriptor),
       };
     }
   }
@@ -129,7 +129,8 @@ class Contents {
   }
 }
 
-function withFlowspec({ flowspec, ...selection }: Selection): Descriptor {
+function asDescriptor(selection: Selection): Descriptor {
+  const { flowspec } = selection;
   if (!flowspec) throw new Undecodable('bad-value', 'a flow descriptor with no flowspec');
   return { ...selection, flowspec };
 }

@@ -40,6 +40,11 @@ export interface Descriptor extends Selection {
   readonly flowspec: Flowspec;
 }
 
+export function withFlowspec(selection: Selection, flowspec: Flowspec): Descriptor {
+  const { style, filter, scope, receiver } = selection;
+  return { style, filter, scope, receiver, flowspec };
+}
+
 export function isSameDescriptor(a: Descriptor, b: Descriptor): boolean {
   return (
     a.style === b.style &&
