@@ -113,8 +113,10 @@ export function readUint32(bytes: Uint8Array, offset: number): number {
 }
 
 export function writeUint16(bytes: Uint8Array, offset: number, value: number): void {
-  bytes[offset] = value >>> 8;
-  bytes[offset + 1] = value;
+  // V8 may hold a whole number as a float, and recompiles this each time that one is an index.
+  const index = offset | 0;
+  bytes[index] = value >>> 8;
+  bytes[index + 1] = value;
 }
 
 export function writeUint32(bytes: Uint8Array, offset: number, value: number): void {

@@ -48,7 +48,7 @@ export class NodeStack {
     // Linux replaces an identification of zero, which would part the fragments of one packet.
     this.lastId = (this.lastId % 0xffff) + 1;
     const nextHop = route?.interfaceIndex === interfaceIndex ? route.nextHop : undefined;
-    const bytes = encodeIpv4({ ...packet, source, id: this.lastId });
+    const bytes = encodeIpv4(Object.assign({}, packet, { source, id: this.lastId }));
     this.output(bytes, interfaceIndex, packet.nextHop ?? nextHop ?? packet.destination);
   }
 
