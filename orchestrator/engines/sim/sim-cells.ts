@@ -16,7 +16,8 @@ import { CONTROL_TOS } from '../../../agents/core/traffic-control.js';
 import { itemAt, type PlannedInterface } from '../../lab/plan.js';
 import { encodeSunAtm, type Pdu } from '../../trace/sun-atm.js';
 import type { CellDevice, SwitchedChannel } from '../engine.js';
-import { matches, TokenBucket } from './sim-classes.js';
+import { TokenBucket } from './sim-class.js';
+import { matches } from './sim-classes.js';
 import { SimLine } from './sim-line.js';
 import { DropTailQueue, type SimQueue, type Waiting } from './sim-queue.js';
 

@@ -1,4 +1,4 @@
-import { type Address, mapKeyOf } from '../../../agents/core/address.js';
+import type { Address } from '../../../agents/core/address.js';
 import { readUint16, readUint32 } from '../../../agents/core/bytes.js';
 import {
   headerLength,
@@ -8,129 +8,133 @@ import {
 } from '../../../agents/core/ipv4.js';
 import type { Classifier, TrafficClass } from '../../../agents/core/traffic-control.js';
 import type { ClassTable } from '../engine.js';
+import { SimClass } from './sim-class.js';
 
-/** Rounding must not fail a flow that sends at exactly its rate. */
-const TOKEN_TOLERANCE = 1e-3;
+const ANY = 0;
 
-const NONE: readonly SimClass[] = [];
-
-/** It starts full. */
-export class TokenBucket {
-  private tokens = Number.POSITIVE_INFINITY;
-  private filledAtMs = 0;
-
-  /** Takes nothing if there are too few. */
-  take(cost: number, perSecond: number, depth: number, nowMs: number): boolean {
-    this.tokens = Math.min(this.tokens + ((nowMs - this.filledAtMs) * perSecond) / 1000, depth);
-    this.filledAtMs = nowMs;
-    if (cost > this.tokens + TOKEN_TOLERANCE) return false;
-    this.tokens -= cost;
-    return true;
-  }
+/** One sender of a class, or any, with all that a packet is compared with in one place. */
+interface Selector {
+  readonly owner: SimClass;
+  readonly sourceBits: number;
+  readonly destinationBits: number;
+  readonly protocol: number;
+  readonly sourcePort: number;
+  readonly destinationPort: number;
 }
 
-/** A class, with the state of its policer and of its share of the line. */
-export class SimClass {
-  /** Its packets in the port's queue. */
-  waiting = 0;
-  private readonly bucket = new TokenBucket();
-  private deadlineMs = 0;
-
-  constructor(public definition: TrafficClass) {}
-
-  /** Takes the packet's tokens, if it is of this class and there are enough. */
-  admits(packet: Uint8Array, nowMs: number): boolean {
-    const { classifier, policer } = this.definition;
-    if (packet.length > policer.maxPacketBytes || !matches(classifier, packet)) return false;
-    const costBytes = Math.max(packet.length, policer.minPacketBytes);
-    return this.bucket.take(costBytes, policer.bytesPerSecond, policer.depthBytes, nowMs);
-  }
-
-  /** When a wire of the class's own rate would have sent this packet, after its earlier ones. */
-  nextDeadlineMs(packet: Uint8Array, nowMs: number): number {
-    const sendingMs = (packet.length * 1000) / this.definition.bytesPerSecond;
-    this.deadlineMs = Math.max(this.deadlineMs, nowMs) + sendingMs;
-    return this.deadlineMs;
-  }
-}
-
-/** The classes of one node. */
+/** The classes of one node. A packet finds its own with no search through the others. */
 export class SimClasses implements ClassTable {
   private readonly byId = new Map<number, SimClass>();
-  /** For each interface, by the destination that they select. The oldest comes first. */
-  private readonly byDestination: readonly Map<Address, SimClass[]>[];
+  /** For each interface, by a hash of their two addresses. */
+  private readonly selectors: readonly Map<number, Selector[]>[];
+  private openToAllCount = 0;
 
   constructor(interfaceCount: number) {
-    this.byDestination = Array.from({ length: interfaceCount }, () => new Map());
+    this.selectors = Array.from({ length: interfaceCount }, () => new Map());
   }
 
   set(id: number, definition: TrafficClass): void {
-    const known = this.byId.get(id);
-    const { destination } = definition.classifier;
-    if (known?.definition.classifier.destination === destination) {
-      known.definition = definition;
-      return;
-    }
+    const owner = this.byId.get(id) ?? new SimClass(definition);
     this.remove(id);
-    const added = new SimClass(definition);
-    const classes = this.byDestination[definition.interfaceIndex];
-    classes?.set(mapKeyOf(destination), [...(classes.get(mapKeyOf(destination)) ?? []), added]);
-    this.byId.set(id, added);
+    owner.redefine(definition);
+    this.byId.set(id, owner);
+    if (!definition.classifier.senders) this.openToAllCount++;
+    const table = this.selectors[definition.interfaceIndex];
+    for (const selector of selectorsOf(owner)) {
+      const hash = hashOf(selector.sourceBits, selector.destinationBits);
+      table?.set(hash, [...(table.get(hash) ?? []), selector]);
+    }
   }
 
   remove(id: number): void {
-    const known = this.byId.get(id);
-    if (!known) return;
+    const owner = this.byId.get(id);
+    if (!owner) return;
     this.byId.delete(id);
-    const classes = this.byDestination[known.definition.interfaceIndex];
-    const key = mapKeyOf(known.definition.classifier.destination);
-    const others = classes?.get(key)?.filter((each) => each !== known) ?? [];
-    if (others.length > 0) classes?.set(key, others);
-    else classes?.delete(key);
+    if (!owner.definition.classifier.senders) this.openToAllCount--;
+    const table = this.selectors[owner.definition.interfaceIndex];
+    for (const { sourceBits, destinationBits } of selectorsOf(owner)) {
+      const hash = hashOf(sourceBits, destinationBits);
+      const others = table?.get(hash)?.filter((each) => each.owner !== owner) ?? [];
+      if (others.length > 0) table?.set(hash, others);
+      else table?.delete(hash);
+    }
   }
 
   readRates(interfaceIndex: number): number[] {
-    const classes = [...(this.byDestination[interfaceIndex]?.values() ?? [])].flat();
-    return classes.map(({ definition }) => definition.bytesPerSecond);
+    const definitions = [...this.byId.values()].map(({ definition }) => definition);
+    return definitions
+      .filter((each) => each.interfaceIndex === interfaceIndex)
+      .map(({ bytesPerSecond }) => bytesPerSecond);
   }
 
   /** Whether the packet is of a class on any interface, within its rate or not. */
   classifies(packet: Uint8Array): boolean {
-    return this.byDestination.some((_, index) =>
-      this.candidates(index, packet).some(({ definition }) =>
-        matches(definition.classifier, packet),
-      ),
-    );
+    return this.selectors.some((_, index) => this.classOf(index, packet));
   }
 
   clear(): void {
-    this.byId.clear();
-    for (const classes of this.byDestination) classes.clear();
+    for (const id of [...this.byId.keys()]) this.remove(id);
   }
 
-  /** The classes that select the packet's destination. */
-  candidates(interfaceIndex: number, packet: Uint8Array): readonly SimClass[] {
-    const key = mapKeyOf(readUint32(packet, IPV4_OFFSET.destination));
-    return this.byDestination[interfaceIndex]?.get(key) ?? NONE;
+  classOf(interfaceIndex: number, packet: Uint8Array): SimClass | undefined {
+    const table = this.selectors[interfaceIndex];
+    if (!table?.size || !hasPorts(packet)) return undefined;
+    const named = select(table, readUint32(packet, IPV4_OFFSET.source) | 0, packet);
+    return named ?? (this.openToAllCount > 0 ? select(table, ANY, packet) : undefined);
   }
 }
 
-export function matches(
-  { destination, protocol, port, senders }: Classifier,
-  packet: Uint8Array,
-): boolean {
-  if (senders && !isFromAny(senders, packet)) return false;
+export function matches(classifier: Classifier, packet: Uint8Array): boolean {
+  const { destination, protocol, port, senders } = classifier;
   if (readUint32(packet, IPV4_OFFSET.destination) !== destination) return false;
-  if (packet[IPV4_OFFSET.protocol] !== protocol) return false;
-  if (headerLength(packet) !== IPV4_HEADER_BYTES || isFragment(packet)) return false;
-  return port === 0 || readUint16(packet, IPV4_OFFSET.destinationPort) === port;
+  if (packet[IPV4_OFFSET.protocol] !== protocol || !hasPorts(packet)) return false;
+  if (!allows(port, packet, IPV4_OFFSET.destinationPort)) return false;
+  const source = readUint32(packet, IPV4_OFFSET.source);
+  return (
+    senders?.some(
+      (sender) => sender.address === source && allows(sender.port, packet, IPV4_OFFSET.sourcePort),
+    ) ?? true
+  );
 }
 
-function isFromAny(senders: NonNullable<Classifier['senders']>, packet: Uint8Array): boolean {
-  const source = readUint32(packet, IPV4_OFFSET.source);
-  for (const { address, port } of senders) {
-    if (address !== source) continue;
-    if (port === 0 || port === readUint16(packet, IPV4_OFFSET.sourcePort)) return true;
-  }
-  return false;
+function select(
+  table: ReadonlyMap<number, Selector[]>,
+  sourceBits: number,
+  packet: Uint8Array,
+): SimClass | undefined {
+  const destinationBits = readUint32(packet, IPV4_OFFSET.destination) | 0;
+  return table
+    .get(hashOf(sourceBits, destinationBits))
+    ?.find(
+      (each) =>
+        each.sourceBits === sourceBits &&
+        each.destinationBits === destinationBits &&
+        each.protocol === packet[IPV4_OFFSET.protocol] &&
+        allows(each.destinationPort, packet, IPV4_OFFSET.destinationPort) &&
+        allows(each.sourcePort, packet, IPV4_OFFSET.sourcePort),
+    )?.owner;
+}
+
+function selectorsOf(owner: SimClass): Selector[] {
+  const { destination, protocol, port, senders } = owner.definition.classifier;
+  return (senders ?? [{ address: ANY, port: ANY }]).map((sender) => ({
+    owner,
+    sourceBits: sender.address | 0,
+    destinationBits: destination | 0,
+    protocol,
+    sourcePort: sender.port,
+    destinationPort: port,
+  }));
+}
+
+function hashOf(source: Address, destination: Address): number {
+  return Math.imul(source, 40_503) ^ destination;
+}
+
+function hasPorts(packet: Uint8Array): boolean {
+  return headerLength(packet) === IPV4_HEADER_BYTES && !isFragment(packet);
+}
+
+function allows(port: number, packet: Uint8Array, offset: number): boolean {
+  return port === ANY || port === readUint16(packet, offset);
 }

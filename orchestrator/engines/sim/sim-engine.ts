@@ -119,7 +119,7 @@ export class SimEngine implements Engine, Medium {
       }
       const queue = node.hasClasses
         ? new ClassQueue(
-            (packet) => classes.candidates(end.index, packet),
+            (packet) => classes.classOf(end.index, packet),
             (packet) => diffServ.levelOf(packet),
           )
         : new DropTailQueue();

@@ -4,7 +4,7 @@ import { IPV4_OFFSET } from '../../../agents/core/ipv4.js';
 import { CONTROL_TOS } from '../../../agents/core/traffic-control.js';
 import { Agenda } from '../agenda.js';
 import { classQueuePackets } from '../class-queue.js';
-import type { SimClass } from './sim-classes.js';
+import type { SimClass } from './sim-class.js';
 
 export interface Waiting {
   readonly packet: Uint8Array;
@@ -54,7 +54,7 @@ export class ClassQueue implements SimQueue<Waiting> {
   private readonly others = Array.from({ length: MAX_LEVELS + 1 }, () => new DropTailQueue());
 
   constructor(
-    private readonly classesFor: (packet: Uint8Array) => readonly SimClass[],
+    private readonly classOf: (packet: Uint8Array) => SimClass | undefined,
     private readonly levelOf: (packet: Uint8Array) => number,
   ) {}
 
@@ -86,8 +86,8 @@ export class ClassQueue implements SimQueue<Waiting> {
   }
 
   private admit(packet: Uint8Array, nowMs: number): SimClass | undefined {
-    for (const owner of this.classesFor(packet)) if (owner.admits(packet, nowMs)) return owner;
-    return undefined;
+    const owner = this.classOf(packet);
+    return owner?.admits(packet, nowMs) ? owner : undefined;
   }
 
   private takeOther(): Waiting | undefined {
