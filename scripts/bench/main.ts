@@ -3,6 +3,7 @@ import { existsSync } from 'node:fs';
 import { cpus, release } from 'node:os';
 import { which } from 'zx';
 import { startAndStopChain } from './chain.js';
+import { largeModel } from './large-model.js';
 import type { Outcome } from './measure.js';
 import { tenMinutesOfTimers } from './virtual-time.js';
 
@@ -10,6 +11,7 @@ const ROUNDS = 3;
 const BENCHMARKS = new Map<string, (rounds: number) => Promise<Outcome[]>>([
   ['chain', startAndStopChain],
   ['virtual-time', tenMinutesOfTimers],
+  ['large-model', largeModel],
 ]);
 
 const asked = process.argv.slice(2);
@@ -38,7 +40,7 @@ for (const name of names) {
 async function findObstacle(): Promise<string | undefined> {
   const unknown = names.find((name) => !BENCHMARKS.has(name));
   if (unknown)
-    return `There is no benchmark ${unknown}, only ${[...BENCHMARKS.keys()].join(' and ')}.`;
+    return `There is no benchmark ${unknown}, only ${[...BENCHMARKS.keys()].join(', ')}.`;
   if (!existsSync('/usr/bin/time')) return 'The benchmarks need GNU time: apt-get install time.';
   if (!names.includes('chain')) return undefined;
   if (!(await which('mn', { nothrow: true })))

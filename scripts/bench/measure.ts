@@ -1,8 +1,9 @@
-import { mkdtempSync, rmSync, writeFileSync } from 'node:fs';
+import { mkdtempSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { $ } from 'zx';
 import { PACKAGE_ROOT } from '../../orchestrator/package-info.js';
+import type { RunResult } from '../../orchestrator/report/result.js';
 
 export const CLI: string = join(PACKAGE_ROOT, 'dist/orchestrator/cli/main.js');
 
@@ -38,15 +39,21 @@ export async function wholeProcess(words: readonly string[]): Promise<Sample> {
   return { seconds, peakMegabytes: kilobytes / 1024 };
 }
 
-/** Runs a lab that must pass, and writes its whole run folder. */
-export function ourRun(lab: object, engine: string): Contender {
+/** Runs a lab that must pass, given as data or as a path, and writes its whole run folder. */
+export function ourRun(
+  lab: object | string,
+  engine: string,
+  onResult?: (result: RunResult) => void,
+): Contender {
   return async () => {
     const folder = mkdtempSync(join(tmpdir(), 'testbed-bench-'));
     try {
-      const path = join(folder, 'lab.yaml');
-      writeFileSync(path, JSON.stringify(lab));
+      const path = typeof lab === 'string' ? lab : join(folder, 'lab.yaml');
+      if (path !== lab) writeFileSync(path, JSON.stringify(lab));
       const flags = ['--engine', engine, '--out', join(folder, 'run')];
-      return await wholeProcess([process.execPath, CLI, 'run', path, ...flags]);
+      const sample = await wholeProcess([process.execPath, CLI, 'run', path, ...flags]);
+      onResult?.(JSON.parse(readFileSync(join(folder, 'run/result.json'), 'utf8')));
+      return sample;
     } finally {
       rmSync(folder, { recursive: true });
     }

@@ -3,17 +3,26 @@ import type { ForwardingEntry } from '../../../agents/core/ports.js';
 import type { ForwardingTable } from '../engine.js';
 import { EntryMap } from '../entry-map.js';
 
-interface CountedEntry {
-  readonly entry: ForwardingEntry;
+interface CountedEntry extends ForwardingEntry {
   packets: number;
 }
 
 export class SimForwarding implements ForwardingTable {
   readonly entries = new EntryMap<CountedEntry>();
 
-  set(entry: ForwardingEntry): void {
-    const packets = this.packetCount(entry.source, entry.group);
-    this.entries.set(entry.source, entry.group, { entry, packets });
+  set({ source, group, incoming, outgoing, copyToAgent, watched }: ForwardingEntry): void {
+    const packets = this.packetCount(source, group);
+    // A list of its own lies beside the entry in memory, where each packet finds it sooner.
+    const entry = {
+      incoming,
+      outgoing: [...outgoing],
+      packets,
+      copyToAgent,
+      watched,
+      source,
+      group,
+    };
+    this.entries.set(source, group, entry);
   }
 
   remove(source: Address, group: Address): void {
@@ -25,6 +34,6 @@ export class SimForwarding implements ForwardingTable {
   }
 
   readBack(): ForwardingEntry[] {
-    return this.entries.values().map(({ entry }) => entry);
+    return this.entries.values().map(({ packets, ...entry }) => entry);
   }
 }

@@ -116,15 +116,15 @@ export class SimNode implements NodeDevice {
     const forwarded = withLowerTtl(packet);
     if (!forwarded) return;
     const source = readUint32(packet, IPV4_OFFSET.source);
-    const counted = this.forwarding.entries.get(source, group);
+    const entry = this.forwarding.entries.get(source, group);
     let reason: Upcall['reason'] | undefined;
-    if (!counted) {
+    if (!entry) {
       reason = 'no-entry';
-    } else if (counted.entry.incoming === interfaceIndex) {
-      counted.packets++;
-      for (const outgoing of counted.entry.outgoing) this.send(forwarded, outgoing, group);
-      if (counted.entry.copyToAgent) reason = 'copy';
-    } else if (counted.entry.watched.includes(interfaceIndex)) {
+    } else if (entry.incoming === interfaceIndex) {
+      entry.packets++;
+      for (const outgoing of entry.outgoing) this.send(forwarded, outgoing, group);
+      if (entry.copyToAgent) reason = 'copy';
+    } else if (entry.watched.includes(interfaceIndex)) {
       reason = 'wrong-interface';
     }
     if (reason) this.software?.upcall({ reason, source, group, interfaceIndex, packet });

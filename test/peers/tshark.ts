@@ -1,9 +1,5 @@
 import { join } from 'node:path';
 import { execa } from 'execa';
-import { describe, it } from 'vitest';
-import { allTopologies, chainLab } from '../support/labs.js';
-import { randomTreeLab } from '../support/random-tree-lab.js';
-import { cannotMark, ENGINES, run } from '../support/testbed.js';
 
 const IGMP_TYPES = { 17: 'query', 18: 'report', 22: 'report', 34: 'report', 23: 'leave' };
 const PIM_TYPES = {
@@ -60,15 +56,6 @@ const FIELDS = [
 const STATUS_FIELDS = [...CHECKSUMS, 'pim.cksum.status'];
 const [BAD, GOOD] = ['0', '1'];
 
-const LABS = [
-  ...allTopologies().map(({ name, path, isLong }) => ({ name, lab: path, isLong })),
-  { name: 'a random graph', lab: randomTreeLab(1) },
-  {
-    name: 'fragmented Registers',
-    lab: chainLab({ send: { size: 1500 }, protocols: { pim: { rp: 'r2' } } }),
-  },
-];
-
 async function dissect(folder) {
   const { stdout } = await execa('tshark', [
     ...['-r', join(folder, 'trace.pcapng'), '-T', 'fields'],
@@ -97,27 +84,20 @@ async function dissect(folder) {
   });
 }
 
-describe.concurrent.each(ENGINES)('tshark on a trace of the %s engine', (engine) => {
-  it.for(LABS.filter(({ isLong }) => engine === 'sim' || !isLong))(
-    'finds $name well-formed, and counts its messages as we do',
-    async ({ lab }, { expect, skip }) => {
-      const outcome = await run(lab, { engine });
-      skip(cannotMark(outcome), 'only root may rewrite packets here');
-      const { folder, result } = outcome;
-      const frames = await dissect(folder);
-      const isSound = ({ malformed, hasNoChecksum, statuses }) =>
-        !malformed && (hasNoChecksum || statuses.includes(GOOD)) && !statuses.includes(BAD);
-      expect(frames.filter((frame) => !isSound(frame))).toEqual([]);
+/** tshark finds the run's trace well-formed, and counts its messages as the result does. */
+export async function expectWellFormed({ folder, result }, expect) {
+  const frames = await dissect(folder);
+  const isSound = ({ malformed, hasNoChecksum, statuses }) =>
+    !malformed && (hasNoChecksum || statuses.includes(GOOD)) && !statuses.includes(BAD);
+  expect(frames.filter((frame) => !isSound(frame))).toEqual([]);
 
-      const counts = {};
-      for (const { type } of frames) if (type) counts[type] = (counts[type] ?? 0) + 1;
-      // tshark knows MultiGRIP's messages only by their PIM type.
-      const ours = {};
-      for (const [name, count] of Object.entries(result.messages)) {
-        const type = name.startsWith('multigrip.') ? 'pim.extended' : name;
-        ours[type] = (ours[type] ?? 0) + count;
-      }
-      expect(ours).toEqual(counts);
-    },
-  );
-});
+  const counts = {};
+  for (const { type } of frames) if (type) counts[type] = (counts[type] ?? 0) + 1;
+  // tshark knows MultiGRIP's messages only by their PIM type.
+  const ours = {};
+  for (const [name, count] of Object.entries(result.messages)) {
+    const type = name.startsWith('multigrip.') ? 'pim.extended' : name;
+    ours[type] = (ours[type] ?? 0) + count;
+  }
+  expect(ours).toEqual(counts);
+}
