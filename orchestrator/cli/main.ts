@@ -1,5 +1,6 @@
 #!/usr/bin/env node
 import { join } from 'node:path';
+import { setFlagsFromString } from 'node:v8';
 import { Command, CommanderError, InvalidArgumentError, Option } from 'commander';
 import { ENGINE_NAMES, FORWARDING_NAMES } from '../engines/engine.js';
 import { codeOf, MachineError, messageOf } from '../errors.js';
@@ -18,6 +19,9 @@ With no command, testbed runs its first lab, topologies/first-tree.yaml.
 
 Exit status: 0 every check held, 1 a check failed, 2 a mistake in the input,
 3 this machine cannot run the lab, 4 a fault in the testbed.`;
+
+// Start-up keeps what it makes. V8 would conclude that packets last too, and run a sixth slower.
+setFlagsFromString('--no-allocation-site-pretenuring');
 
 // A reader that has gone, as after `| head`, must not cost a run its folder or its status.
 process.stdout.on('error', (error) => {

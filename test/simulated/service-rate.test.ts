@@ -69,7 +69,8 @@ describe('a service rate', () => {
                 flow: 'a',
                 host: 'rx',
                 'max-lost': 0,
-                'max-delay': '2ms',
+                // The packet in service, a Path or a Resv that goes first, and then its own turn.
+                'max-delay': '3ms',
                 during: ['1010ms', '2s'],
               },
             },

@@ -201,8 +201,8 @@ protocols:
   rsvp: {}
 
 workload:
-  reserved: { kind: multicast, groups: 12, gap: 2s, length: [10s, 30s], rate: 50pps }
-  best-effort: { kind: unicast, gap: 2s, length: [10s, 30s], rate: 40pps }
+  reserved: { kind: multicast, groups: 12, gap: 20s, length: [20s, 50s], rate: 50pps }
+  best-effort: { kind: unicast, gap: 20s, length: [20s, 50s], rate: 40pps }
 
 expect:
   - name: no packet arrives twice

@@ -6,7 +6,7 @@
 #
 # RFC 2490's large model: 86 routers and 96 hosts, with reservations and best effort.
 name: rfc2490-large
-description: Ninety-six hosts come and go in 24 groups, and get each packet once.
+description: Ninety-six hosts come and go in 40 groups, and get each packet once.
 tags: [heavy]
 duration: 100s
 
@@ -385,8 +385,8 @@ protocols:
   rsvp: {}
 
 workload:
-  reserved: { kind: multicast, groups: 24, gap: 2s, length: [10s, 30s], rate: 50pps }
-  best-effort: { kind: unicast, gap: 2s, length: [10s, 30s], rate: 40pps }
+  reserved: { kind: multicast, groups: 40, gap: 20s, length: [20s, 50s], rate: 50pps }
+  best-effort: { kind: unicast, gap: 20s, length: [20s, 50s], rate: 40pps }
 
 expect:
   - name: no packet arrives twice

@@ -121,6 +121,8 @@ describe('where', () => {
       'atm/root-shortcut links.C-s2.reservable=0%',
       'atm/leaf-shortcut links.C-s2.reservable=0%',
       'atm/root-shortcut',
+      'dvmrp/lost-graft',
+      'ospf/designated-router links.src-a.area=1',
       'multigrip/new-paths nodes.by.multigrip.max-flows=0 nodes.by.multigrip.criterion=flows',
       'multigrip/joins',
     ]
@@ -138,6 +140,8 @@ describe('where', () => {
     }
     // No lab can make our own agents send a Path that is refused.
     seen.add('rsvp.path-err');
+    // These two pass between a router and a tool such as mrinfo.
+    seen.add('dvmrp.ask-neighbours').add('dvmrp.neighbours');
     expect(seen).toEqual(new Set(PROTOCOLS.flatMap(({ messageTypes }) => messageTypes)));
   });
 
@@ -153,7 +157,10 @@ describe('where', () => {
       );
     for (const type of PROTOCOLS.flatMap(({ messageTypes }) => messageTypes)) {
       const own = namesIn(fieldsOfMessage(type)).filter((name) => !name.startsWith('ip'));
-      const row = spelt(rows.find((line) => line.includes(`\`${type}\``)));
+      const [key] = type.split('.');
+      const row = ['dvmrp', 'ospf'].includes(key)
+        ? readFileSync(`docs/${key}.md`, 'utf8').split('## Messages')[1].split('\n## ')[0]
+        : spelt(rows.find((line) => line.includes(`\`${type}\``)));
       expect(own, type).not.toEqual([]);
       for (const name of own) expect(row, type).toContain(`\`${name}\``);
     }
