@@ -9,6 +9,7 @@ import { PACKAGE_ROOT, VERSION } from '../package-info.js';
 import type { AgentFlags } from './agent.js';
 import type { CompareFlags } from './compare.js';
 import { EXIT, statusOfError } from './exit-status.js';
+import type { GenerateFlags } from './generate.js';
 import type { RunFlags } from './run.js';
 
 const FIRST_TREE = join(PACKAGE_ROOT, 'topologies', 'first-tree.yaml');
@@ -75,6 +76,35 @@ function createProgram(): Command {
     .action(async (paths: string[], flags: CompareFlags) => {
       const { compareCommand } = await import('./compare.js');
       process.exitCode = await compareCommand(paths, flags);
+    });
+
+  program
+    .command('generate')
+    .description('write a lab with a regular or a random network to standard output')
+    .argument('<shape>', 'chain, ring, star, tree, grid, fat-tree or waxman')
+    .option('--nodes <n>', 'chain, ring, star: routers (5); waxman: routers in each cluster (30)')
+    .option('--depth <n>', 'tree: levels below the root (2)')
+    .option('--fanout <n>', 'tree: children of each router (2)')
+    .option('--rows <n>', 'grid (3)')
+    .option('--columns <n>', 'grid (3)')
+    .option('--pods <n>', 'fat-tree: an even number (4)')
+    .option('--clusters <n>', 'waxman (1)')
+    .option('--degree <n>', "waxman: the mean number of a router's links in its cluster (4)")
+    .option('--alpha <n>', 'waxman: up to 1; a smaller one favours short links (0.25)')
+    .option('--model <name>', 'waxman: rg1 or rg2, within a cluster (rg2)')
+    .option('--cluster-model <name>', 'waxman: rg1 or rg2, between clusters (rg2)')
+    .option('--cluster-max-cost <n>', 'waxman: the greatest cost between clusters (1000)')
+    .option('--max-cost <n>', 'costs are drawn from 1 to this (1; waxman: 100)')
+    .option('--symmetric', 'the same cost both ways')
+    .option('--traffic', 'add senders, receivers, a protocol, flows and checks')
+    .option('--senders <n>', 'implies --traffic (1)')
+    .option('--receivers <n>', 'implies --traffic (2)')
+    .option('--protocol <name>', 'the multicast routing protocol (with traffic: pim)')
+    .option('--hosts <n>', 'add idle hosts (0)')
+    .option('--seed <n>', 'seeds every random choice', parseSeed, 1)
+    .action(async (shape: string, flags: GenerateFlags) => {
+      const { generateCommand } = await import('./generate.js');
+      generateCommand(shape, flags);
     });
 
   program
