@@ -2,7 +2,7 @@
  * What OSPF's machines share. They only note what has changed. Once the packets and timers of a
  * moment are all in, `settle` elects, originates and floods for all of them together.
  */
-import type { Address } from '../core/address.js';
+import type { Address, Prefix } from '../core/address.js';
 import type { NodePorts, Timer } from '../core/ports.js';
 import { asbrSummaryLsas, networkLsas, routerLsa, summaryLsas } from './advertisements.js';
 import { Database } from './database.js';
@@ -143,7 +143,7 @@ export class Router {
     const { originator, activeAreas } = this;
     const table = new RoutingTable(this.id, activeAreas);
     this.table = table;
-    this.ports.routes.install(table.learntRoutes());
+    this.ports.routes.install(table.learntRoutes().filter(({ prefix }) => !this.isOn(prefix)));
     this.ports.events.emit({ type: 'calculated', routes: table.networks.values().length });
     for (const area of this.areas) {
       const isActive = activeAreas.includes(area);
@@ -151,6 +151,13 @@ export class Router {
       originator.advertise(area, 'asbr-summary', isActive ? asbrSummaryLsas(table, area) : []);
     }
     this.extension?.tableChanged();
+  }
+
+  /** A router delivers on its own subnets, even where a way round would cost less. */
+  private isOn({ address, length }: Prefix): boolean {
+    return this.interfaces.some(
+      ({ link, subnet }) => link.up && subnet.address === address && subnet.length === length,
+    );
   }
 
   /** RFC 2328 14. */

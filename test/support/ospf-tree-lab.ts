@@ -4,11 +4,12 @@ import { dice, names, randomMesh } from './random-graphs.js';
 export const ROUTERS = names('r', 10);
 const RECEIVERS = names('rx', 4);
 
-/** The times when the network has settled: at first, after a link fails, and after a restart. */
+/** The times when the network has settled: at first, after a link fails, and after a restart. Each
+ * is followed by time in which to read the kernel's tables. */
 export const CALM = [
   ['500ms', '1s'],
-  ['2400ms', '2900ms'],
-  ['4900ms', '5400ms'],
+  ['5s', '5500ms'],
+  ['10s', '10500ms'],
 ];
 
 /** Dijkstra's algorithm from one router, with none of the testbed's routing code. */
@@ -59,7 +60,7 @@ export function ospfTreeLab(seed) {
     const lab = {
       seed,
       timers: 'fast',
-      duration: '5500ms',
+      duration: '13s',
       nodes: Object.fromEntries([
         ...ROUTERS.map((name) => [name, 'router']),
         ...['src', ...RECEIVERS].map((name) => [name, 'host']),
@@ -70,11 +71,11 @@ export function ospfTreeLab(seed) {
         ...RECEIVERS.map((host) => ({ at: '0s', join: { host, group: GROUP } })),
         {
           at: '500ms',
-          send: { flow: 'video', host: 'src', to: GROUP, rate: '50pps', for: '4900ms' },
+          send: { flow: 'video', host: 'src', to: GROUP, rate: '20pps', for: '10s' },
         },
-        { at: '1200ms', 'link-down': failed.name },
-        { at: '3100ms', crash: restarted },
-        { at: '3200ms', restart: restarted },
+        { at: '3500ms', 'link-down': failed.name },
+        { at: '8s', crash: restarted },
+        { at: '8100ms', restart: restarted },
       ],
       expect: [before, after, after].flatMap((tree, phase) => {
         const [flow, during] = ['video', CALM[phase]];

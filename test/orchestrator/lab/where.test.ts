@@ -122,7 +122,7 @@ describe('where', () => {
       'atm/leaf-shortcut links.C-s2.reservable=0%',
       'atm/root-shortcut',
       'dvmrp/lost-graft',
-      'ospf/designated-router links.src-a.area=1',
+      'ospf/designated-router links.src-a.area=1 links.a-r3.delay=50ms',
       'multigrip/new-paths nodes.by.multigrip.max-flows=0 nodes.by.multigrip.criterion=flows',
       'multigrip/joins',
     ]
