@@ -2,7 +2,7 @@ import { formatAddress, isMulticast } from '../../agents/core/address.js';
 import { isMember, type SourceFilter, wantsSource } from '../../agents/core/source-filter.js';
 import { itemAt, type Plan, type PlannedFlow, wiredEnds } from '../lab/plan.js';
 import type { FlowResult } from '../report/result.js';
-import { FlowTrail } from '../trace/flow-trail.js';
+import { FlowTrail, type SettledHop } from '../trace/flow-trail.js';
 import type { Crossing, RecentCrossings } from '../trace/recent-crossings.js';
 import { senderName } from '../trace/senders.js';
 import { ReceiverRecord } from './receiver-record.js';
@@ -22,7 +22,7 @@ export class FlowRecord {
   readonly log: SendLog;
   readonly trail: FlowTrail;
   readonly listeners: CrossingListener[] = [];
-  linkCost = 0;
+  private linkCost = 0;
   private readonly everything: Selection;
   private readonly receivers = new Map<number, ReceiverRecord>();
   /** Hosts that have joined or left the flow's group. */
@@ -63,8 +63,9 @@ export class FlowRecord {
     for (const member of members) member.endLeaveWatch(timeMs);
   }
 
-  addCrossing(crossing: Crossing, dscp: number): void {
-    this.trail.add(crossing);
+  addCrossing(crossing: Crossing, dscp: number, cost: number): void {
+    this.linkCost += cost;
+    this.trail.add(crossing, cost);
     if (crossing.isTunnelled) return;
     for (const listener of this.listeners) listener.addCrossing(crossing, dscp);
     const members = this.membersByLink.get(crossing.sender.link);
@@ -77,16 +78,23 @@ export class FlowRecord {
 
   result(): FlowResult {
     const { plan, log, flow } = this;
+    const settledPackets = Math.min(Math.ceil(log.count / 10), MAX_SETTLED_PACKETS);
+    const spanMs = Math.max(0, settledPackets - 0.5) * flow.intervalMs;
+    const settled = this.trail.latestHops(spanMs);
+    const tree = settled.map(({ sender, latestCost }) => ({
+      from: senderName(plan, sender),
+      link: itemAt(plan.links, sender.link).name,
+      cost: latestCost,
+    }));
+    const hopsByHost = this.hopsByNode(settled);
     const receivers = [...this.receivers]
       .filter(([, receiver]) => receiver.isListed)
       .sort(([a], [b]) => a - b)
-      .map(([host, receiver]) => [itemAt(plan.nodes, host).name, receiver.result(this.clock)]);
-    const settledPackets = Math.min(Math.ceil(log.count / 10), MAX_SETTLED_PACKETS);
-    const spanMs = Math.max(0, settledPackets - 0.5) * flow.intervalMs;
-    const tree = this.trail.latestSenders(spanMs).map((sender) => ({
-      from: senderName(plan, sender),
-      link: itemAt(plan.links, sender.link).name,
-    }));
+      .map(([host, receiver]) => {
+        const result = receiver.result(this.clock);
+        const hops = result.received > 0 ? hopsByHost.get(host) : undefined;
+        return [itemAt(plan.nodes, host).name, Object.assign(result, { hops })];
+      });
     return {
       sent: log.count,
       receivers: Object.fromEntries(receivers),
@@ -96,6 +104,18 @@ export class FlowRecord {
       to: formatAddress(flow.destination),
       ...(flow.set === undefined ? {} : { set: flow.set }),
     };
+  }
+
+  /** The TTL tells the path that packets took, where the links alone could suggest a shorter one. */
+  private hopsByNode(settled: readonly SettledHop[]): Map<number, number> {
+    const fewest = new Map<number, number>();
+    for (const { sender, latestTtl } of settled) {
+      const hops = this.flow.ttl - latestTtl + 1;
+      for (const { node } of itemAt(this.plan.links, sender.link).ends) {
+        if (node !== sender.node) fewest.set(node, Math.min(hops, fewest.get(node) ?? hops));
+      }
+    }
+    return fewest;
   }
 
   private addUnicastReceiver(): void {

@@ -230,8 +230,8 @@ export class Judge implements Evidence {
     crossing.isTunnelled = isTunnelled;
     const isAtm = this.plan.links[link]?.kind === 'atm';
     const outermost = isAtm ? SUN_ATM_IP_OFFSET : ETHERNET_HEADER_BYTES;
-    record.linkCost += this.costs.of(sender, timeMs);
-    record.addCrossing(crossing, dscpOf(bytes[outermost + IPV4_OFFSET.tos] ?? 0));
+    const dscp = dscpOf(bytes[outermost + IPV4_OFFSET.tos] ?? 0);
+    record.addCrossing(crossing, dscp, this.costs.of(sender, timeMs));
   }
 
   private resultOf(outcome: Outcome): CheckResult {

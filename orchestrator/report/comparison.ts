@@ -2,14 +2,15 @@
 import { formatTime } from '../../agents/core/units.js';
 import { roundMs } from '../checks/run-clock.js';
 import { formatCsv } from './csv.js';
-import { type Measures, measuresOf } from './measures.js';
+import { type Measures, measuresOf, type Series, seriesOf } from './measures.js';
 import type { StoredResult } from './stored-runs.js';
 import { printable } from './text.js';
 
 /** One item of `runs` in `compare.json`. Users store it, so fields may be added but never changed. */
 export interface ComparedRun
   extends Pick<StoredResult, 'lab' | 'engine' | 'seed' | 'verdict'>,
-    Measures {
+    Measures,
+    Series {
   readonly name: string;
   readonly folder: string;
 }
@@ -32,11 +33,12 @@ const COLUMNS: readonly Column[] = [
   { key: 'controlBytes', heading: 'Control bytes', format: String },
   { key: 'peakEntries', heading: 'State', format: String },
   { key: 'treeCost', heading: 'Tree cost', format: (cost) => cost.toFixed(2) },
+  { key: 'meanPathLength', heading: 'Path length', format: (hops) => hops.toFixed(2) },
 ];
 
 export function comparedRun(name: string, folder: string, result: StoredResult): ComparedRun {
   const { lab, engine, seed, verdict } = result;
-  return { name, lab, engine, seed, verdict, folder, ...measuresOf(result) };
+  return { name, lab, engine, seed, verdict, folder, ...measuresOf(result), ...seriesOf(result) };
 }
 
 export function comparisonTable(runs: readonly ComparedRun[]): string {

@@ -1,5 +1,7 @@
 /** What a run comes to, in the figures by which runs are compared. */
 import { z } from 'zod';
+import type { TreeEdge } from './result.js';
+import { costBySenders, meanPathLength } from './tree-measures.js';
 
 const amount = z.number().min(0);
 
@@ -10,11 +12,16 @@ const RECEIVER = z.object({
   delay: z.object({ meanMs: amount }).nullable(),
   joins: z.array(z.object({ latencyMs: amount.nullable() })).readonly(),
   longestOutageMs: amount,
+  hops: z.number().optional(),
 });
+
+const EDGE = z.object({ from: z.string(), link: z.string(), cost: amount.optional() });
 
 const FLOW = z.object({
   host: z.string().optional(),
+  to: z.string().optional(),
   sent: amount,
+  tree: z.array(EDGE).readonly().optional(),
   linkCost: amount.optional(),
   receivers: z.record(z.string(), RECEIVER),
 });
@@ -41,12 +48,17 @@ export interface Measures {
   readonly controlBytes: number | null;
   readonly peakEntries: number | null;
   readonly treeCost: number | null;
+  readonly meanPathLength: number | null;
 }
 
-/** Of the multicast flows if there are any, so that background traffic does not dilute them. */
+/** Measures with a value for each whole number from 1. Null where the run has no evidence. */
+export interface Series {
+  /** With at most 1, 2, ... of each group's senders sending at once. */
+  readonly costBySenders: readonly number[] | null;
+}
+
 export function measuresOf(result: MeasuredResult): Measures {
-  const all = Object.values(result.flows);
-  const flows = all.some(isMulticast) ? all.filter(isMulticast) : all;
+  const flows = measuredFlows(result);
   const { receivers, received, lost, duplicates, meanDelayMs } = totalsOf(flows);
   const isOwed = received + lost > 0;
   const latenciesMs = receivers
@@ -67,7 +79,17 @@ export function measuresOf(result: MeasuredResult): Measures {
       isTraceWhole && result.controlBytes ? sum(Object.values(result.controlBytes)) : null,
     peakEntries: result.peakEntries ?? null,
     treeCost: hasCosts ? ratio(linkCost, sum(flows.map(({ sent }) => sent))) : null,
+    meanPathLength: isTraceWhole ? meanPathLength(flows.map(hopsOf)) : null,
   };
+}
+
+export function seriesOf(result: MeasuredResult): Series {
+  const flows = measuredFlows(result).filter(({ sent }) => sent > 0);
+  const trees = flows.flatMap(({ host, to, tree }) =>
+    host !== undefined && to !== undefined && tree?.every(hasCost) ? { host, to, tree } : [],
+  );
+  const isKnown = result.drops.capture === 0 && trees.length > 0 && trees.length === flows.length;
+  return { costBySenders: isKnown ? costBySenders(trees) : null };
 }
 
 export interface Totals extends Pick<Receiver, 'received' | 'lost' | 'duplicates'> {
@@ -76,11 +98,8 @@ export interface Totals extends Pick<Receiver, 'received' | 'lost' | 'duplicates
   readonly meanDelayMs: number | null;
 }
 
-/** A sender that is a member gets its own packets without the network's help, so it is left out. */
 export function totalsOf(flows: readonly Flow[]): Totals {
-  const receivers = flows.flatMap((flow) =>
-    Object.entries(flow.receivers).flatMap(([host, each]) => (host === flow.host ? [] : each)),
-  );
+  const receivers = flows.flatMap(receiversOf);
   const received = sum(receivers.map((each) => each.received));
   const totalDelayMs = sum(receivers.map((each) => each.received * (each.delay?.meanMs ?? 0)));
   return {
@@ -91,6 +110,25 @@ export function totalsOf(flows: readonly Flow[]): Totals {
     duplicates: sum(receivers.map(({ duplicates }) => duplicates)),
     meanDelayMs: ratio(totalDelayMs, received),
   };
+}
+
+/** The multicast flows if there are any, so that background traffic does not dilute them. */
+function measuredFlows(result: MeasuredResult): Flow[] {
+  const all = Object.values(result.flows);
+  return all.some(isMulticast) ? all.filter(isMulticast) : all;
+}
+
+/** A sender that is a member gets its own packets without the network's help, so it is left out. */
+function receiversOf(flow: Flow): Receiver[] {
+  return Object.entries(flow.receivers).flatMap(([host, each]) => (host === flow.host ? [] : each));
+}
+
+function hopsOf(flow: Flow): number[] {
+  return receiversOf(flow).flatMap(({ hops }) => hops ?? []);
+}
+
+function hasCost(edge: z.output<typeof EDGE>): edge is TreeEdge {
+  return edge.cost !== undefined;
 }
 
 /** Only the destination of a unicast flow is a receiver without joining. */

@@ -71,6 +71,8 @@ export interface TreeEdge {
   /** The node that put the packets on the link. */
   readonly from: string;
   readonly link: string;
+  /** In that direction, when the last of them crossed. */
+  readonly cost: number;
 }
 
 export interface ReceiverResult {
@@ -86,6 +88,8 @@ export interface ReceiverResult {
   readonly outages: readonly Outage[];
   readonly outageCount: number;
   readonly longestOutageMs: number;
+  /** The IP hops from the source on the settled tree. Absent where that does not reach. */
+  readonly hops?: number;
 }
 
 /** From the source's socket to the receiver's, for each packet's first copy. */

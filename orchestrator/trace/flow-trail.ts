@@ -10,7 +10,11 @@ interface Hop {
   highestSequence: number;
   highestTtl: number;
   latestMs: number;
+  latestTtl: number;
+  latestCost: number;
 }
+
+export type SettledHop = Readonly<Pick<Hop, 'sender' | 'latestTtl' | 'latestCost'>>;
 
 /** Where one flow's packets have been on the wire. */
 export class FlowTrail {
@@ -25,7 +29,7 @@ export class FlowTrail {
     private readonly recent: RecentCrossings,
   ) {}
 
-  add(crossing: Crossing): void {
+  add(crossing: Crossing, cost: number): void {
     const { sequence, ttl, timeMs } = crossing;
     this.recent.add(crossing);
     if (sequence > this.newestSequence) {
@@ -38,21 +42,30 @@ export class FlowTrail {
     if (sequence > hop.highestSequence) hop.highestSequence = sequence;
     if (ttl > hop.highestTtl) hop.highestTtl = ttl;
     hop.latestMs = timeMs;
+    hop.latestTtl = ttl;
+    hop.latestCost = cost;
   }
 
   /** Those who sent the flow natively since `spanMs` before its last packet set out. */
-  latestSenders(spanMs: number): Sender[] {
+  latestHops(spanMs: number): SettledHop[] {
     return [...this.hops.values()]
       .filter((hop) => !hop.isTunnelled && hop.latestMs >= this.newestMs - spanMs)
-      .map((hop) => hop.sender)
-      .sort((a, b) => a.index - b.index);
+      .sort((a, b) => a.sender.index - b.sender.index);
   }
 
   private hopOf({ sender, isTunnelled, timeMs }: Crossing): Hop {
     const key = sender.index * 2 + (isTunnelled ? 1 : 0);
     let hop = this.hops.get(key);
     if (!hop) {
-      hop = { sender, isTunnelled, highestSequence: -1, highestTtl: 0, latestMs: timeMs };
+      hop = {
+        sender,
+        isTunnelled,
+        highestSequence: -1,
+        highestTtl: 0,
+        latestMs: timeMs,
+        latestTtl: 0,
+        latestCost: 0,
+      };
       this.hops.set(key, hop);
     }
     return hop;

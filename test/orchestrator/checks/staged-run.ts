@@ -65,6 +65,7 @@ export function planOf({ links = TRIANGLE, flows = [{}], checks = [] } = {}) {
       destination: GROUP,
       startMs: 1000,
       intervalMs: 10,
+      ttl: 64,
       ...flow,
     })),
     checks: checks.map(({ during, ...check }) => ({

@@ -18,8 +18,8 @@ function folderWith(content, name = 'result.json') {
 describe('a stored run', () => {
   it('of the first release opens, and shows what it did not measure as absent', () => {
     expect(comparisonTable([comparedRun('old', OLD_RUN, readResult(OLD_RUN))])).toBe(
-      `Run  Verdict  Delivery  Duplicates    Delay  Join latency  Outage  Control bytes  State  Tree cost
-old  pass         100%           0  0.016ms            0s      0s              -      -          -
+      `Run  Verdict  Delivery  Duplicates    Delay  Join latency  Outage  Control bytes  State  Tree cost  Path length
+old  pass         100%           0  0.016ms            0s      0s              -      -          -            -
 `,
     );
   });
