@@ -11,6 +11,8 @@ import type { CompareFlags } from './compare.js';
 import { EXIT, statusOfError } from './exit-status.js';
 import type { GenerateFlags } from './generate.js';
 import type { RunFlags } from './run.js';
+import type { SweepFlags } from './sweep.js';
+import { withSweepOptions } from './sweep-options.js';
 
 const FIRST_TREE = join(PACKAGE_ROOT, 'topologies', 'first-tree.yaml');
 const FLAGS_WITH_VALUES = ['--engine', '--forwarding', '--seed', '--set', '--out'];
@@ -105,6 +107,15 @@ function createProgram(): Command {
     .action(async (shape: string, flags: GenerateFlags) => {
       const { generateCommand } = await import('./generate.js');
       generateCommand(shape, flags);
+    });
+
+  withSweepOptions(program.command('sweep'))
+    .description('run a lab over a grid of settings and seeds: means, intervals and plots')
+    .argument('<study>', 'a YAML file')
+    .addOption(engineOption())
+    .action(async (path: string, flags: SweepFlags) => {
+      const { sweepCommand } = await import('./sweep.js');
+      process.exitCode = await sweepCommand(path, flags);
     });
 
   program

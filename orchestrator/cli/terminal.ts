@@ -3,7 +3,7 @@ import type { Plan } from '../lab/plan.js';
 import type { SummaryStyle } from '../report/summary.js';
 import type { Progress } from '../run/run-lab.js';
 
-const CLEAR_LINE = '\r\u001b[K';
+export const CLEAR_LINE = '\r\u001b[K';
 const BAR_CELLS = 20;
 
 const PHASES = {

@@ -12,7 +12,7 @@ import { codeOf, InputError, messageOf } from '../errors.js';
 
 /** Makes `parent/NAME`, or `parent/NAME-2` and so on when that is taken. */
 export function createNewFolder(parent: string, name: string): string {
-  const base = join(parent, name.replace(/[^\p{L}\p{N}_-]+/gu, '_').replace(/^-/, '_'));
+  const base = join(parent, asFolderName(name));
   return creating(base, () => {
     mkdirSync(dirname(base), { recursive: true });
     for (let attempt = 1; ; attempt++) {
@@ -25,6 +25,10 @@ export function createNewFolder(parent: string, name: string): string {
       }
     }
   });
+}
+
+export function asFolderName(name: string): string {
+  return name.replace(/[^\p{L}\p{N}_-]+/gu, '_').replace(/^-/, '_');
 }
 
 /** Takes the folder that `--out` names, which may exist so long as it holds no earlier run. */

@@ -1,0 +1,19 @@
+/** The tables and plots of a study's folder. */
+import { writeFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { writeJson } from '../run/run-folder.js';
+import type { StudyResults } from './aggregate.js';
+import { figureOf } from './plot-data.js';
+import { runsCsv, summaryCsv } from './tables.js';
+
+export const STUDY_FILES = { json: 'study.json', summary: 'study.csv', runs: 'runs.csv' } as const;
+
+export async function writeResults(folder: string, results: StudyResults): Promise<void> {
+  writeJson(join(folder, STUDY_FILES.json), results);
+  writeFileSync(join(folder, STUDY_FILES.summary), summaryCsv(results));
+  writeFileSync(join(folder, STUDY_FILES.runs), runsCsv(results));
+  for (const plot of results.plots) {
+    const { drawSvg } = await import('./plot.js');
+    writeFileSync(join(folder, `${plot.name}.svg`), await drawSvg(figureOf(results, plot)));
+  }
+}

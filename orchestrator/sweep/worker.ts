@@ -1,0 +1,59 @@
+/** The child process of `pool.ts`: makes one run after another, until its channel closes. */
+import { mkdirSync, renameSync, rmSync } from 'node:fs';
+import { dirname, join } from 'node:path';
+import { InputError, MachineError, messageOf } from '../errors.js';
+import { launch } from '../run/launch.js';
+import { planRun } from './labs.js';
+import { measure } from './measures.js';
+import type { Outcome, Task } from './pool.js';
+import { STUDY_FOLDERS } from './records.js';
+
+const interruption = new AbortController();
+
+// The channel also closes when the parent dies of SIGKILL. A run then stops and clears up.
+process.on('disconnect', () => interruption.abort());
+// A signal to the whole group is the parent's to act on.
+for (const name of ['SIGINT', 'SIGTERM', 'SIGHUP']) process.on(name, () => {});
+process.on('message', async (task: Task) => {
+  const outcome = await attempt(task).catch(outcomeOfError);
+  if (process.connected) process.send?.(outcome, () => {});
+});
+
+async function attempt({ study, run, folder }: Task): Promise<Outcome | undefined> {
+  const plan = planRun(study, run, () => {});
+  const unfinished = join(folder, STUDY_FOLDERS.unfinished, `${run.id}-${process.pid}`);
+  mkdirSync(unfinished, { recursive: true });
+  try {
+    const { signal } = interruption;
+    const result = await launch(plan, { engine: study.engine, folder: unfinished, signal });
+    const { verdict, checks } = result;
+    if (verdict === 'interrupted') return undefined;
+    const remarks = checks
+      .filter(({ passed }) => !passed)
+      .map(({ name, observed }) => `"${name}" did not hold: ${observed}`);
+    const measures = measure(result);
+    if (study.keep === 'all' || (study.keep === 'failed' && verdict !== 'pass')) {
+      move(unfinished, join(folder, STUDY_FOLDERS.runs, run.id));
+    }
+    return { verdict, remarks, measures };
+  } finally {
+    rmSync(unfinished, { recursive: true, force: true });
+  }
+}
+
+/** What is there already is the same run, from a try that left no record. */
+function move(from: string, to: string): void {
+  rmSync(to, { recursive: true, force: true });
+  mkdirSync(dirname(to), { recursive: true });
+  renameSync(from, to);
+}
+
+function outcomeOfError(error: unknown): Outcome {
+  const failure = { verdict: 'error', measures: {} } as const;
+  if (error instanceof InputError) return { ...failure, cause: 'input', remarks: [error.message] };
+  if (error instanceof MachineError) {
+    return { ...failure, cause: 'machine', remarks: [error.message] };
+  }
+  const trace = error instanceof Error ? error.stack : undefined;
+  return { ...failure, cause: 'fault', remarks: [trace ?? messageOf(error)] };
+}
