@@ -13,6 +13,9 @@ export { GENERATE_REQUEST } from './request.js';
 const DEFAULT_SENDERS = 1;
 const DEFAULT_RECEIVERS = 2;
 
+/** A PIM Register lives for 64 hops, and a least-cost path may be longer than the shortest. */
+const MAX_HOPS_TO_RP = 30;
+
 /** Throws an `InputError` for a request that is wrong. */
 export function generateLab(request: unknown, seed: number): string {
   const settings = readRequest(request);
@@ -22,7 +25,8 @@ export function generateLab(request: unknown, seed: number): string {
   const { senders: senderCount = DEFAULT_SENDERS } = settings;
   const { receivers: receiverCount = DEFAULT_RECEIVERS } = settings;
 
-  const deal = routerDealer(network, new Random(seed, 'hosts'));
+  const rp = busiestRouter(network);
+  const deal = routerDealer(hasTraffic ? near(rp, network) : network, new Random(seed, 'hosts'));
   const taken = new Set(names);
   const senders = hostsOn(deal(hasTraffic ? senderCount : 0), 'src', taken);
   const receivers = hostsOn(deal(hasTraffic ? receiverCount : 0), 'rx', taken);
@@ -41,7 +45,7 @@ export function generateLab(request: unknown, seed: number): string {
       ...links.map((link) => writtenLink(link, names)),
       ...hosts.map(({ name, router }) => [name, router]),
     ],
-    protocols: protocol && protocolsSection(protocol, busiestRouter(network)),
+    protocols: protocol && protocolsSection(protocol, itemAt(names, rp)),
     ...(hasTraffic ? trafficSections(senders, receivers) : {}),
   });
   return `# ${commandFor(settings, seed)}\n${lab}`;
@@ -80,12 +84,23 @@ export function writtenLink(link: Link, names: readonly string[]): Writable {
 }
 
 /** Among equals, the first. */
-function busiestRouter({ names, links }: Network): string {
+function busiestRouter({ names, links }: Network): number {
   const degrees = names.map(() => 0);
   for (const router of links.flatMap(({ from, to }) => [from, to])) {
     degrees[router] = itemAt(degrees, router) + 1;
   }
-  return itemAt(names, degrees.indexOf(Math.max(...degrees)));
+  return degrees.indexOf(Math.max(...degrees));
+}
+
+/** The same network, with hosts allowed only near `rp`. */
+function near(rp: number, network: Network): Network {
+  const reached = new Set([rp]);
+  for (let hops = 0; hops < MAX_HOPS_TO_RP; hops++) {
+    const outward = network.links.filter(({ from, to }) => reached.has(from) !== reached.has(to));
+    for (const { from, to } of outward) reached.add(from).add(to);
+  }
+  const edges = network.edges.map((routers) => routers.filter((router) => reached.has(router)));
+  return { ...network, edges: edges.filter(({ length }) => length > 0) };
 }
 
 function commandFor({ shape, ...settings }: Request, seed: number): string {

@@ -1,6 +1,6 @@
 /** What a study can collect from each run. */
 import { z } from 'zod';
-import { measuresOf } from '../report/measures.js';
+import { measuresOf, seriesOf } from '../report/measures.js';
 import type { RunResult } from '../report/result.js';
 
 const SERIES = z.array(z.object({ x: z.number(), y: z.number().nullable() })).readonly();
@@ -27,10 +27,14 @@ export const MEASURES: ReadonlyMap<string, MeasureKind> = new Map<string, Measur
   ['controlBytes', { label: 'Control bytes' }],
   ['peakEntries', { label: 'Forwarding entries' }],
   ['treeCost', { label: 'Tree cost' }],
+  ['meanPathLength', { label: 'Path length (hops)' }],
+  ['costBySenders', { label: 'Tree cost', over: 'Concurrent senders' }],
 ]);
 
 /** Takes every measure, so that a study can ask for another without running again. */
 export function measure(result: RunResult): Record<string, Measured> {
-  const taken = new Map(Object.entries(measuresOf(result)));
+  const taken = new Map<string, Measured>(Object.entries(measuresOf(result)));
+  const costs = seriesOf(result).costBySenders?.map((y, index) => ({ x: index + 1, y }));
+  taken.set('costBySenders', costs ?? null);
   return Object.fromEntries([...MEASURES.keys()].map((name) => [name, taken.get(name) ?? null]));
 }

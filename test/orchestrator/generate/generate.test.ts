@@ -111,6 +111,7 @@ describe('a generated lab', () => {
 
   it.each([
     ...SHAPES.map((shape) => ({ shape, senders: 2, 'max-cost': 9 })),
+    { shape: 'chain', nodes: 80, senders: 2 },
     { shape: 'ring', traffic: true, protocol: 'mospf' },
     { shape: 'ring', traffic: true, protocol: 'dvmrp' },
   ])('runs as it is: %o', async (request) => {
