@@ -5,6 +5,7 @@ import { which } from 'zx';
 import { startAndStopChain } from './chain.js';
 import { largeModel } from './large-model.js';
 import type { Outcome } from './measure.js';
+import { sweepOnTwoCores } from './sweep.js';
 import { tenMinutesOfTimers } from './virtual-time.js';
 
 const ROUNDS = 3;
@@ -12,6 +13,7 @@ const BENCHMARKS = new Map<string, (rounds: number) => Promise<Outcome[]>>([
   ['chain', startAndStopChain],
   ['virtual-time', tenMinutesOfTimers],
   ['large-model', largeModel],
+  ['sweep', sweepOnTwoCores],
 ]);
 
 const asked = process.argv.slice(2);

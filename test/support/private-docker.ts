@@ -59,7 +59,7 @@ export async function startPrivateDocker() {
   }
 
   try {
-    const programs = await unpackPackages(folder);
+    const programs = await unpackPackages(folder, PACKAGES);
     daemon = startDaemon(folder, programs, socketPath);
     await Promise.race([
       vi.waitFor(() => client.ping(), { timeout: 60_000, interval: 100 }),
@@ -73,11 +73,11 @@ export async function startPrivateDocker() {
   return { host: `unix://${socketPath}`, client, stop };
 }
 
-async function unpackPackages(folder) {
+export async function unpackPackages(folder, packages) {
   const programs = join(folder, 'programs');
-  await execa('apt-get', ['download', ...PACKAGES], { cwd: folder }).catch((cause) => {
+  await execa('apt-get', ['download', ...packages], { cwd: folder }).catch((cause) => {
     const remedy = 'These tests need Debian or Ubuntu, after `apt-get update`.';
-    throw new Error(`Cannot download ${PACKAGES.join(', ')}. ${remedy}`, { cause });
+    throw new Error(`Cannot download ${packages.join(', ')}. ${remedy}`, { cause });
   });
   for (const name of readdirSync(folder)) await execa('dpkg', ['-x', join(folder, name), programs]);
   return programs;
