@@ -15,7 +15,7 @@ const TARGET_RATIO = 0.6;
 
 const STUDY = {
   generate: { shape: 'waxman', nodes: 20, senders: 2, receivers: 4 },
-  grid: { protocol: ['pim', 'dvmrp'], 'generate.degree': [3, 4] },
+  grid: { protocol: ['pim', 'mospf'], 'generate.degree': [3, 4] },
   seeds: 50,
 };
 

@@ -1,4 +1,12 @@
-import { existsSync, mkdirSync, rmSync, readdirSync, readFileSync, statSync, writeFileSync } from 'node:fs';
+import {
+  existsSync,
+  mkdirSync,
+  readdirSync,
+  readFileSync,
+  rmSync,
+  statSync,
+  writeFileSync,
+} from 'node:fs';
 import { dirname, join } from 'node:path';
 import { execa } from 'execa';
 import { beforeAll, describe, expect, it, vi } from 'vitest';
@@ -46,7 +54,11 @@ describe('the same tables and plots', () => {
   it('come from a study that was killed half-way, with no finished run made again', async () => {
     const folder = scratch();
     // Writing the seventh record blocks on this pipe, however fast the machine is.
-    const pipe = join(folder, 'records', `${JSON.parse(serial['study.json']).runs[6].id}.json.partial`);
+    const pipe = join(
+      folder,
+      'records',
+      `${JSON.parse(serial['study.json']).runs[6].id}.json.partial`,
+    );
     mkdirSync(dirname(pipe));
     await execa('mkfifo', [pipe]);
     const killed = sweep(study, folder, ['--jobs', '1'], { detached: true });
