@@ -1,4 +1,5 @@
 import { atm } from './atm/index.js';
+import { centreTree, rpPlacement } from './centre-tree/index.js';
 import type { Protocol } from './core/protocol.js';
 import { dvmrp } from './dvmrp/index.js';
 import { igmp } from './igmp/index.js';
@@ -9,4 +10,15 @@ import { pim } from './pim/index.js';
 import { rsvp } from './rsvp/index.js';
 
 /** The protocols that a lab can name. On each node, their agents start in this order. */
-export const PROTOCOLS: readonly Protocol[] = [atm, igmp, ospf, mospf, pim, dvmrp, multigrip, rsvp];
+export const PROTOCOLS: readonly Protocol[] = [
+  atm,
+  igmp,
+  ospf,
+  mospf,
+  pim,
+  dvmrp,
+  centreTree,
+  rpPlacement,
+  multigrip,
+  rsvp,
+];

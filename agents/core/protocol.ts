@@ -58,6 +58,8 @@ export interface Protocol<Settings = unknown> {
 export interface LabNames {
   /** A router's name, which parses to its address. */
   readonly router: z.ZodType<Address, string>;
+  /** The same for a host. */
+  readonly host: z.ZodType<Address, string>;
 }
 
 export interface MessageDescription {

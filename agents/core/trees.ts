@@ -5,10 +5,14 @@
 import type { Address } from './address.js';
 import type { UnicastRoute } from './ports.js';
 
-/** One node's agents share it. Each of the two fills its part when it is made. */
+/** One node's agents share it. Each fills its part when it is made. */
 export interface TreesSlot {
   view?: TreeView;
   extension?: TreeExtension;
+  /** Filled by an agent that chooses where a group's shared tree is rooted. */
+  placedRp?: (group: Address) => Address | undefined;
+  /** Filled by the routing protocol, and called when `placedRp` may have changed. */
+  onPlacement?: () => void;
 }
 
 export interface TreeView {

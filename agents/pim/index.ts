@@ -10,7 +10,7 @@ import type { Protocol } from '../core/protocol.js';
 import { PimAgent } from './agent.js';
 import { PIM_FIELDS } from './fields.js';
 import { decodePim, describePim, PIM_PROTOCOL, TYPE_CODE } from './messages.js';
-import { staticRp } from './rp-mapping.js';
+import { placedRp, staticRp } from './rp-mapping.js';
 import { type PimSettings, pimDefaults, pimSettings } from './settings.js';
 
 export type { PimSettings };
@@ -33,5 +33,8 @@ export const pim: Protocol<PimSettings> = {
     return { ok: true, value: { type: `pim.${message.type}`, fields: describePim(message) } };
   },
 
-  createAgent: (ports, settings) => new PimAgent(ports, settings, staticRp(settings.rp)),
+  createAgent(ports, settings) {
+    const mapping = settings.isRpPlaced ? placedRp(ports.trees) : staticRp(settings.rp);
+    return new PimAgent(ports, settings, mapping);
+  },
 };

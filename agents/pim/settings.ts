@@ -13,6 +13,8 @@ import {
 
 export interface PimSettings {
   readonly rp: Address | undefined;
+  /** `rp: auto`. */
+  readonly isRpPlaced: boolean;
   readonly sptSwitchover: 'immediate' | 'never';
   readonly sptOverlapMs: number;
   readonly drPriority: number;
@@ -83,7 +85,8 @@ export function pimSettings(names: LabNames): z.ZodType<PimSettings> {
       context.addIssue({ code: 'custom', path: [key], message });
     }
     return {
-      rp: written.rp,
+      rp: written.rp === 'auto' ? undefined : written.rp,
+      isRpPlaced: written.rp === 'auto',
       sptSwitchover: written['spt-switchover'],
       sptOverlapMs: written['spt-overlap'],
       drPriority: written['dr-priority'],
@@ -102,11 +105,26 @@ export function pimSettings(names: LabNames): z.ZodType<PimSettings> {
   });
 }
 
+/** A router may be called "auto", and is then the one that is meant. */
+function routerOrAuto({ router }: LabNames): z.ZodType<Address | 'auto', string> {
+  return z
+    .string({ error: ({ input }) => router.safeParse(input).error?.issues[0]?.message })
+    .transform((name, context) => {
+      const { data, error } = router.safeParse(name);
+      if (!error) return data;
+      if (name.toLowerCase() === 'auto') return 'auto';
+      for (const { message } of error.issues) context.addIssue({ code: 'custom', message });
+      return 0;
+    });
+}
+
 function writtenSettings(names: LabNames) {
   return z.strictObject({
-    rp: names.router
+    rp: routerOrAuto(names)
       .optional()
-      .describe('The rendezvous point of every group outside 232/8 that no candidate RP serves.'),
+      .describe(
+        'The rendezvous point of every group outside 232/8 that no candidate RP serves, or auto.',
+      ),
     'spt-switchover': z
       .enum(['immediate', 'never'])
       .describe("Whether a receiver's router moves to a source's tree at its first packet."),

@@ -99,7 +99,12 @@ export function parseSettings(text: string, fileName: string): AgentSettings {
     namedRouters.add(named);
     return named;
   });
-  const context = { kind, timers: fields.get('timers') ?? 'rfc', names: { router }, problems };
+  const context = {
+    kind,
+    timers: fields.get('timers') ?? 'rfc',
+    names: { router, host: unicastAddress },
+    problems,
+  };
   const protocols = readProtocols(fields.value('protocols'), context);
   const interfaces = readInterfaceNames(fields.validValue('interfaces'), problems);
   const joins = (fields.items('join') ?? []).flatMap((item) => readJoin(item, problems));

@@ -14,7 +14,6 @@ import type { Links } from './links.js';
 import { filterAfter } from './membership.js';
 import { reference } from './names.js';
 import type { DraftNode, Nodes } from './nodes.js';
-import { NOT_YET_SUPPORTED, notYetSupported } from './not-yet-supported.js';
 import type {
   DeliveryCheck,
   PacketsCheck,
@@ -311,8 +310,6 @@ function readPackets(
 function unknownMessageType(input: unknown): string | undefined {
   if (typeof input !== 'string') return undefined;
   const protocolKey = input.toLowerCase().split('.')[0];
-  const later = NOT_YET_SUPPORTED.protocol.find((key) => key === protocolKey);
-  if (later !== undefined) return notYetSupported(later);
   const ofProtocol = PROTOCOLS.find(({ key }) => key === protocolKey)?.messageTypes;
   return `unknown message type ${quote(input)}${advice(input, ofProtocol ?? MESSAGE_TYPES)}`;
 }

@@ -99,7 +99,7 @@ export function labJsonSchema(): object {
 
 function ofProtocol(protocol: Protocol): JsonSchema {
   const { required: _, ...settings } = ofZod(
-    protocol.settings({ router: reference.transform(() => 0) }),
+    protocol.settings({ router: reference.transform(() => 0), host: reference.transform(() => 0) }),
   );
   return {
     description: `Settings of ${protocol.key}. On a node, false turns it off.`,

@@ -7,7 +7,6 @@ import { Fields } from './fields.js';
 import { formatCount, LIMITS } from './limits.js';
 import { faultInName, Names } from './names.js';
 import { readSoftware, SOFTWARE_KEYS, type Software } from './node-software.js';
-import { NOT_YET_SUPPORTED } from './not-yet-supported.js';
 import type { Problems } from './problems.js';
 import { SERVICE_KEYS } from './service.js';
 import { describeValue, type Place, type Value, wrapped } from './values.js';
@@ -26,7 +25,6 @@ export const NODE_FORM = {
   what: 'a node',
   shape: NODE_KEYS,
   sections: ['run', ...PROTOCOLS.map(({ key }) => key)],
-  notYet: NOT_YET_SUPPORTED.node,
 };
 
 /** A node while the lab is read. What is absent after reading had a mistake in it. */

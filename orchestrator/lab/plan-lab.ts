@@ -19,6 +19,7 @@ import type { Plan } from './plan.js';
 import type { Problems } from './problems.js';
 import { nodesWithPrograms, planPrograms, refuseInVirtualTime } from './programs.js';
 import { listsProtocol, readProtocols } from './protocols.js';
+import { withRegistrations } from './registrations.js';
 import { checkAreas, checkOutsideRouters } from './routing-protocols.js';
 import { reportServiceMistakes, SERVICE_KEYS } from './service.js';
 import { type RunEnd, readTimeline } from './timeline.js';
@@ -56,7 +57,7 @@ export const LAB_FORM = {
   what: 'a lab',
   shape: LAB_KEYS,
   sections: ['nodes', 'links', 'protocols', 'workload', 'timeline', 'expect'],
-  notYet: NOT_YET_SUPPORTED.lab,
+  notYet: NOT_YET_SUPPORTED,
 };
 
 /** Top-level keys that are left alone, as a home for anchors. */
@@ -125,7 +126,7 @@ export function planLab(root: Mapping, circumstances: Circumstances, problems: P
     tags: lab.get('tags') ?? [],
   };
   const durationMs = known(runEnd).ms;
-  return {
+  return withRegistrations({
     ...heading,
     durationMs,
     directory,
@@ -148,7 +149,7 @@ export function planLab(root: Mapping, circumstances: Circumstances, problems: P
       timeline: timeline.written,
       expect,
     }),
-  };
+  });
 }
 
 function explicitEnd(lab: Fields<typeof LAB_KEYS>, problems: Problems): RunEnd | undefined {

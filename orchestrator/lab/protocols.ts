@@ -1,5 +1,6 @@
 /** Which protocols run on which nodes, and with what settings. */
 import { z } from 'zod';
+import { centreTree, rpPlacement } from '../../agents/centre-tree/index.js';
 import type { Json, JsonObject } from '../../agents/core/ports.js';
 import type { LabNames, Protocol, TimerSet } from '../../agents/core/protocol.js';
 import { PROTOCOLS } from '../../agents/registry.js';
@@ -7,10 +8,9 @@ import { Fields } from './fields.js';
 import { matchKeys } from './match-keys.js';
 import { reference } from './names.js';
 import { A_NODE, type DraftNode, type Nodes } from './nodes.js';
-import { NOT_YET_SUPPORTED } from './not-yet-supported.js';
 import type { PlannedNode } from './plan.js';
 import type { Problems } from './problems.js';
-import { faultAmong } from './routing-protocols.js';
+import { asksForPlacedRp, faultAmong } from './routing-protocols.js';
 import { inputFor, unwrapped } from './schema-input.js';
 import { parseInput } from './schema-issues.js';
 import {
@@ -28,7 +28,6 @@ const PROTOCOLS_FORM = {
   what: 'the protocols',
   shape: {},
   sections: PROTOCOLS.map(({ key }) => key),
-  notYet: NOT_YET_SUPPORTED.protocol,
 };
 
 export interface LabProtocols {
@@ -78,6 +77,7 @@ export function readProtocols(
     }
     if (protocol.alwaysOn || (protocol.usesCells && hasCloud)) block ||= emptyMapping(listed.place);
     if (isImplied(protocol, listed)) block ??= emptyMapping(listed.place);
+    if (protocol === rpPlacement && asksForPlacedRp(byNode)) block ??= emptyMapping(listed.place);
     const shared = block || undefined;
     if (shared) written.set(key, settings.written(settings.overlay(shared)));
     if ((shared && isInDoubt) || (withPrograms.size > 0 && !protocol.usesCells)) running.add(key);
@@ -91,6 +91,7 @@ export function readProtocols(
       running.add(key);
     }
   }
+  if (running.has(rpPlacement.key)) running.add(centreTree.key);
   reportCombinations(byNode, listed);
   const runs = (node: DraftNode, key: string): boolean =>
     listed.hasStrays || (byNode.get(node) ?? []).some((protocol) => protocol.key === key);
@@ -128,17 +129,18 @@ function reportCombinations(byNode: LabProtocols['byNode'], listed: Fields): voi
 }
 
 function labNames(nodes: Nodes): LabNames {
-  const router = reference.transform((name, context) => {
-    const node = nodes.get(name);
-    let message: string | undefined;
-    if (node === undefined) message = nodes.unknown(name, ({ kind }) => kind === 'router');
-    if (node?.kind && node.kind !== 'router') {
-      message = `${quote(name)} is ${A_NODE[node.kind]}, and this needs a router`;
-    }
-    if (message !== undefined) context.addIssue({ code: 'custom', message });
-    return node?.address ?? 0;
-  });
-  return { router };
+  const named = (wanted: 'router' | 'host'): LabNames['router'] =>
+    reference.transform((name, context) => {
+      const node = nodes.get(name);
+      let message: string | undefined;
+      if (node === undefined) message = nodes.unknown(name, ({ kind }) => kind === wanted);
+      if (node?.kind && node.kind !== wanted) {
+        message = `${quote(name)} is ${A_NODE[node.kind]}, and this needs ${A_NODE[wanted]}`;
+      }
+      if (message !== undefined) context.addIssue({ code: 'custom', message });
+      return node?.address ?? 0;
+    });
+  return { router: named('router'), host: named('host') };
 }
 
 /** Reads one protocol's blocks of settings. */

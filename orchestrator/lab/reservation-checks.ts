@@ -47,7 +47,8 @@ export function readReserved(
   const links = from && to && linksBetween(from, to, fields, context);
   const readingsAtMs = readMoments(fields, during, context);
   const bitsPerSecond = fields.get('rate');
-  if (!runningProtocols.has('rsvp')) fields.reportWhole(NO_RSVP);
+  if (!runningProtocols.has('rsvp') && !runningProtocols.has('centre-tree'))
+    fields.reportWhole(NO_RSVP);
   if (!from || !to || !links || !readingsAtMs || bitsPerSecond === undefined) return undefined;
   const amount = bitsPerSecond === 0 ? 'nothing' : formatBitRate(bitsPerSecond);
   const atMs = during ? undefined : fields.get('at');

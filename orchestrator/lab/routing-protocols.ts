@@ -29,15 +29,31 @@ export function faultAmong(keys: readonly string[]): Fault | undefined {
       message: `multigrip extends pim, and cannot run with ${first.key}`,
     };
   }
+  if (first && first.key !== 'pim' && keys.includes('rp-placement')) {
+    const message = `rp-placement serves pim, and cannot run with ${first.key}`;
+    return { keys: ['rp-placement', first.key], message };
+  }
   const unfounded = running.find(({ builtOn }) => builtOn !== undefined && !keys.includes(builtOn));
   return (
     unfounded && { keys: [unfounded.key], message: `${unfounded.key} needs ${unfounded.builtOn}` }
   );
 }
 
+/** Whether some router has `pim: { rp: auto }`. */
+export function asksForPlacedRp(byNode: LabProtocols['byNode']): boolean {
+  return [...byNode.values()].some((protocols) => protocols.some(hasPlacedRp));
+}
+
+function hasPlacedRp({ settings }: { readonly settings: unknown }): boolean {
+  return settings instanceof Object && 'isRpPlaced' in settings && settings.isRpPlaced === true;
+}
+
 export function checkOutsideRouters({ byNode }: LabProtocols): void {
   for (const [{ program, fields }, protocols] of byNode) {
     if (program === undefined || program.type === 'command') continue;
+    if (protocols.some(hasPlacedRp)) {
+      fields.report('run', `${program.type} cannot follow "rp: auto"; name the RP`);
+    }
     for (const { key, routes } of PROTOCOLS) {
       const isAsked = routes && protocols.some((protocol) => protocol.key === key);
       if (!isAsked || SPOKEN[program.type].includes(key)) continue;

@@ -96,6 +96,8 @@ export async function expectWellFormed({ folder, result }, expect) {
   // tshark knows MultiGRIP's messages only by their PIM type.
   const ours = {};
   for (const [name, count] of Object.entries(result.messages)) {
+    // It does not know those of centre trees at all.
+    if (name.startsWith('centre-tree.')) continue;
     const type = name.startsWith('multigrip.') ? 'pim.extended' : name;
     ours[type] = (ours[type] ?? 0) + count;
   }

@@ -39,6 +39,18 @@ export const CHURNED = {
     }),
     flowState: ({ mospf }) => mospf?.cache ?? [],
   },
+  'centre-tree': {
+    seeds: 20,
+    maxCost: 9,
+    drainUnits: 15,
+    configure: (roll) => ({
+      protocols: { 'centre-tree': { sets: roll.pick(['auto', 'shared', 'shared']) } },
+    }),
+    flowState({ 'centre-tree': own = {} }) {
+      const { scheduler: _, ...tables } = own;
+      return Object.values(tables).flat();
+    },
+  },
   dvmrp: {
     seeds: 20,
     // Ten of these stay below its infinity.

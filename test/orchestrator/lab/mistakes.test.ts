@@ -217,11 +217,6 @@ describe('what follows from a mistake is not reported', () => {
 
 describe('a key that this release does not act on', () => {
   itReports(
-    [
-      ...['centre-tree'].map((key) => [withProtocols(`{ »${key}: {} }`), key]),
-      ...['centre-tree'].map((key) => [withNode(`r9: { kind: router, »${key}: x }`), key]),
-      ...['plugins'].map((key) => [`${LAB}»${key}: x`, key]),
-      [withCheck('packets: { type: »centre-tree.join }'), 'centre-tree'],
-    ].map(([lab, key]) => [lab, `"${key}" is not yet supported`]),
+    [[`${LAB}»plugins: x`, 'plugins']].map(([lab, key]) => [lab, `"${key}" is not yet supported`]),
   );
 });

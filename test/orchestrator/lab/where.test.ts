@@ -125,6 +125,8 @@ describe('where', () => {
       'ospf/designated-router links.src-a.area=1 links.a-r3.delay=50ms',
       'multigrip/new-paths nodes.by.multigrip.max-flows=0 nodes.by.multigrip.criterion=flows',
       'multigrip/joins',
+      'centre-tree/take-turns',
+      'centre-tree/table-1',
     ]
       .map((line) => line.split(' '))
       .concat([expiring])) {
@@ -158,8 +160,9 @@ describe('where', () => {
     for (const type of PROTOCOLS.flatMap(({ messageTypes }) => messageTypes)) {
       const own = namesIn(fieldsOfMessage(type)).filter((name) => !name.startsWith('ip'));
       const [key] = type.split('.');
-      const row = ['dvmrp', 'ospf'].includes(key)
-        ? readFileSync(`docs/${key}.md`, 'utf8').split('## Messages')[1].split('\n## ')[0]
+      const page = { dvmrp: 'dvmrp', ospf: 'ospf', 'centre-tree': 'centre-tree-design' }[key];
+      const row = page
+        ? readFileSync(`docs/${page}.md`, 'utf8').split('## Messages')[1].split('\n## ')[0]
         : spelt(rows.find((line) => line.includes(`\`${type}\``)));
       expect(own, type).not.toEqual([]);
       for (const name of own) expect(row, type).toContain(`\`${name}\``);
