@@ -5,15 +5,13 @@ import { GENERATE_REQUEST } from '../../orchestrator/generate/generate.js';
 import { run, scratch, testbed } from '../support/testbed.js';
 
 describe.concurrent('testbed generate', () => {
-  it('writes a lab that passes on the kernel, and that its first line repeats', async ({
-    expect,
-  }) => {
+  it('writes a lab that passes, and that its first line repeats', async ({ expect }) => {
     const { stdout } = await testbed('generate ring --max-cost 9 --senders 2 --seed 4'.split(' '));
     const again = await testbed(stdout.split('\n')[0].split(' ').slice(2));
     expect(again.stdout).toBe(stdout);
     const lab = join(scratch(), 'ring.yaml');
     writeFileSync(lab, stdout);
-    const { failures, result } = await run(lab);
+    const { failures, result } = await run(lab, { engine: 'sim' });
     expect([failures, result.seed]).toEqual([[], 4]);
   });
 
