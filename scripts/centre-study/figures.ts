@@ -30,13 +30,21 @@ export function unloaded(stacks: readonly Stack[]): Stack[] {
 /** By the name of each one's file. */
 export function figuresOf(stacks: readonly Stack[]): Map<string, Figure> {
   const [degree, sparse] = itemAt(byDegree(stacks), 0);
+  const subtitle =
+    sparse.length > 1
+      ? `Means of ${sparse.length} seeds, with 95% confidence intervals`
+      : 'One seed';
   const figure = (title: string, xLabel: string, yLabel: string, marks: Mark[]): Figure => {
-    const subtitle = `Means of ${sparse.length} seeds, with 95% confidence intervals`;
     return { title, subtitle, xLabel, yLabel, isNumeric: true, marks };
   };
   const costs = byDegree(unloaded(stacks)).flatMap(([each, own]) =>
     KINDS.flatMap(([kind, label]) =>
       bySenders(`${label}, degree ${each}`, own, (step) => step[kind].costs),
+    ),
+  );
+  const ratios = byDegree(unloaded(stacks)).flatMap(([each, own]) =>
+    bySenders(`Degree ${each}`, own, ({ shared, source }) =>
+      shared.costs.map((cost, index) => cost / itemAt(source.costs, index)),
     ),
   );
   const stacked = KINDS.flatMap(([kind, label]) =>
@@ -54,6 +62,7 @@ export function figuresOf(stacks: readonly Stack[]): Map<string, Figure> {
     bySenders('Send tree, chosen', sparse, (step) => step.centres.chosen.sendTree),
     bySenders('Send tree, optimal', sparse, (step) => step.centres.bestToSend.sendTree),
   ].flat();
+  const ratioTitle = 'Centre-specific over source-specific, first interaction';
   const loadTitle = `Cost for ${RESERVED_SENDERS} concurrent senders, degree ${degree}`;
   const centreTitle = `The chosen centre and the optimal ones, degree ${degree}`;
   return new Map([
@@ -62,6 +71,7 @@ export function figuresOf(stacks: readonly Stack[]): Map<string, Figure> {
       figure(`Cost of stacked interactions, degree ${degree}`, SENDING, 'Tree cost', stacked),
     ],
     ['degrees', figure('Cost of the first interaction', SENDING, 'Tree cost', costs)],
+    ['cross-over', figure(ratioTitle, SENDING, 'Ratio of tree costs', ratios)],
     ['path-length', figure(`Mean path length, degree ${degree}`, 'Interaction', 'Hops', lengths)],
     ['load', figure(loadTitle, 'Interaction', 'Tree cost', loads)],
     ['centres', figure(centreTitle, SENDING, 'Tree cost', centres)],

@@ -44,7 +44,7 @@ export async function runInteraction(
   const result = await runLab(plan, { engine: 'sim', folder });
   const { meanPathLength } = measuresOf(result);
   if (result.verdict !== 'pass' || meanPathLength === null) {
-    throw new Error(`With seed ${seed}, a run did not pass. Its folder is ${folder}`);
+    throw new Error(`A run did not pass. Its folder is ${folder}`);
   }
   const centres = centresIn(folder).map((name) => network.names.indexOf(name));
   rmSync(folder, { recursive: true });

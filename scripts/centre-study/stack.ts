@@ -1,7 +1,7 @@
 /** Interactions on one network, each built on the load that the earlier ones left. */
 import { Random } from '../../agents/core/random.js';
 import { generateNetwork, routerDealer } from '../../orchestrator/generate/generate.js';
-import { type Network, range } from '../../orchestrator/generate/network.js';
+import { type Link, type Network, range } from '../../orchestrator/generate/network.js';
 import { readRequest } from '../../orchestrator/generate/request.js';
 import { itemAt } from '../../orchestrator/lab/plan.js';
 import { costBySenders, type SenderTree } from '../../orchestrator/report/tree-measures.js';
@@ -15,6 +15,8 @@ import {
   type Participants,
 } from './optimal-centres.js';
 
+export const DEGREES = [3, 4, 5] as const;
+const CLUSTER_NODES = 30;
 export const SENDERS = 12;
 const RECEIVERS = 12;
 
@@ -31,6 +33,11 @@ export interface Case {
 
 export interface Stack extends Omit<Case, 'interactions'> {
   readonly steps: readonly Step[];
+}
+
+/** A case in which some run did not pass. */
+export interface Failure extends Case {
+  readonly reason: string;
 }
 
 export interface Step {
@@ -56,8 +63,7 @@ export interface Centres {
 }
 
 export async function runStack({ degree, seed, interactions }: Case): Promise<Stack> {
-  const request = readRequest({ shape: 'waxman', clusters: 3, nodes: 30, degree });
-  const unloaded = generateNetwork(request, seed);
+  const unloaded = networkOf(degree, seed);
   const networks = { shared: unloaded, source: unloaded };
   const steps: Step[] = [];
   for (const index of range(interactions)) {
@@ -73,6 +79,20 @@ export async function runStack({ degree, seed, interactions }: Case): Promise<St
     networks.source = loaded(networks.source, source.trees);
   }
   return { degree, seed, steps };
+}
+
+/**
+ * The three links between clusters make most of a tree's cost. A seed has the same ones at every
+ * degree, or their draw would hide what the degree does.
+ */
+export function networkOf(degree: number, seed: number): Network {
+  const request = { shape: 'waxman', clusters: 3, nodes: CLUSTER_NODES };
+  const own = generateNetwork(readRequest({ ...request, degree }), seed);
+  const sparsest = generateNetwork(readRequest({ ...request, degree: DEGREES[0] }), seed);
+  const joinsClusters = ({ from, to }: Link): boolean =>
+    Math.floor(from / CLUSTER_NODES) !== Math.floor(to / CLUSTER_NODES);
+  const inner = own.links.filter((link) => !joinsClusters(link));
+  return { ...own, links: [...inner, ...sparsest.links.filter(joinsClusters)] };
 }
 
 /** Each direction of a link costs more for each sender that is reserved for on it. */

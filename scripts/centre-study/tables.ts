@@ -8,7 +8,13 @@ import type { Kind } from './interaction.js';
 import { mean } from './optimal-centres.js';
 import { RESERVED_SENDERS, SENDERS, type Stack, type Step } from './stack.js';
 
-type Row = readonly [label: string, valueFor: (stack: Stack) => number, digits: number];
+type Measure = (stack: Stack) => number;
+type Row = readonly [label: string, valueFor: Measure, digits: number];
+
+interface Column {
+  readonly name: string;
+  estimateOf(valueFor: Measure): Estimate;
+}
 
 const ROWS: readonly Row[] = [
   ...[1, RESERVED_SENDERS, 6, SENDERS].map((senders): Row => {
@@ -16,29 +22,28 @@ const ROWS: readonly Row[] = [
     return [label, (stack) => costRatio(stack, senders), 2];
   }),
   ['Most senders at which the centre is cheaper', mostSendersCheaper, 1],
+  ['Networks with a cross-over, %', (stack) => (mostSendersCheaper(stack) < SENDERS ? 100 : 0), 0],
   ['Path length, centre', ofSteps((step) => step.shared.pathLength), 2],
   ['Path length, source', ofSteps((step) => step.source.pathLength), 2],
   ['Path length, centre over source', ofSteps(stretch), 2],
   ['Cost added by each interaction, centre', (stack) => slope(stack, 'shared'), 0],
   ['Cost added by each interaction, source', (stack) => slope(stack, 'source'), 0],
+  ['Cost added, source less centre', (s) => slope(s, 'source') - slope(s, 'shared'), 0],
   ["Senders' paths, chosen centre over optimal", ofSteps(sendRatio), 2],
   ["Receivers' paths, chosen centre over optimal", ofSteps(receiveRatio), 2],
   ['Both trees, chosen centre over the best router', ofSteps((s) => s.centres.chosenOverBest), 2],
   ['Both trees, average router over the best', ofSteps((s) => s.centres.averageOverBest), 2],
+  ['Both trees, chosen centre over the average router', ofSteps(chosenOverAverage), 2],
   ['Rank of the chosen centre among 90', ofSteps((step) => step.centres.rank), 1],
 ];
 
-/** In Markdown, with columns for each degree: its first interaction, and then all of a stack. */
+/** In Markdown. */
 export function summaryTable(stacks: readonly Stack[]): string {
-  const stacked = stacks.filter(({ steps }) => steps.length > 1);
-  const columns = [
-    ...byDegree(unloaded(stacks)).map(([degree, own]) => ({ name: `Degree ${degree}`, own })),
-    ...byDegree(stacked).map(([degree, own]) => ({ name: `Degree ${degree}, stacked`, own })),
-  ];
+  const columns = columnsOf(stacks);
   const heading = ['Measure', ...columns.map(({ name }) => name)];
   const rows = ROWS.map(([label, valueFor, digits]) => [
     label,
-    ...columns.map(({ own }) => formatEstimate(overSeeds(own, valueFor), digits)),
+    ...columns.map((column) => formatEstimate(column.estimateOf(valueFor), digits)),
   ]);
   const lines = [heading, heading.map(() => '---'), ...rows];
   return lines.map((cells) => `| ${cells.join(' | ')} |\n`).join('');
@@ -55,7 +60,27 @@ export function interactionsCsv(stacks: readonly Stack[]): string {
   return formatCsv([[...heading, ...range(SENDERS).map((index) => `cost${index + 1}`)], ...rows]);
 }
 
-function ofSteps(valueFor: (step: Step) => number): (stack: Stack) => number {
+/** Each degree's first interaction, what the degree changes in it, and then whole stacks. */
+function columnsOf(stacks: readonly Stack[]): Column[] {
+  const column = (name: string, own: readonly Stack[]): Column => {
+    return { name, estimateOf: (valueFor) => overSeeds(own, valueFor) };
+  };
+  const firsts = byDegree(unloaded(stacks));
+  const stacked = byDegree(stacks.filter(({ steps }) => steps.length > 1));
+  const [[low, sparse], [high, dense]] = [itemAt(firsts, 0), itemAt(firsts, firsts.length - 1)];
+  const twinOf = (stack: Stack): Stack => itemAt(sparse, dense.indexOf(stack));
+  const change: Column = {
+    name: `${high} less ${low}`,
+    estimateOf: (valueFor) => overSeeds(dense, (each) => valueFor(each) - valueFor(twinOf(each))),
+  };
+  return [
+    ...firsts.map(([degree, own]) => column(`Degree ${degree}`, own)),
+    ...(high > low ? [change] : []),
+    ...stacked.map(([degree, own]) => column(`Degree ${degree}, stacked`, own)),
+  ];
+}
+
+function ofSteps(valueFor: (step: Step) => number): Measure {
   return ({ steps }) => mean(steps.map(valueFor));
 }
 
@@ -81,6 +106,10 @@ function slope({ steps }: Stack, kind: Kind): number {
 
 function stretch({ shared, source }: Step): number {
   return shared.pathLength / source.pathLength;
+}
+
+function chosenOverAverage({ centres }: Step): number {
+  return centres.chosenOverBest / centres.averageOverBest;
 }
 
 function sendRatio({ centres }: Step): number {

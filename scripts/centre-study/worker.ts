@@ -1,5 +1,8 @@
-/** A thread of `main.ts`: answers each case with its stack. */
+/** A thread of `main.ts`: answers each case with its stack, or with why it has none. */
 import { parentPort } from 'node:worker_threads';
-import { type Case, runStack } from './stack.js';
+import { type Case, type Failure, runStack } from './stack.js';
 
-parentPort?.on('message', async (next: Case) => parentPort?.postMessage(await runStack(next)));
+parentPort?.on('message', async (next: Case) => {
+  const failure = (error: unknown): Failure => ({ ...next, reason: String(error) });
+  parentPort?.postMessage(await runStack(next).catch(failure));
+});
