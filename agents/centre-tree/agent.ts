@@ -39,7 +39,7 @@ export class RouterAgent implements Agent {
     const { router, graph } = this.selection;
     this.router = router;
     this.forwarder = new Forwarder(router, settings.reserves ? this.reservations : undefined);
-    this.joins = new Joins(this.selection);
+    this.joins = new Joins(this.selection, settings.reserves);
     const neededBy = (tree: TreeId): number => {
       const set = this.sets.get(keyOf(tree));
       return set && settings.reserves ? rateOf(set) : 0;
@@ -141,8 +141,9 @@ export class RouterAgent implements Agent {
       if (hasNewShape) tree.dropBroken(this.selection.graph);
       this.settle(tree);
     }
-    // Once now, and once more when the news has surely reached every router.
     if (hasNewShape) {
+      this.centre.dropBroken();
+      // Once now, and once more when the news has surely reached every router.
       this.joins.repeatAll();
       this.repairTimer.start(this.settings.retryMs);
     }

@@ -7,7 +7,7 @@ import type { SoftMap } from './soft-map.js';
 import { idOf, keyOf } from './tree.js';
 
 interface Branch {
-  readonly tree: string;
+  readonly tree: TreeId;
   /** The router that asked for it. */
   readonly router: Address;
   readonly route: Route;
@@ -28,30 +28,44 @@ export class Centre {
 
   receive(join: Body<'receiver-join'>): void {
     const { router, link, holdTimeSeconds } = join;
-    const tree = keyOf(join);
-    const key = `${tree} ${link}`;
-    const ack = (route: Route, holdTimeSeconds: number): void =>
-      this.sendAck({ ...idOf(join), holdTimeSeconds, router, hop: 0, route, modified: [] });
-
+    if (join.centre !== this.router.id) return;
+    const key = `${keyOf(join)} ${link}`;
     const held = this.branches.get(key);
-    const isLeave = holdTimeSeconds === 0;
-    if (isLeave && held?.router !== router) return;
-    if (held && (isLeave || !this.graph.isIntact(held.route))) {
-      this.branches.delete(key);
-      ack(held.route, 0);
+    if (holdTimeSeconds === 0) {
+      if (held?.router === router) this.remove(key, held);
+      return;
     }
-    const route = isLeave ? undefined : (this.branches.get(key)?.route ?? this.findRoute(join));
+    const route = held && this.graph.isIntact(held.route) ? held.route : this.findRoute(join);
     if (!route) return;
-    this.branches.set(key, { tree, router, route }, holdTimeSeconds);
-    ack(route, holdTimeSeconds);
+    const branch = { tree: idOf(join), router, route };
+    this.branches.set(key, branch, holdTimeSeconds);
+    this.acknowledge(branch, holdTimeSeconds);
+  }
+
+  /** If a repair brought a branch back, it could give a second parent to one that was made since. */
+  dropBroken(): void {
+    for (const key of this.branches.keys()) {
+      const branch = this.branches.get(key);
+      if (branch && !this.graph.isIntact(branch.route)) this.remove(key, branch);
+    }
+  }
+
+  private remove(key: string, branch: Branch): void {
+    this.branches.delete(key);
+    this.acknowledge(branch, 0);
+  }
+
+  private acknowledge({ tree, router, route }: Branch, holdTimeSeconds: number): void {
+    this.sendAck({ ...tree, holdTimeSeconds, router, hop: 0, route, modified: [] });
   }
 
   private findRoute(join: Body<'receiver-join'>): Route | undefined {
+    this.dropBroken();
     const shortest = this.graph.routeToLink(this.router.id, join.link, this.rateOf(join));
     const key = keyOf(join);
     const standing = this.branches
       .values()
-      .flatMap(({ tree, route }) => (tree === key && this.graph.isIntact(route) ? [route] : []));
+      .flatMap(({ tree, route }) => (keyOf(tree) === key ? [route] : []));
     return shortest && graft(shortest, standing);
   }
 }

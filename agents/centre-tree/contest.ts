@@ -46,7 +46,8 @@ export class Contest {
   /** The routers without which it cannot end. */
   players(): Address[] {
     const { pairings, bye } = this.phase;
-    return pairings.flatMap(({ leader, partner }) => [leader, partner]).concat(bye ?? []);
+    const winners = this.matches.flatMap(({ winner }) => winner ?? []);
+    return pairings.flatMap(({ leader, partner }) => [leader, partner]).concat(winners, bye ?? []);
   }
 
   receive({ match: id, winner }: Body<'winner'>): void {

@@ -1,5 +1,5 @@
 /** The parts that messages are made of. Each says once how it is written, read and shown. */
-import { type Address, formatAddress } from '../core/address.js';
+import { type Address, formatAddress, isLinkLocalGroup, isMulticast } from '../core/address.js';
 import type { ByteReader, ByteWriter } from '../core/bytes.js';
 import { Undecodable } from '../core/decoding.js';
 import {
@@ -44,6 +44,15 @@ export const uint32: Format<number> = {
 };
 
 export const ipAddress: Format<Address> = { ...uint32, fieldType: ADDRESS, show: formatAddress };
+
+export const routedGroup: Format<Address> = {
+  ...ipAddress,
+  read(reader) {
+    const group = reader.uint32();
+    if (isMulticast(group) && !isLinkLocalGroup(group)) return group;
+    throw new Undecodable('bad-value', `${formatAddress(group)} is not a routed group`);
+  },
+};
 
 export const flag: Format<boolean> = {
   fieldType: FLAG,

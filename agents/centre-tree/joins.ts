@@ -17,7 +17,10 @@ export class Joins {
   /** By tree, and by the sender's address or the receivers' link. */
   private readonly joins = new Map<string, Join>();
 
-  constructor(private readonly selection: Selection) {}
+  constructor(
+    private readonly selection: Selection,
+    private readonly reserves: boolean,
+  ) {}
 
   get areAcknowledged(): boolean {
     return [...this.joins.values()].every(({ isAcknowledged }) => isAcknowledged);
@@ -79,7 +82,7 @@ export class Joins {
     return (holdTimeSeconds) => {
       if (holdTimeSeconds > 0 && !(route && graph.isIntact(route))) {
         send(0);
-        route = graph.routeToRouter(router.id, set.centre, bytesPerSecond);
+        route = graph.routeToRouter(router.id, set.centre, this.reserves ? bytesPerSecond : 0);
       }
       send(holdTimeSeconds);
     };

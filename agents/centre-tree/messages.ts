@@ -13,6 +13,7 @@ import {
   list,
   type RecordFormat,
   record,
+  routedGroup,
   uint16,
   uint32,
   type ValueOf,
@@ -33,20 +34,20 @@ const ROUTE = list(HOP);
 const TURN = record({ fromMs: uint32, untilMs: uint32 });
 
 const REGISTRATION = record({
-  group: ipAddress,
+  group: routedGroup,
   receives: flag,
   bytesPerSecond: uint32,
   turns: list(TURN),
 });
 
 const SENDER = record({
-  group: ipAddress,
+  group: routedGroup,
   source: ipAddress,
   bytesPerSecond: uint32,
   turns: list(TURN),
 });
 
-const TREE = { group: ipAddress, set: uint16, centre: ipAddress };
+const TREE = { group: routedGroup, set: uint16, centre: ipAddress };
 
 const CRITICAL_SET = record({
   ...TREE,
@@ -152,9 +153,25 @@ export function decodeMessage(bytes: Uint8Array): Decoded<Message> {
     reader.skip(2);
     if (internetChecksum(bytes) !== 0) throw new Undecodable('bad-checksum', `in a ${type}`);
     const message = readBody(type, reader);
-    if (reader.remaining === 0) return message;
-    throw new Undecodable('bad-length', `${reader.remaining} bytes after a ${type}`);
+    if (reader.remaining > 0) {
+      throw new Undecodable('bad-length', `${reader.remaining} bytes after a ${type}`);
+    }
+    checkRoute(message);
+    return message;
   });
+}
+
+function checkRoute({ type, body }: Message): void {
+  if (!('hop' in body)) return;
+  const { route, hop } = body;
+  // A receiver's join-ACK may go one step further, onto the LAN of the router that asked.
+  const lastHop = type === 'receiver-ack' ? route.length : route.length - 1;
+  if (route.length === 0 || hop > lastHop) {
+    throw new Undecodable('bad-value', `hop ${hop} of a route of ${route.length}`);
+  }
+  if (new Set(route.map(({ router }) => router)).size < route.length) {
+    throw new Undecodable('bad-value', 'a route that passes a router twice');
+  }
 }
 
 function readBody<Type extends MessageType>(type: Type, reader: ByteReader): Message<Type> {

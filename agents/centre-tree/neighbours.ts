@@ -47,6 +47,7 @@ export class Neighbours {
 
   /** Whether the neighbour is new. */
   receive(iface: NetworkInterface, hello: Body<'hello'>): boolean {
+    if (hello.router === this.router.id) return false;
     const heard = this.heard[iface.index];
     const isNew = !heard?.get(hello.router);
     heard?.set(hello.router, true, hello.holdTimeSeconds);

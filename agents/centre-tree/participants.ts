@@ -37,6 +37,7 @@ export class Participants {
   /** Every router of the link keeps it, so that another can take over. */
   register(iface: NetworkInterface, host: Address, message: Body<'register'>): void {
     const { serial, holdTimeSeconds, groups } = message;
+    if (this.router.interfaceOf(host)?.index !== iface.index) return;
     if (groups.length === 0) this.registered.delete(host);
     else this.registered.set(host, { host, groups }, holdTimeSeconds);
     const sent = groups.filter(({ turns }) => turns.length > 0).map(({ group }) => group);
@@ -49,6 +50,7 @@ export class Participants {
 
   /** A packet has come that no entry forwards. */
   notice({ source, group, interfaceIndex }: Arrival): void {
+    if (isLinkLocalGroup(group)) return;
     if (this.router.interfaceOf(source)?.index !== interfaceIndex || !this.serves(source)) return;
     const own = this.registered.get(source)?.groups.find((each) => each.group === group);
     if (own?.turns.length) return;

@@ -69,6 +69,8 @@ export class Reservations {
       if (claim) claim.demand = demand;
       else this.claims.push({ name, tree, demand, granted: 0, announced: '' });
     }
+    // What a claim gives up must be free before an older one asks for it.
+    for (const claim of own) claim.granted = Math.min(claim.granted, claim.demand.bytesPerSecond);
     for (const claim of this.claims) {
       if (claim.tree === tree || claim.granted < claim.demand.bytesPerSecond) this.admit(claim);
     }

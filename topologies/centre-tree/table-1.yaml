@@ -35,6 +35,8 @@ links:
 
 protocols:
   centre-tree:
+    # So that every router has heard of s3 before its join comes, and shows each step.
+    scheduler: G
     sets: [{ senders: [s1, s2, s3], centre: G }]
 
 timeline:
