@@ -103,7 +103,7 @@ export class RouterAgent implements Agent {
     const previous = route[hop - 1];
     const body = { ...ack, hop: hop - 1 };
     if (previous) this.router.sendOn(previous.link, { type: 'sender-ack', body });
-    else this.joins.acknowledge(ack, ack.source);
+    else this.joins.acknowledge(ack, ack.source, this.selection.graph.crossesLan(route));
   }
 
   /** The last router of the route need not be the one that asked, which then hears it on their LAN. */

@@ -70,6 +70,13 @@ export class Graph {
     });
   }
 
+  /** Whether some link of the route has more than two routers. */
+  crossesLan(route: Route): boolean {
+    return route.some(
+      ({ router, link }) => (this.linkAt(router, link)?.neighbours.length ?? 0) > 1,
+    );
+  }
+
   private hears(router: Address, neighbour: Address, link: Address): boolean {
     return this.linkAt(router, link)?.neighbours.includes(neighbour) ?? false;
   }

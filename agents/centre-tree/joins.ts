@@ -11,6 +11,8 @@ interface Join {
   /** A hold time of zero is a leave. */
   readonly send: (holdTimeSeconds: number) => void;
   isAcknowledged: boolean;
+  /** Until the next of its early repeats, if it needs them. */
+  waitMs: number;
 }
 
 export class Joins {
@@ -48,21 +50,27 @@ export class Joins {
     for (const [key, send] of wanted) {
       if (this.joins.has(key)) continue;
       const timer = router.timer('join', () => this.request(join));
-      const join: Join = { timer, send, isAcknowledged: false };
+      const join: Join = { timer, send, isAcknowledged: false, waitMs: router.settings.retryMs };
       this.joins.set(key, join);
       this.request(join);
     }
   }
 
-  acknowledge(tree: TreeId, sourceOrLink: Address): void {
+  /** No ACK tells of a LAN's other routers, so a join that they must hear is repeated early. */
+  acknowledge(tree: TreeId, sourceOrLink: Address, isOverheard = false): void {
     const join = this.joins.get(`${keyOf(tree)} ${sourceOrLink}`);
     if (!join) return;
     join.isAcknowledged = true;
-    join.timer.start(this.selection.router.settings.refreshMs);
+    const { refreshMs } = this.selection.router.settings;
+    join.timer.start(isOverheard ? Math.min(join.waitMs, refreshMs) : refreshMs);
+    join.waitMs = Math.min(2 * join.waitMs, refreshMs);
   }
 
   repeatAll(): void {
-    for (const join of this.joins.values()) this.request(join);
+    for (const join of this.joins.values()) {
+      join.waitMs = this.selection.router.settings.retryMs;
+      this.request(join);
+    }
   }
 
   private request(join: Join): void {

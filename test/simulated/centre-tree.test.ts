@@ -74,6 +74,20 @@ describe('on a random asymmetric graph', () => {
   });
 });
 
+test("a sender's join that crosses a LAN is repeated early, for a router that missed it", () => {
+  const timeline = [joins('0s', 'rx'), sends('0s', 's1', '5s'), sends('0s', 's2', '5s')];
+  const repeats = (source, count) => ({
+    packets: { type: 'centre-tree.sender-join', where: { source }, during: ['1s', '5s'], ...count },
+  });
+  return passes(
+    ['s1-A', 'A-B-C', 's2-D', 'D-B', 'C-rx'],
+    { sets: [{ senders: ['s1', 's2'], centre: 'B' }] },
+    timeline,
+    [repeats('s1', { min: 2, max: 3 }), repeats('s2', { max: 0 }), gets('s1', 'rx', '100ms', '5s')],
+    { timers: 'rfc' },
+  );
+});
+
 describe('reservation', () => {
   const NARROW = ['s1-A', 's2-A', { nodes: ['A', 'B'], rate: '1Mbit', reservable: '10%' }, 'B-rx'];
   const both = [joins('0s', 'rx'), sends('1s', 's1', '1s', { rate: '64kbit' })];
