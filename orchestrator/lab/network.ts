@@ -37,6 +37,7 @@ export function planNetwork(
     name: node.name,
     kind: known(node.kind),
     address: node.kind === 'atm-switch' ? 0 : known(node.address),
+    position: positionOf(node),
     interfaces: [] as PlannedInterface[],
     atm: node.hasAtmLink
       ? { address: atmAddressOf(node), ports: [] as PlannedInterface[] }
@@ -76,6 +77,11 @@ export function planNetwork(
     return { index, name, kind, subnet, mtu, area: link.fields.get('area'), ends };
   });
   return { nodes, links };
+}
+
+function positionOf({ fields }: DraftNode): PlannedNode['position'] {
+  const [x, y] = fields.get('position') ?? [];
+  return x === undefined || y === undefined ? undefined : [x, y];
 }
 
 function mtuOf({ fields }: DraftLink): number {

@@ -17,6 +17,11 @@ const NODE_KEYS = {
     .enum(['host', 'router', 'atm-switch'])
     .describe('A host sends and receives; a router forwards packets, and a switch cells.'),
   address: unicastAddress.optional().describe("A router's loopback address."),
+  position: z
+    .array(z.number())
+    .length(2, 'a position is two numbers, [x, y]')
+    .optional()
+    .describe('Where the report draws it, as [x, y]. y rises upward, and any unit will do.'),
   ...SOFTWARE_KEYS,
   ...SERVICE_KEYS,
 };

@@ -41,6 +41,8 @@ export interface PlannedNode {
   readonly kind: NodeKind;
   /** A router's loopback address; the address of a host's first interface; zero for a switch. */
   readonly address: Address;
+  /** For drawings: y rises upward, in any unit. */
+  readonly position: readonly [x: number, y: number] | undefined;
   readonly interfaces: readonly PlannedInterface[];
   /** Its ends of ATM links, which are not IP interfaces and are numbered apart. */
   readonly atm:
