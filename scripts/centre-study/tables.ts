@@ -23,6 +23,7 @@ const ROWS: readonly Row[] = [
   }),
   ['Most senders at which the centre is cheaper', mostSendersCheaper, 1],
   ['Networks with a cross-over, %', (stack) => (mostSendersCheaper(stack) < SENDERS ? 100 : 0), 0],
+  ['Source cost with 4 sending, over that with 12', ofSteps(earlyShare), 2],
   ['Path length, centre', ofSteps((step) => step.shared.pathLength), 2],
   ['Path length, source', ofSteps((step) => step.source.pathLength), 2],
   ['Path length, centre over source', ofSteps(stretch), 2],
@@ -104,6 +105,11 @@ function slope({ steps }: Stack, kind: Kind): number {
   return mean(products) / mean(offsets.map((offset) => offset ** 2));
 }
 
+/** How soon source trees near their peak. A cluster has four senders. */
+function earlyShare({ source: { costs } }: Step): number {
+  return itemAt(costs, 3) / itemAt(costs, SENDERS - 1);
+}
+
 function stretch({ shared, source }: Step): number {
   return shared.pathLength / source.pathLength;
 }
@@ -123,5 +129,6 @@ function receiveRatio({ centres }: Step): number {
 function formatEstimate({ mean: centre, high }: Estimate, digits: number): string {
   if (centre === null || Number.isNaN(centre)) return '-';
   const margin = high === null ? '' : ` ± ${(high - centre).toFixed(digits)}`;
-  return `${centre.toFixed(digits)}${margin}`;
+  // Rounded twice, so that no zero has a sign.
+  return `${Number(centre.toFixed(digits)).toFixed(digits)}${margin}`;
 }
