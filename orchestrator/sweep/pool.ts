@@ -8,8 +8,15 @@ import type { Study } from './study.js';
 
 const WORKER = fileURLToPath(new URL('./worker.js', import.meta.url));
 
-/** As in `cli/main.ts`. */
-const V8_FLAGS = ['--no-allocation-site-pretenuring'];
+const V8_FLAGS = [
+  // As in `cli/main.ts`.
+  '--no-allocation-site-pretenuring',
+  // A worker has one core. Collecting on several threads would only take time from the others.
+  '--single-threaded-gc',
+  // Most of what a run makes then dies before it is ever copied.
+  '--min-semi-space-size=32',
+  '--max-semi-space-size=32',
+];
 
 export interface Task {
   readonly study: Study;

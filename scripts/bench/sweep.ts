@@ -13,10 +13,11 @@ import {
 
 const TARGET_RATIO = 0.6;
 
+/** Networks of the size that the centre-tree report studies. */
 const STUDY = {
-  generate: { shape: 'waxman', nodes: 20, senders: 2, receivers: 4 },
-  grid: { protocol: ['pim', 'mospf'], 'generate.degree': [3, 4] },
-  seeds: 50,
+  generate: { shape: 'waxman', clusters: 3, nodes: 30, senders: 12, receivers: 12 },
+  grid: { 'generate.degree': [3, 4, 5] },
+  seeds: 100,
 };
 
 export async function sweepOnTwoCores(rounds: number): Promise<Outcome[]> {
