@@ -17,6 +17,7 @@ export class Source {
     private readonly flow: FlowSchedule & { readonly index: number },
     private readonly clock: Clock,
     private readonly send: SendDatagram,
+    private readonly onEnd: () => void = () => {},
   ) {
     this.payload = new Uint8Array(flow.sizeBytes - PACKET_OVERHEAD_BYTES);
     this.dueTimesMs = dueTimesMs(flow);
@@ -30,6 +31,7 @@ export class Source {
 
   stop(): void {
     this.timer.stop();
+    this.onEnd();
   }
 
   private sendNext(): void {
@@ -42,6 +44,7 @@ export class Source {
 
   private awaitNext(): void {
     const next = this.dueTimesMs.next();
-    if (!next.done) this.timer.start(Math.max(0, this.startMs + next.value - this.clock.nowMs()));
+    if (next.done) this.onEnd();
+    else this.timer.start(Math.max(0, this.startMs + next.value - this.clock.nowMs()));
   }
 }

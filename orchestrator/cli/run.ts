@@ -49,7 +49,7 @@ export async function runCommand(paths: readonly string[], flags: RunFlags): Pro
   return statusOfVerdicts(results.map((result) => result.verdict));
 }
 
-function folderFor(plan: Plan, out: string | undefined, labCount: number): string {
+export function folderFor(plan: Plan, out: string | undefined, labCount: number): string {
   if (out === undefined) {
     return createNewFolder('runs', `${plan.name}-${timeForFolderName(new Date())}`);
   }

@@ -4,19 +4,30 @@ import { NOT_A_MEMBER, type SourceFilter } from '../../agents/core/source-filter
 import { readStamp } from '../../agents/traffic/payload.js';
 import { Source } from '../../agents/traffic/source.js';
 import type { Evidence } from '../checks/evidence.js';
+import type { Amendment } from '../lab/amendment.js';
 import { filterAfter } from '../lab/membership.js';
-import { type Action, itemAt, type Plan, type PlannedFlow } from '../lab/plan.js';
+import {
+  type Action,
+  itemAt,
+  type Plan,
+  type PlannedFlow,
+  type TimelineEntry,
+} from '../lab/plan.js';
 import type { TimerQueue } from './timer-queue.js';
 
 /** The hosts' UDP sockets. The engine passes what they receive to `Applications.receive`. */
 export interface HostSockets {
   send(flow: PlannedFlow, payload: Uint8Array): void;
+  /** The flow will send no more. */
+  release?(flow: PlannedFlow): void;
   subscribe(host: number, group: Address, filter: SourceFilter): void;
   /** The host has crashed: its memberships end, and it tells no one. */
   abandon(host: number): void;
 }
 
 export type SocketEvidence = Pick<Evidence, 'sent' | 'received' | 'membership'>;
+
+const JUST_BEFORE_MS = 0.001;
 
 /**
  * The senders and receivers on every host. They follow the timeline on their own clock, so that a
@@ -25,28 +36,49 @@ export type SocketEvidence = Pick<Evidence, 'sent' | 'received' | 'membership'>;
 export class Applications {
   private readonly sources = new Map<PlannedFlow, Source>();
   private readonly memberships = new Map<number, Memberships>();
+  private readonly flows: PlannedFlow[];
+  private timeZeroMs = 0;
 
   constructor(
     private readonly plan: Plan,
     private readonly timers: TimerQueue,
     private readonly sockets: HostSockets,
     private readonly evidence: SocketEvidence,
-  ) {}
+  ) {
+    this.flows = [...plan.flows];
+  }
 
   start(timeZeroMs: number): void {
-    for (const { atMs, action } of this.plan.timeline) {
-      this.timers.at(timeZeroMs + atMs, () => this.apply(action, timeZeroMs));
-    }
+    this.timeZeroMs = timeZeroMs;
+    this.schedule(this.plan.timeline);
+  }
+
+  amend({ flows, added }: Amendment): void {
+    for (const flow of flows) this.flows.push(flow);
+    this.schedule(added);
+  }
+
+  /** A packet that is due at that very time is not sent, as at a flow's own end. */
+  endFlows(atMs: number): void {
+    this.timers.at(this.timeZeroMs + atMs - JUST_BEFORE_MS, () => {
+      for (const source of this.sources.values()) source.stop();
+    });
   }
 
   receive(host: number, payload: Uint8Array, timeMs: number): void {
     const stamp = readStamp(payload);
-    if (stamp && stamp.flow < this.plan.flows.length) this.evidence.received(host, stamp, timeMs);
+    if (stamp && stamp.flow < this.flows.length) this.evidence.received(host, stamp, timeMs);
   }
 
-  private apply(action: Action, timeZeroMs: number): void {
+  private schedule(entries: readonly TimelineEntry[]): void {
+    for (const { atMs, action } of entries) {
+      this.timers.at(this.timeZeroMs + atMs, () => this.apply(action));
+    }
+  }
+
+  private apply(action: Action): void {
     if (action.type === 'send') {
-      this.startFlow(itemAt(this.plan.flows, action.flow), timeZeroMs);
+      this.startFlow(itemAt(this.flows, action.flow));
     } else if (action.type === 'join' || action.type === 'leave') {
       const memberships = this.membershipsOf(action.host);
       memberships.set(0, action.group, filterAfter(memberships.get(0, action.group), action));
@@ -55,15 +87,19 @@ export class Applications {
     }
   }
 
-  private startFlow(flow: PlannedFlow, timeZeroMs: number): void {
-    const source = new Source(flow, this.timers, (payload) => {
+  private startFlow(flow: PlannedFlow): void {
+    const send = (payload: Uint8Array): void => {
       // Read back, so that the judge sees the same rounded time as it will from a receiver.
       const stamp = readStamp(payload);
       if (stamp) this.evidence.sent(stamp);
       this.sockets.send(flow, payload);
+    };
+    const source = new Source(flow, this.timers, send, () => {
+      this.sources.delete(flow);
+      this.sockets.release?.(flow);
     });
     this.sources.set(flow, source);
-    source.start(timeZeroMs + flow.startMs);
+    source.start(this.timeZeroMs + flow.startMs);
   }
 
   private endAll(host: number): void {

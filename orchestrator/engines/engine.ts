@@ -26,6 +26,8 @@ export interface EngineSetup {
   readonly tracePath: string;
   /** Descriptors of namespaces that something else made, by the index of the node that each is. */
   readonly givenNamespaces: ReadonlyMap<number, number>;
+  /** The timeline may grow, so the network must be ready for any action. */
+  readonly isOpenEnded?: boolean;
 }
 
 export interface Engine {

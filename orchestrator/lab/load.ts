@@ -13,7 +13,7 @@ import { Problems } from './problems.js';
 import { readText, withPlainLineEnds } from './read-text.js';
 import { readYaml, sizeLimitPassed } from './read-yaml.js';
 import { type RoutingSwap, swapRouting } from './swap-routing.js';
-import { describeValue } from './values.js';
+import { describeValue, type Mapping } from './values.js';
 
 export type { Overrides };
 
@@ -23,6 +23,9 @@ export interface LoadOptions extends Overrides {
   /** One value of each `--vary`, as `key.path=value`. */
   readonly vary?: readonly string[];
   readonly routing?: RoutingSwap | undefined;
+  readonly isLive?: boolean;
+  /** A last change to the lab's values. */
+  readonly edit?: (lab: Mapping, problems: Problems) => Mapping;
 }
 
 /** Throws a `LabError` with every mistake in the lab, or an `InputError` if it cannot be read. */
@@ -45,9 +48,10 @@ export function parseLab(text: string, fileName: string, options: LoadOptions = 
     defaultName: defaultName(fileName),
     directory: dirname(resolve(fileName)),
     engine: options.engine,
+    isLive: options.isLive,
   };
   const lab = options.routing ? swapRouting(root, options.routing) : root;
-  const plan = planLab(lab, circumstances, problems);
+  const plan = planLab(options.edit?.(lab, problems) ?? lab, circumstances, problems);
   // A run folder's lab.yaml must load again.
   refuseIfTooLarge(plan.resolvedYaml, `${fileName}: with every default filled in, a lab holds`);
   return plan;

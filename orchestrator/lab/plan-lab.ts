@@ -69,6 +69,8 @@ export interface Circumstances {
   readonly directory: string;
   /** Absent when the lab is only checked. */
   readonly engine: EngineName | undefined;
+  /** Any host may come to run a program. */
+  readonly isLive?: boolean | undefined;
 }
 
 export function planLab(root: Mapping, circumstances: Circumstances, problems: Problems): Plan {
@@ -101,6 +103,9 @@ export function planLab(root: Mapping, circumstances: Circumstances, problems: P
   reportServiceMistakes(lab, nodes.all, engine === 'kernel');
   if (engine === 'sim') refuseInVirtualTime(nodes.all, timeline.execs.all);
   const withPrograms = nodesWithPrograms(nodes.all, timeline.execs.all);
+  if (circumstances.isLive) {
+    for (const node of nodes.all) if (node.kind === 'host') withPrograms.add(node);
+  }
   const protocols = readProtocols(lab.value('protocols'), timers, nodes, withPrograms, problems);
   timeline.reportMissingProtocols(protocols);
   addTunnels(nodes, links, protocols, problems);

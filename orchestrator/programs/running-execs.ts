@@ -27,22 +27,23 @@ interface Execution {
 
 /** The programs that the timeline's `exec` actions start. */
 export class RunningExecs {
-  private readonly executions: readonly Execution[];
+  private readonly executions: Execution[] = [];
   private startInNamespace: typeof startProgram | undefined;
 
   constructor(private readonly environment: NodeEnvironment) {
-    this.executions = environment.plan.execs.map((planned) => ({
-      planned,
-      output: new KeptOutput(environment.folder, fileStem(planned)),
-      error: 'the run ended before its time',
-    }));
+    for (const planned of environment.plan.execs) this.expect(planned);
   }
 
   /** Loads ahead of time what starts a program, if the lab has one: virtual time must not. */
-  async prepare(): Promise<void> {
-    if (this.executions.length === 0) return;
+  async prepare(isOpenEnded = false): Promise<void> {
+    if (this.executions.length === 0 && !isOpenEnded) return;
     this.startInNamespace = (await import('./start-program.js')).startProgram;
     for (const { output } of this.executions) output.createFiles();
+  }
+
+  /** For a lab that is running already. */
+  add(planned: PlannedExec): void {
+    this.expect(planned).output.createFiles();
   }
 
   start(index: number, node: LabNode | undefined): void {
@@ -86,6 +87,13 @@ export class RunningExecs {
 
   async close(): Promise<void> {
     await this.stopAll('SIGKILL');
+  }
+
+  private expect(planned: PlannedExec): Execution {
+    const output = new KeptOutput(this.environment.folder, fileStem(planned));
+    const execution = { planned, output, error: 'the run ended before its time' };
+    this.executions.push(execution);
+    return execution;
   }
 
   private launch({ planned, output }: Execution, node: LabNode | undefined): RunningProgram {

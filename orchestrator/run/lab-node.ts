@@ -1,4 +1,4 @@
-import type { AgentEvent, JsonObject } from '../../agents/core/ports.js';
+import type { AgentEvent, ForwardingEntry, JsonObject } from '../../agents/core/ports.js';
 import type { Engine } from '../engines/engine.js';
 import type { NetworkState } from '../engines/network-state.js';
 import type { Action, Command, Plan } from '../lab/plan.js';
@@ -24,6 +24,7 @@ export interface LabNode {
     output: ProgramOutput,
   ): RunningProgram;
   crash(): void;
+  /** It changes nothing, and a live lab asks again and again. */
   conclude(): Promise<NodeReport>;
   /** Releases what the node holds. It is called on every way out, also after `crash`. */
   close(): Promise<void>;
@@ -48,6 +49,8 @@ export interface NodeReport {
   /** The node's part of `state.json`. */
   readonly tables: JsonObject;
   readonly forwarded: readonly ForwardedCount[];
+  /** The entries that `forwarded` counts, in its order. */
+  readonly entries?: readonly ForwardingEntry[];
   /** A line for each forwarding entry that differs from what the agents asked for. */
   readonly tableDifferences: readonly string[];
   /** Packets lost by sockets that the engine does not know of. */

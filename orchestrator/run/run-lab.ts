@@ -1,6 +1,7 @@
 import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import type { AgentEvent } from '../../agents/core/ports.js';
+import type { Evidence } from '../checks/evidence.js';
 import { uncheckedFailures } from '../checks/exec-check.js';
 import { Judge } from '../checks/judge.js';
 import type { PullProgress } from '../containers/images.js';
@@ -43,7 +44,11 @@ export async function runLab(plan: Plan, options: RunOptions): Promise<RunResult
   const releases: Release[] = [];
   try {
     const stopwatch = new Stopwatch();
-    const run = await build(plan, options, releases);
+    const parts = {
+      judge: new Judge(plan),
+      createEngine: (setup: EngineSetup) => createEngine(options.engine, setup),
+    };
+    const run = await build(plan, options, parts, releases);
     stopwatch.lap('build');
     const played = await play(run, stopwatch);
     return await judgeAndStore(run, played, stopwatch);
@@ -52,38 +57,55 @@ export async function runLab(plan: Plan, options: RunOptions): Promise<RunResult
   }
 }
 
-type Release = () => Promise<void>;
+export type Release = () => Promise<void>;
 
-interface Run extends Required<Pick<RunOptions, 'folder' | 'signal' | 'onProgress'>> {
+export type RunJudge = Evidence & Pick<Judge, 'event' | 'conclude'>;
+
+/** What a live lab has otherwise than a run. The stages around them are the same. */
+interface Parts<Kind extends Engine> {
+  readonly judge: RunJudge;
+  createEngine(setup: EngineSetup): Promise<Kind>;
+}
+
+export interface Run<Kind extends Engine = Engine>
+  extends Required<Pick<RunOptions, 'folder' | 'signal' | 'onProgress'>> {
   readonly plan: Plan;
   readonly engineName: EngineName;
-  readonly engine: Engine;
-  readonly judge: Judge;
+  readonly engine: Kind;
+  readonly judge: RunJudge;
   readonly log: EventLog;
   readonly lab: RunningLab;
 }
 
-interface Played {
+export interface Started {
   readonly timeZeroMs: number;
+  readonly unready: readonly string[];
+}
+
+interface Played extends Started {
   readonly endMs: number;
   readonly wasInterrupted: boolean;
-  readonly unready: readonly string[];
   readonly peakEntries: number | undefined;
 }
 
-async function build(plan: Plan, options: RunOptions, releases: Release[]): Promise<Run> {
+export async function build<Kind extends Engine>(
+  plan: Plan,
+  options: RunOptions,
+  parts: Parts<Kind>,
+  releases: Release[],
+): Promise<Run<Kind>> {
   const { folder, signal = new AbortController().signal, onProgress = () => {} } = options;
   onProgress({ phase: 'building' });
   writeFileSync(join(folder, RUN_FILES.lab), plan.resolvedYaml);
   const network = new NetworkState(plan);
-  const judge = new Judge(plan);
+  const { judge } = parts;
   const containers = await connectToDocker(plan);
   if (containers) {
     releases.push(() => containers.release());
     const onPull = (pull: PullProgress): void => onProgress({ phase: 'pulling', ...pull });
     await containers.prepare(plan, { signal, onPull });
   }
-  const engine = await createEngine(options.engine, {
+  const engine = await parts.createEngine({
     plan,
     network,
     evidence: judge,
@@ -108,7 +130,8 @@ async function build(plan: Plan, options: RunOptions, releases: Release[]): Prom
   return { plan, folder, signal, onProgress, engineName: options.engine, engine, judge, log, lab };
 }
 
-async function play(run: Run, stopwatch: Stopwatch): Promise<Played> {
+/** Starts the nodes, and returns at time zero. */
+export async function start(run: Run, stopwatch: Stopwatch): Promise<Started> {
   const { plan, engine, judge, log, lab, signal } = run;
   run.onProgress({ phase: 'starting' });
   await lab.execs.prepare();
@@ -119,6 +142,12 @@ async function play(run: Run, stopwatch: Stopwatch): Promise<Played> {
   const timeZeroMs = Math.ceil(engine.timers.nowMs());
   judge.timeZero(timeZeroMs);
   log.setTimeZero(timeZeroMs);
+  return { timeZeroMs, unready };
+}
+
+async function play(run: Run, stopwatch: Stopwatch): Promise<Played> {
+  const { plan, engine, lab, signal } = run;
+  const { timeZeroMs, unready } = await start(run, stopwatch);
   const census = new EntryCensus(plan, engine, (node) => lab.nodes.has(node));
   census.schedule(run.engineName, timeZeroMs);
   await playTimeline(run, timeZeroMs);
@@ -133,7 +162,11 @@ async function play(run: Run, stopwatch: Stopwatch): Promise<Played> {
   };
 }
 
-async function judgeAndStore(run: Run, played: Played, stopwatch: Stopwatch): Promise<RunResult> {
+export async function judgeAndStore(
+  run: Run,
+  played: Played,
+  stopwatch: Stopwatch,
+): Promise<RunResult> {
   const { plan, folder, engine, lab } = run;
   const { timeZeroMs, endMs, wasInterrupted } = played;
   run.onProgress({ phase: 'judging' });
@@ -193,7 +226,7 @@ async function judgeAndStore(run: Run, played: Played, stopwatch: Stopwatch): Pr
 }
 
 /** The last made goes first, and one that fails does not keep the others. */
-async function releaseAll(releases: Release[]): Promise<void> {
+export async function releaseAll(releases: Release[]): Promise<void> {
   const release = releases.pop();
   if (release) await release().finally(() => releaseAll(releases));
 }
@@ -233,7 +266,7 @@ async function playTimeline(run: Run, timeZeroMs: number): Promise<void> {
   }
 }
 
-class Stopwatch {
+export class Stopwatch {
   readonly lapsMs: Record<string, number> = {};
   private lapStartMs = performance.now();
 

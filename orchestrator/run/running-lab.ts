@@ -1,6 +1,7 @@
 import { mayChangeRoutes } from '../engines/network-state.js';
 import { messageOf } from '../errors.js';
-import { type Action, itemAt } from '../lab/plan.js';
+import type { Amendment } from '../lab/amendment.js';
+import { type Action, itemAt, type Plan } from '../lab/plan.js';
 import { RunningExecs } from '../programs/running-execs.js';
 import type { CreateNode } from './create-node.js';
 import { describeAction } from './describe-action.js';
@@ -15,7 +16,13 @@ export class RunningLab {
   /** By the node's index. A crashed node is absent. */
   readonly nodes = new Map<number, LabNode>();
   readonly execs: RunningExecs;
-  private readonly crashed: LabNode[] = [];
+  /** Each node's latest life that crashed, by the node's index. */
+  private readonly crashed = new Map<number, LabNode>();
+  private crashCount = 0;
+  /** Settles when the lives before those have been closed. */
+  private earlierLives: Promise<unknown> = Promise.resolve();
+  /** The environment's, with the flows and execs of any amendments. */
+  private plan: Plan;
   private readonly history: Action[] = [];
   private readonly environment: NodeEnvironment;
 
@@ -23,6 +30,7 @@ export class RunningLab {
     environment: Omit<NodeEnvironment, 'reportFault' | 'history'>,
     private readonly createNode: CreateNode,
   ) {
+    this.plan = environment.plan;
     this.environment = {
       ...environment,
       history: this.history,
@@ -39,15 +47,22 @@ export class RunningLab {
     for (const node of this.nodes.values()) node.start();
   }
 
+  amend({ flows, execs }: Amendment): void {
+    const { plan } = this;
+    this.plan = { ...plan, flows: plan.flows.concat(flows), execs: plan.execs.concat(execs) };
+    for (const exec of execs) this.execs.add(exec);
+  }
+
   apply(action: Action): void {
-    const { plan, engine, network, logEvent } = this.environment;
+    const { plan } = this;
+    const { engine, network, logEvent } = this.environment;
     logEvent({ protocol: 'timeline', ...describeAction(action, plan) });
     const isLinkFault = action.type === 'link-down' || action.type === 'link-up';
     if (isLinkFault && network.link(action.link).up === (action.type === 'link-up')) return;
 
     if (action.type === 'crash') this.crash(action.node);
     const changedLinks = network.apply(action);
-    this.history.push(action);
+    if (changedLinks.length > 0 || mayChangeRoutes(action)) this.history.push(action);
     for (const link of changedLinks) engine.updateLink(link);
     if (mayChangeRoutes(action)) engine.updateRoutes();
     for (const node of this.nodes.values()) node.follow(action);
@@ -69,21 +84,26 @@ export class RunningLab {
 
   async close(): Promise<void> {
     await this.execs.close();
-    await Promise.all([...this.nodes.values(), ...this.crashed].map((node) => node.close()));
+    const lives = [...this.nodes.values(), ...this.crashed.values()];
+    await Promise.all([this.earlierLives, ...lives.map((node) => node.close())]);
   }
 
   private crash(index: number): void {
     const node = this.nodes.get(index);
     if (!node) return;
     this.nodes.delete(index);
-    this.crashed.push(node);
+    const closed = this.crashed.get(index)?.close();
+    const watched = closed?.catch((error: unknown) => this.recordFault('closing a node', error));
+    this.earlierLives = this.earlierLives.then(() => watched);
+    this.crashed.set(index, node);
+    this.crashCount++;
     node.crash();
     this.execs.crash(index);
   }
 
   private restart(index: number): void {
     const planned = itemAt(this.environment.plan.nodes, index);
-    const node = this.createNode(planned, this.crashed.length, this.environment);
+    const node = this.createNode(planned, this.crashCount, this.environment);
     this.nodes.set(index, node);
     node.start();
   }

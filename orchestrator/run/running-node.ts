@@ -97,9 +97,11 @@ export class RunningNode implements LabNode {
   async conclude(): Promise<NodeReport> {
     const { name } = this.node;
     const table = this.device.forwarding;
+    const entries = table.readBack();
     return {
       tables: this.agents.tables(),
-      forwarded: table.readBack().map(({ source, group }) => ({
+      entries,
+      forwarded: entries.map(({ source, group }) => ({
         node: name,
         source: formatAddress(source),
         group: formatAddress(group),

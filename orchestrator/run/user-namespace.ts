@@ -19,7 +19,7 @@ export type FromRunner =
 const RUNNER = fileURLToPath(new URL('./user-namespace-runner.js', import.meta.url));
 
 /** A thread can return only to a network namespace that its user namespace owns, hence `--net`. */
-const UNSHARE_FLAGS = ['--user', '--map-root-user', '--net'];
+export const UNSHARE_FLAGS = ['--user', '--map-root-user', '--net'];
 
 /** A process with threads cannot enter a user namespace, so a child is started inside one. */
 export async function runInUserNamespace(plan: Plan, options: RunOptions): Promise<RunResult> {
@@ -49,11 +49,16 @@ export async function runInUserNamespace(plan: Plan, options: RunOptions): Promi
   if (last?.type === 'result') return last.result;
   if (last?.type === 'machine-error') throw new MachineError(last.text);
   if (last?.type === 'fault') throw new Error(last.text);
+  throw earlyEnd(code, stderr || shortMessage || '');
+}
+
+/** Why a process, which `unshare` may have started, ended with no word of its own. */
+export function earlyEnd(code: string | undefined, output: string): Error {
   if (code === 'ENOENT') {
     const problem =
       'Without root, the kernel engine needs `unshare`: install util-linux, or use sudo.';
-    throw new MachineError(`${problem}\n${USE_VIRTUAL_TIME}`);
+    return new MachineError(`${problem}\n${USE_VIRTUAL_TIME}`);
   }
-  if (stderr.startsWith('unshare:')) throw userNamespaceRefused(stderr);
-  throw new Error(`the run's process ended early: ${stderr || shortMessage}`);
+  if (output.startsWith('unshare:')) return userNamespaceRefused(output);
+  return new Error(`the run's process ended early: ${output}`);
 }

@@ -42,7 +42,7 @@ export class TraceWriter {
   private descriptor: number | undefined;
 
   constructor(path: string, links: readonly TracedLink[]) {
-    const header = Buffer.concat([sectionBlock(), ...links.map(interfaceBlock)]);
+    const header = traceHeader(links);
     this.descriptor = openSync(path, 'w');
     try {
       this.writeAll(header);
@@ -89,7 +89,7 @@ export class TraceWriter {
     }
   }
 
-  private flush(): void {
+  flush(): void {
     const pending = this.buffer.subarray(0, this.used);
     this.used = 0;
     this.writeAll(pending);
@@ -100,6 +100,11 @@ export class TraceWriter {
     let written = 0;
     while (written < bytes.length) written += writeSync(this.descriptor, bytes, written);
   }
+}
+
+/** All that comes before the first frame. */
+export function traceHeader(links: readonly TracedLink[]): Buffer {
+  return Buffer.concat([sectionBlock(), ...links.map(interfaceBlock)]);
 }
 
 function sectionBlock(): Buffer {

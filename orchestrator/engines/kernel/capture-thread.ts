@@ -86,4 +86,6 @@ function writeUntil(limitMs: number): void {
     writtenUntilMs = Math.max(writtenUntilMs, timeMs);
     trace.write(link, writtenUntilMs, bytes);
   }
+  // Someone may be following the file as it grows.
+  trace.flush();
 }

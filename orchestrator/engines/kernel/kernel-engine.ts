@@ -1,9 +1,10 @@
 import { PROTOCOLS } from '../../../agents/registry.js';
+import type { Amendment } from '../../lab/amendment.js';
 import { itemAt, type PlannedNode, wiredEnds } from '../../lab/plan.js';
 import { Descriptors } from '../../linux/descriptors.js';
 import { SocketSet } from '../../linux/socket-set.js';
 import { readCapture } from '../../trace/capture-reader.js';
-import type { Engine, EngineReport, EngineSetup, ForwardingName } from '../engine.js';
+import type { Drops, Engine, EngineReport, EngineSetup, ForwardingName } from '../engine.js';
 import type { TimerQueue } from '../timer-queue.js';
 import { KernelCells } from './atm/kernel-cells.js';
 import { KernelCloud } from './atm/kernel-cloud.js';
@@ -29,13 +30,14 @@ export class KernelEngine implements Engine {
   private readonly routes: readonly KernelRoutes[];
   private readonly cloud: KernelCloud | undefined;
   private readonly time: RealTime;
+  private drops: Drops | undefined;
 
   static async create(setup: EngineSetup): Promise<KernelEngine> {
     const descriptors = new Descriptors();
     // The threads load their code while this one builds the network.
     const threads = new Threads(setup, descriptors);
     try {
-      const wiring = new Wiring(setup.plan, descriptors, setup.givenNamespaces);
+      const wiring = new Wiring(setup, descriptors);
       const links = wiring.connect(setup.network);
       await threads.attach(wiring);
       return new KernelEngine(setup, descriptors, threads, wiring, links);
@@ -78,7 +80,18 @@ export class KernelEngine implements Engine {
   }
 
   startApplications(timeZeroMs: number): void {
-    this.threads.startTraffic(timeZeroMs);
+    this.threads.orderTraffic({ type: 'start', timeZeroMs });
+  }
+
+  /** For an open-ended lab. The applications need `MAX_BLOCK_MS` to hear of it. */
+  amend(amendment: Amendment): void {
+    this.threads.orderTraffic({ type: 'amend', amendment });
+    this.time.wake();
+  }
+
+  /** Cuts short every flow that still sends at that time, which counts from time zero. */
+  endFlows(atMs: number): void {
+    this.threads.orderTraffic({ type: 'end-flows', atMs });
   }
 
   updateLink(index: number): void {
@@ -100,20 +113,28 @@ export class KernelEngine implements Engine {
     }
   }
 
-  async finish(): Promise<EngineReport> {
+  /** The first half of `finish`: after it, the trace is whole and only its frames are still to come. */
+  async stop(): Promise<Drops> {
+    if (this.drops) return this.drops;
     this.time.close();
     const agentDrops = this.devices.reduce(
       (total, device) => total + device.drops(),
       this.cloud?.drops() ?? 0,
     );
     const { captureDrops, socketDrops } = await this.threads.finish();
+    this.drops = { captureDrops, socketDrops: socketDrops + agentDrops };
+    return this.drops;
+  }
+
+  async finish(): Promise<EngineReport> {
+    const drops = await this.stop();
     for await (const frame of readCapture(this.setup.tracePath)) {
       this.setup.evidence.frame(frame.interfaceIndex, frame.timeMs, frame.bytes);
     }
     const lagMs = Math.round(this.time.worstLagMs);
     const lateness = `the agents ran up to ${lagMs}ms late: the machine is busy, or the lab too large`;
     const warnings = lagMs > NOTABLE_LAG_MS ? [lateness] : [];
-    return { captureDrops, socketDrops: socketDrops + agentDrops, warnings };
+    return { ...drops, warnings: [...warnings, ...this.threads.warnings] };
   }
 
   async close(): Promise<void> {

@@ -1,5 +1,5 @@
 import { writeFileSync } from 'node:fs';
-import { type Address, isMulticast } from '../../../agents/core/address.js';
+import type { Address } from '../../../agents/core/address.js';
 import { isMember, type SourceFilter } from '../../../agents/core/source-filter.js';
 import { itemAt, type Plan, type PlannedFlow } from '../../lab/plan.js';
 import {
@@ -16,6 +16,7 @@ import { totalDroppedBy } from '../../linux/socket.js';
 import { SocketSet } from '../../linux/socket-set.js';
 import type { HostSockets } from '../applications.js';
 import type { TimerQueue } from '../timer-queue.js';
+import type { Listener } from './listeners.js';
 
 const SOURCES_PER_FILTER = { setting: '/proc/sys/net/ipv4/igmp_max_msf', byDefault: 10 } as const;
 const MAX_SOCKETS_PER_FLOW = 64;
@@ -46,15 +47,13 @@ export class KernelSockets implements HostSockets {
     this.memberships = plan.nodes.map(() => new Map());
   }
 
-  /** Opens a socket for each port on which a host could get one of the flows. */
-  listen(onDatagram: (host: number, payload: Uint8Array, timeMs: number) => void): void {
-    for (const [host, ports] of portsByHost(this.plan)) {
-      for (const port of ports) {
-        const fd = this.inHost(host, () => openUdpReceiver(port));
-        this.receivers.push(fd);
-        this.readable.add(fd, (payload, timeMs) => onDatagram(host, payload, timeMs));
-      }
-    }
+  listen(
+    { host, port }: Listener,
+    onDatagram: (payload: Uint8Array, timeMs: number) => void,
+  ): void {
+    const fd = this.inHost(host, () => openUdpReceiver(port));
+    this.receivers.push(fd);
+    this.readable.add(fd, onDatagram);
   }
 
   /**
@@ -70,6 +69,11 @@ export class KernelSockets implements HostSockets {
     }
     fds.push(this.inHost(flow.host, () => openUdpSender(flow.source, flow.sourcePort, flow.ttl)));
     this.send(flow, payload);
+  }
+
+  release(flow: PlannedFlow): void {
+    for (const fd of this.senders.get(flow)?.fds ?? []) libc.close(fd);
+    this.senders.delete(flow);
   }
 
   subscribe(host: number, group: Address, filter: SourceFilter): void {
@@ -126,20 +130,4 @@ export class KernelSockets implements HostSockets {
   private inHost<Result>(host: number, work: () => Result): Result {
     return inNamespace(itemAt(this.namespaces, host), work);
   }
-}
-
-function portsByHost(plan: Plan): Map<number, Set<number>> {
-  const ports = new Map<number, Set<number>>();
-  const listen = (host: number, destination: Address): void => {
-    for (const flow of plan.flows.filter((candidate) => candidate.destination === destination)) {
-      ports.set(host, (ports.get(host) ?? new Set<number>()).add(flow.port));
-    }
-  };
-  for (const { action } of plan.timeline) {
-    if (action.type === 'join') listen(action.host, action.group);
-  }
-  if (plan.flows.some((flow) => !isMulticast(flow.destination))) {
-    for (const node of plan.nodes) listen(node.index, node.address);
-  }
-  return ports;
 }

@@ -16,10 +16,10 @@ export class RealTime {
   /** How late the latest timer was. */
   worstLagMs = 0;
   private readonly poll: libuv.PollHandle;
-  private wake: (() => void) | undefined;
+  private endSleep: (() => void) | undefined;
 
   constructor(private readonly sockets: SocketSet) {
-    this.poll = libuv.poll(sockets.fd, { readable: true }, () => this.wake?.());
+    this.poll = libuv.poll(sockets.fd, { readable: true }, () => this.wake());
   }
 
   async runUntil(timeMs: number, shouldStop: () => boolean): Promise<void> {
@@ -30,6 +30,11 @@ export class RealTime {
       if (hasArrived && nextDueMs > timeMs) return;
       await this.sleepUntil(Math.min(nextDueMs, timeMs));
     }
+  }
+
+  /** For a timer that was set from outside the loop, and may be due before it means to wake. */
+  wake(): void {
+    this.endSleep?.();
   }
 
   close(): void {
@@ -51,7 +56,7 @@ export class RealTime {
   private async sleepUntil(timeMs: number): Promise<void> {
     let timeout: NodeJS.Timeout | undefined;
     await new Promise<void>((resolve) => {
-      this.wake = resolve;
+      this.endSleep = resolve;
       timeout = setTimeout(resolve, Math.min(Math.max(0, timeMs - nowMs()), MAX_SLEEP_MS));
     });
     clearTimeout(timeout);

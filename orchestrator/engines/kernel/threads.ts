@@ -23,6 +23,7 @@ interface DelayLine {
 
 /** The work that stays off the agents' thread: capture, and if needed traffic and the delay line. */
 export class Threads {
+  readonly warnings: string[] = [];
   private readonly capture = new Thread<CaptureOrder>('./capture-thread.js');
   private readonly traffic: Thread<TrafficOrder, TrafficReport> | undefined;
   private delayLine: DelayLine | undefined;
@@ -31,7 +32,8 @@ export class Threads {
     private readonly setup: EngineSetup,
     private readonly descriptors: Descriptors,
   ) {
-    if (setup.plan.timeline.some(({ action }) => ['join', 'send'].includes(action.type))) {
+    const { plan, isOpenEnded } = setup;
+    if (isOpenEnded || plan.timeline.some(({ action }) => ['join', 'send'].includes(action.type))) {
       this.traffic = new Thread('./traffic-thread.js', (report) => this.accept(report));
     }
   }
@@ -65,8 +67,8 @@ export class Threads {
     await Promise.all(this.all().map((thread) => thread.untilReady()));
   }
 
-  startTraffic(timeZeroMs: number): void {
-    this.traffic?.order({ type: 'start', timeZeroMs });
+  orderTraffic(order: TrafficOrder): void {
+    this.traffic?.order(order);
   }
 
   updateImpairment(link: number): void {
@@ -86,6 +88,7 @@ export class Threads {
 
   private accept(report: TrafficReport): void {
     if (report.type === 'descriptors') for (const fd of report.fds) this.descriptors.own(fd);
+    else if (report.type === 'warning') this.warnings.push(report.text);
     else replay(report, this.setup.evidence);
   }
 

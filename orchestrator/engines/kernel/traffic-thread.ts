@@ -1,9 +1,12 @@
 /** Runs the hosts' applications, so that traffic keeps its pace whatever the agents are doing. */
-import type { Plan } from '../../lab/plan.js';
+import { codeOf } from '../../errors.js';
+import type { Amendment } from '../../lab/amendment.js';
+import { itemAt, type Plan } from '../../lab/plan.js';
 import { nowMs } from '../../linux/clock.js';
 import { Applications } from '../applications.js';
 import { TimerQueue } from '../timer-queue.js';
 import { KernelSockets } from './kernel-sockets.js';
+import { type Listener, Listeners } from './listeners.js';
 import { SocketRecorder, type SocketReport } from './socket-records.js';
 import { MAX_BLOCK_MS, MainThread } from './thread.js';
 
@@ -15,23 +18,28 @@ const GRACE_MS = 500;
 
 export type TrafficOrder =
   | { readonly type: 'prepare'; readonly plan: Plan; readonly namespaces: readonly number[] }
-  | { readonly type: 'start'; readonly timeZeroMs: number };
+  | { readonly type: 'start'; readonly timeZeroMs: number }
+  | { readonly type: 'amend'; readonly amendment: Amendment }
+  | { readonly type: 'end-flows'; readonly atMs: number };
 
 export type TrafficReport =
   | SocketReport
+  | { readonly type: 'warning'; readonly text: string }
   /** Closing a socket leaves its groups, so that must wait until the trace is closed. */
   | { readonly type: 'descriptors'; readonly fds: readonly number[] };
 
 const main = new MainThread<TrafficOrder, TrafficReport>();
 const preparation = await main.nextOrder();
 if (preparation.type !== 'prepare') throw new Error('the traffic thread was started unprepared');
+const { plan, namespaces } = preparation;
 const timers = new TimerQueue(nowMs);
 const recorder = new SocketRecorder((report) => main.notify({ type: 'report', report }));
-const sockets = new KernelSockets(preparation.plan, preparation.namespaces, timers);
-const applications = new Applications(preparation.plan, timers, sockets, recorder);
+const sockets = new KernelSockets(plan, namespaces, timers);
+const applications = new Applications(plan, timers, sockets, recorder);
+const listeners = new Listeners(plan.nodes);
 
 try {
-  sockets.listen((host, payload, timeMs) => applications.receive(host, payload, timeMs));
+  for (const listener of listeners.add(plan.flows, plan.timeline)) listen(listener);
   main.notify({ type: 'ready' });
   await run();
   recorder.flush();
@@ -41,15 +49,37 @@ try {
 }
 
 async function run(): Promise<void> {
-  const order = await main.nextOrder();
-  if (order.type === 'start') applications.start(order.timeZeroMs);
+  obey(await main.nextOrder());
   while (!main.wantsStop) {
     sockets.readable.wait(Math.min(timers.nextDueMs() - nowMs(), MAX_BLOCK_MS));
+    for (let order = main.pendingOrder(); order; order = main.pendingOrder()) obey(order);
     sendAndReceive();
   }
   const deadlineMs = nowMs() + GRACE_MS;
   do sendAndReceive();
   while (timers.nextDueMs() <= nowMs() && nowMs() < deadlineMs);
+}
+
+function obey(order: TrafficOrder): void {
+  if (order.type === 'start') applications.start(order.timeZeroMs);
+  if (order.type === 'end-flows') applications.endFlows(order.atMs);
+  if (order.type !== 'amend') return;
+  const { flows, added } = order.amendment;
+  for (const listener of listeners.add(flows, added)) listen(listener);
+  applications.amend(order.amendment);
+}
+
+/** In a lab that is up already, a user's program may have taken the port for itself. */
+function listen(listener: Listener): void {
+  const { host, port } = listener;
+  try {
+    sockets.listen(listener, (payload, timeMs) => applications.receive(host, payload, timeMs));
+  } catch (error) {
+    if (codeOf(error) !== 'EADDRINUSE') throw error;
+    const { name } = itemAt(plan.nodes, host);
+    const text = `a program on ${name} held UDP port ${port}, so what came there counts as lost`;
+    main.notify({ type: 'report', report: { type: 'warning', text } });
+  }
 }
 
 function sendAndReceive(): void {

@@ -1,9 +1,10 @@
 import { known } from '../../lab/network.js';
-import { itemAt, type Plan, type PlannedLink } from '../../lab/plan.js';
+import { isOverlay, itemAt, type Plan, type PlannedLink } from '../../lab/plan.js';
 import type { Descriptors } from '../../linux/descriptors.js';
 import { LOOPBACK_IFINDEX, setUp } from '../../linux/links.js';
 import { createNamespace } from '../../linux/namespace.js';
 import { addAddress } from '../../linux/routing.js';
+import type { EngineSetup } from '../engine.js';
 import { isImpaired } from '../impairment.js';
 import type { NetworkState } from '../network-state.js';
 import { AtmLink, SubnetLink } from './atm/cloud-links.js';
@@ -33,20 +34,21 @@ export class Wiring {
   readonly cloudSite: Site | undefined;
   /** Holds the ports of those junctions. It is the cloud's, if there is one. */
   delaySite: Site | undefined;
+  private readonly plan: Plan;
   private bridgeSite: Site | undefined;
   private readonly junctions: readonly (Junction | undefined)[];
   private readonly settings: SiteSettings;
   private nextIfindex = FIRST_WIRING_IFINDEX;
 
   constructor(
-    private readonly plan: Plan,
+    { plan, givenNamespaces, isOpenEnded }: EngineSetup,
     private readonly descriptors: Descriptors,
-    givenNamespaces: ReadonlyMap<number, number>,
   ) {
-    this.settings = new SiteSettings(smallestMtu(plan));
+    this.plan = plan;
+    this.settings = new SiteSettings(isOpenEnded ? 0 : smallestMtu(plan));
     this.sites = plan.nodes.map(({ index }) => this.createSite(givenNamespaces.get(index)));
     this.cloudSite = plan.nodes.some(({ atm }) => atm) ? this.createSite() : undefined;
-    const impairedLinks = linksEverImpaired(plan);
+    const impairedLinks = isOpenEnded ? wiredLinks(plan) : linksEverImpaired(plan);
     this.delay = impairedLinks.size === 0 ? 'none' : chooseDelay(itemAt(this.sites, 0));
     this.junctions = plan.links.map((link) => this.junctionFor(link, impairedLinks));
   }
@@ -95,6 +97,10 @@ export class Wiring {
 
 function chooseDelay(site: Site): Wiring['delay'] {
   return hasNetem(site) ? 'netem' : 'delay-line';
+}
+
+function wiredLinks({ links }: Plan): Set<number> {
+  return new Set(links.filter((link) => !isOverlay(link)).map((link) => link.index));
 }
 
 function linksEverImpaired(plan: Plan): Set<number> {

@@ -15,7 +15,9 @@ export class ProcessNode implements LabNode {
   private readonly device: NodeDevice;
   private readonly process: NodeProcess;
   private readonly listening = new Answer<void>();
-  private readonly report = new Answer<NodeReport>();
+  /** For each report that has been asked for and has not come. */
+  private readonly askers: ((report: NodeReport) => void)[] = [];
+  private hasEnded = false;
   private missing: string[];
   private isAsked = false;
   private failure: Error | undefined;
@@ -40,6 +42,10 @@ export class ProcessNode implements LabNode {
       startPatienceMs: startPatienceMs(plan),
       onMessage: (message) => this.receive(message),
       onFailure: (error) => this.fail(error),
+    });
+    void this.process.ended.then(() => {
+      this.hasEnded = true;
+      for (const tell of this.askers.splice(0)) tell(NO_REPORT);
     });
     const order = { plan, node: node.index, life, history, forwarding };
     this.process.send({ type: 'create', order });
@@ -74,8 +80,9 @@ export class ProcessNode implements LabNode {
   }
 
   async conclude(): Promise<NodeReport> {
+    if (this.hasEnded) return NO_REPORT;
     this.process.send({ type: 'conclude' });
-    return Promise.race([this.report.promise, this.process.ended.then(() => NO_REPORT)]);
+    return new Promise((resolve) => this.askers.push(resolve));
   }
 
   async close(): Promise<void> {
@@ -87,7 +94,7 @@ export class ProcessNode implements LabNode {
     const { logEvent, reportFault } = this.environment;
     if (message.type === 'event') logEvent(message.event);
     if (message.type === 'fault') reportFault(message.place, message.error);
-    if (message.type === 'report') this.report.give(message.report);
+    if (message.type === 'report') this.askers.shift()?.(message.report);
     if (message.type === 'listening') {
       logEvent({ node: this.node.name, type: 'process-listening' });
       this.listening.give();
