@@ -2,6 +2,7 @@ import { randomInt } from 'node:crypto';
 import { type Address, formatAddress } from '../../agents/core/address.js';
 import type { AgentEvent } from '../../agents/core/ports.js';
 import { Random } from '../../agents/core/random.js';
+import { PROTOCOLS } from '../../agents/registry.js';
 import type { ForwardingName } from '../engines/engine.js';
 import { chooseForwarding, forwardingForRouter } from '../engines/kernel/back-ends.js';
 import type { KernelNode } from '../engines/kernel/kernel-node.js';
@@ -135,6 +136,7 @@ export class AgentLife {
     const seed = randomInt(2 ** 32);
     return new NodeAgents({
       node: { name: undefined, kind, address, protocols, learnsRoutes: false },
+      available: PROTOCOLS,
       interfaces: network.interfaces,
       route: (destination) => network.route(destination),
       line: () => network.line(),

@@ -137,7 +137,8 @@ function readProtocols(
   const protocols = PROTOCOLS.flatMap((protocol) => {
     const { key, alwaysOn, runsOn } = protocol;
     const value = listed.value(key);
-    if (value ? booleanOf(value) === false : !alwaysOn && !isImplied(protocol, listed)) return [];
+    if (value ? booleanOf(value) === false : !alwaysOn && !isImplied(protocol, listed, PROTOCOLS))
+      return [];
     if (protocol.usesCells) {
       listed.reportKey(key, `${key} runs only in a lab, which emulates its cloud`);
       return [];
@@ -157,7 +158,10 @@ function readProtocols(
     const block = value?.kind === 'map' ? value : emptyMapping(listed.placeOf(key));
     return [{ key, settings: readBlock(protocol, block, context) }];
   });
-  const fault = faultAmong(protocols.map(({ key }) => key));
+  const fault = faultAmong(
+    protocols.map(({ key }) => key),
+    PROTOCOLS,
+  );
   if (fault) listed.reportKey(fault.keys[0], fault.message);
   return protocols;
 }

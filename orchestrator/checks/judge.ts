@@ -5,15 +5,17 @@ import { IPV4_OFFSET } from '../../agents/core/ipv4.js';
 import type { AgentEvent } from '../../agents/core/ports.js';
 import type { SourceFilter } from '../../agents/core/source-filter.js';
 import { UDP_PROTOCOL } from '../../agents/core/udp.js';
-import { PROTOCOLS } from '../../agents/registry.js';
 import type { Stamp } from '../../agents/traffic/payload.js';
+import type { TraceObserver } from '../api/trace-records.js';
 import {
   type CircuitCheck,
   itemAt,
   type Plan,
   type PlannedCheck,
   type ReservedCheck,
+  type Window,
 } from '../lab/plan.js';
+import { type Registry, registryOf } from '../plugins/registry.js';
 import type { CheckResult, FrameReference, RunResult, Verdict } from '../report/result.js';
 import {
   findStamp,
@@ -24,7 +26,6 @@ import {
   sequenceAt,
 } from '../trace/data-packets.js';
 import { ETHERNET_HEADER_BYTES, ETHERNET_OFFSET, ETHERTYPE_IPV4 } from '../trace/ethernet.js';
-import type { MessageDecoder } from '../trace/messages.js';
 import { type Crossing, RecentCrossings } from '../trace/recent-crossings.js';
 import { Senders, type Sighting } from '../trace/senders.js';
 import { holdsIpv4, SUN_ATM_IP_OFFSET } from '../trace/sun-atm.js';
@@ -38,8 +39,10 @@ import { ExecJudge, everyProgramStarted } from './exec-check.js';
 import { FlowRecord } from './flow-record.js';
 import { LinkCosts } from './link-costs.js';
 import { MessageRecord } from './message-record.js';
+import { Observation } from './observation.js';
 import type { Check, Outcome } from './outcome.js';
 import { PacketsJudge } from './packets-check.js';
+import { PluginJudge } from './plugin-check.js';
 import { ReservedJudge } from './reserved-check.js';
 import { RunClock } from './run-clock.js';
 import { StatisticsJudge } from './statistics-check.js';
@@ -64,14 +67,16 @@ export class Judge implements Evidence {
   private readonly checks: readonly Check[];
   private readonly toldJudges: readonly ToldJudge[];
   private readonly controlProtocols: ReadonlySet<number>;
+  private readonly observations: Observation[] = [];
   private frameCount = 0;
   /** Filled anew for each data frame, so that the busiest path allocates nothing. */
   private crossing: { -readonly [Key in keyof Crossing]: Crossing[Key] } | undefined;
 
   constructor(
     private readonly plan: Plan,
-    decoders: readonly MessageDecoder[] = PROTOCOLS,
+    private readonly registry: Registry = registryOf(plan),
   ) {
+    const { decoders } = registry;
     this.senders = new Senders(plan);
     this.recent = new RecentCrossings(this.senders);
     this.flows = plan.flows.map((flow) => new FlowRecord(flow, plan, this.clock, this.recent));
@@ -83,8 +88,17 @@ export class Judge implements Evidence {
     this.controlProtocols = new Set(decoders.flatMap((decoder) => decoder.ipProtocol ?? []));
   }
 
+  /** Tells `observer` of each control message and data packet that the evidence goes on to show. */
+  observe<Observer extends TraceObserver>(observer: Observer, during?: Window): Observer {
+    const observation = new Observation(observer, during, this.plan, this.clock);
+    this.observations.push(observation);
+    this.messages.listeners.push(observation);
+    return observer;
+  }
+
   timeZero(timeMs: number): void {
     this.clock.zeroMs = timeMs;
+    for (const observation of this.observations) observation.catchUp();
   }
 
   frame(link: number, timeMs: number, bytes: Uint8Array): void {
@@ -136,7 +150,7 @@ export class Judge implements Evidence {
   /** Called once, after all the evidence. */
   conclude(facts: ClosingFacts): Judgement {
     // A run that was stopped while it started has no time zero.
-    if (this.clock.zeroMs === Infinity) this.clock.zeroMs = facts.endMs;
+    if (this.clock.zeroMs === Infinity) this.timeZero(facts.endMs);
     for (const record of this.flows) record.close();
     const unasked = [
       noLoop(this.plan, this.flows, facts),
@@ -178,6 +192,8 @@ export class Judge implements Evidence {
         return new StatisticsJudge(check, this.plan, this.flows);
       case 'exec':
         return new ExecJudge(check);
+      case 'plugin':
+        return this.observe(new PluginJudge(check, this.registry), check.during);
     }
   }
 
@@ -232,10 +248,11 @@ export class Judge implements Evidence {
     const outermost = isAtm ? SUN_ATM_IP_OFFSET : ETHERNET_HEADER_BYTES;
     const dscp = dscpOf(bytes[outermost + IPV4_OFFSET.tos] ?? 0);
     record.addCrossing(crossing, dscp, this.costs.of(sender, timeMs));
+    for (const observation of this.observations) observation.addCrossing(crossing);
   }
 
   private resultOf(outcome: Outcome): CheckResult {
-    const { name, passed, expected, observed, doubt, frames = [], filter } = outcome;
+    const { name, passed, expected, observed, doubt, frames = [], references, filter } = outcome;
     const measures = outcome.measures && { measures: outcome.measures };
     if (passed && !doubt) return { name, passed, expected, observed, ...measures };
     return {
@@ -245,7 +262,9 @@ export class Judge implements Evidence {
       expected,
       observed: doubt ? `${observed}; but ${doubt}` : observed,
       ...measures,
-      frames: passed ? [] : [...new Set(frames)].map((frame) => this.referenceTo(frame)),
+      frames: passed
+        ? []
+        : (references ?? [...new Set(frames)].map((frame) => this.referenceTo(frame))),
       ...(filter && !passed ? { filter } : {}),
     };
   }

@@ -1,6 +1,7 @@
 /** What every check has in common: its findings, and the words for them. */
 import { formatTime } from '../../agents/core/units.js';
 import type { Window } from '../lab/plan.js';
+import type { FrameReference } from '../report/result.js';
 import type { Sighting } from '../trace/senders.js';
 import type { ClosingFacts } from './evidence.js';
 
@@ -16,6 +17,8 @@ export interface Outcome {
   /** Why the evidence cannot settle the check, and the remedy. It overrides `passed`. */
   readonly doubt?: string | undefined;
   readonly frames?: readonly Sighting[];
+  /** In place of `frames`, from a check that knows them by the lab's names. */
+  readonly references?: readonly FrameReference[];
   readonly filter?: string | undefined;
   readonly measures?: Readonly<Record<string, number>> | undefined;
 }

@@ -2,9 +2,10 @@ import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import type { EngineName } from '../engines/engine.js';
 import { InputError } from '../errors.js';
-import { type Overrides, parseLab } from '../lab/load.js';
+import { type Overrides, parseLab, registryOfLab } from '../lab/load.js';
 import { itemAt, type Plan } from '../lab/plan.js';
 import { readText } from '../lab/read-text.js';
+import { routingKeys } from '../lab/swap-routing.js';
 import {
   type ComparedRun,
   comparedRun,
@@ -73,7 +74,8 @@ async function compareVariants(path: string, flags: CompareFlags): Promise<numbe
   if (protocols === undefined && vary.length === 0) {
     throw new InputError('Say what differs, with --protocols pim,mospf or --vary key.path=a,b.');
   }
-  const variants = planVariants(path, variantsOf(protocols, vary), { ...flags, engine });
+  const choices = routingKeys(registryOfLab(readText(path), path, flags));
+  const variants = planVariants(path, variantsOf(protocols, vary, choices), { ...flags, engine });
   const defaultName = `${itemAt(variants, 0).plan.name}-compare-${timeForFolderName(new Date())}`;
   const parent = out === undefined ? createNewFolder('runs', defaultName) : claimEmptyFolder(out);
   const signal = abortOnInterrupt();

@@ -1,15 +1,23 @@
 import { formatAddress } from '../../agents/core/address.js';
 import type { Json } from '../../agents/core/ports.js';
-import { PROTOCOLS } from '../../agents/registry.js';
 import { counted, listed } from '../checks/outcome.js';
-import { codeOf, MachineError } from '../errors.js';
+import { codeOf, InputError, MachineError } from '../errors.js';
+import { findPlugin } from '../plugins/load-plugin.js';
+import { BUILT_IN, type Registry, withPlugin } from '../plugins/registry.js';
 import { printable } from '../report/text.js';
 import { type CapturedFrame, readCapture } from '../trace/capture-reader.js';
 import { type DissectedMessage, Dissector } from '../trace/dissector.js';
 
+export interface DecodeFlags {
+  readonly json: boolean;
+  /** Paths from the working folder, or package names. */
+  readonly plugin?: readonly string[];
+}
+
 /** Prints a line for each control message of a capture, and then names what else it holds. */
-export async function decodeCommand(path: string, options: { json: boolean }): Promise<void> {
-  const dissector = new Dissector(PROTOCOLS);
+export async function decodeCommand(path: string, options: DecodeFlags): Promise<void> {
+  const { decoders } = (options.plugin ?? []).reduce(withNamedPlugin, BUILT_IN);
+  const dissector = new Dissector(decoders);
   const others = new Map<string, number>();
   let frameCount = 0;
   let firstMs: number | undefined;
@@ -26,6 +34,15 @@ export async function decodeCommand(path: string, options: { json: boolean }): P
   }
   if (!options.json) await print(process.stdout, closingLine(frameCount, others));
   else if (others.size > 0) await print(process.stderr, closingLine(frameCount, others));
+}
+
+function withNamedPlugin(registry: Registry, specifier: string): Registry {
+  try {
+    return withPlugin(registry, findPlugin(specifier, process.cwd()));
+  } catch (cause) {
+    if (!(cause instanceof InputError)) throw cause;
+    throw new InputError(`--plugin ${specifier}: ${cause.message}`, { cause });
+  }
 }
 
 function jsonLine(frame: CapturedFrame, message: DissectedMessage): string {

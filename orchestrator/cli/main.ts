@@ -8,6 +8,7 @@ import type { Overrides } from '../lab/load.js';
 import { PACKAGE_ROOT, VERSION } from '../package-info.js';
 import type { AgentFlags } from './agent.js';
 import type { CompareFlags } from './compare.js';
+import type { DecodeFlags } from './decode.js';
 import { EXIT, statusOfError } from './exit-status.js';
 import type { GenerateFlags } from './generate.js';
 import type { RunFlags } from './run.js';
@@ -141,7 +142,8 @@ function createProgram(): Command {
     .description('decode the control messages of a capture')
     .argument('<capture>', 'a pcap or pcapng file, which may be gzipped')
     .option('--json', 'print a line of JSON for each message', false)
-    .action(async (path: string, flags: { json: boolean }) => {
+    .option('--plugin <module>', "decode a plugin's messages too; may be repeated", collect)
+    .action(async (path: string, flags: DecodeFlags) => {
       const { decodeCommand } = await import('./decode.js');
       await decodeCommand(path, flags);
     });

@@ -13,8 +13,12 @@ export interface Variant {
   readonly vary: readonly string[];
 }
 
-export function variantsOf(protocols: string | undefined, varied: readonly string[]): Variant[] {
-  const chosen = protocols === undefined ? [undefined] : readProtocols(protocols);
+export function variantsOf(
+  protocols: string | undefined,
+  varied: readonly string[],
+  choices: readonly string[] = ROUTING_PROTOCOLS,
+): Variant[] {
+  const chosen = protocols === undefined ? [undefined] : readProtocols(protocols, choices);
   const axes = varied.map(readAxis);
   const paths = axes.map(({ path }) => path);
   const repeated = paths.find((path, index) => paths.indexOf(path) !== index);
@@ -37,13 +41,13 @@ export function variantsOf(protocols: string | undefined, varied: readonly strin
   );
 }
 
-function readProtocols(text: string): string[] {
+function readProtocols(text: string, choices: readonly string[]): string[] {
   const protocols = text.split(',').map((written) => {
     const word = written.trim();
-    const protocol = ROUTING_PROTOCOLS.find((key) => key === word.toLowerCase());
+    const protocol = choices.find((key) => key === word.toLowerCase());
     if (protocol) return protocol;
     const problem = `${quote(word)} is not a multicast routing protocol`;
-    throw new InputError(`--protocols ${text}: ${problem}${advice(word, ROUTING_PROTOCOLS)}`);
+    throw new InputError(`--protocols ${text}: ${problem}${advice(word, choices)}`);
   });
   return [...new Set(protocols)];
 }

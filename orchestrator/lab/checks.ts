@@ -2,9 +2,10 @@
 
 import { z } from 'zod';
 import { formatAddress, isMulticast } from '../../agents/core/address.js';
+import type { Protocol } from '../../agents/core/protocol.js';
 import { NOT_A_MEMBER, wantsSource } from '../../agents/core/source-filter.js';
 import { formatTime, time } from '../../agents/core/units.js';
-import { PROTOCOLS } from '../../agents/registry.js';
+import { BUILT_IN, type Registry } from '../plugins/registry.js';
 import { COMMON_KEYS } from './check-keys.js';
 import { CIRCUIT_KEYS, readCircuit } from './circuit-check.js';
 import { EXEC_CHECK_FORM } from './exec-check.js';
@@ -23,6 +24,7 @@ import type {
   Window,
 } from './plan.js';
 import type { Problems } from './problems.js';
+import type { LabProtocols } from './protocols.js';
 import { RESERVED_KEYS, readReserved, readTold, TOLD_KEYS } from './reservation-checks.js';
 import type { RunEnd, Timeline } from './timeline.js';
 import { DSCP_KEYS, readDscp, readStatistics, STATISTICS_KEYS } from './traffic-checks.js';
@@ -35,7 +37,8 @@ export interface CheckContext {
   readonly links: Links;
   readonly timeline: Timeline;
   readonly runEnd: RunEnd | undefined;
-  readonly runningProtocols: ReadonlySet<string>;
+  readonly protocols: LabProtocols;
+  readonly registry: Registry;
   readonly problems: Problems;
 }
 
@@ -44,7 +47,7 @@ export type PlacedWindow = Window & { readonly place: Place };
 /** A check with its default name. */
 export type Draft<Check> = Check extends unknown ? Omit<Check, 'during'> : never;
 
-type CheckKind = WindowedKind | { readonly description: string; readonly form: Form };
+export type CheckKind = WindowedKind | { readonly description: string; readonly form: Form };
 
 /** A check that `during` can narrow. */
 export interface WindowedKind {
@@ -79,12 +82,8 @@ const TREE_KEYS = {
   ...COMMON_KEYS,
 };
 
-const MESSAGE_TYPES = PROTOCOLS.flatMap(({ messageTypes }) => messageTypes);
-
 const PACKETS_KEYS = {
-  type: z
-    .enum(MESSAGE_TYPES, { error: ({ input }) => unknownMessageType(input) })
-    .describe('The type of control message.'),
+  type: messageTypeAmong(BUILT_IN.protocols),
   link: reference.optional().describe('Count only on this link.'),
   from: reference.optional().describe('Count only what this node put on a link.'),
   min: count.describe('The fewest. With neither bound, it is 1.'),
@@ -109,14 +108,7 @@ export const CHECKS: ReadonlyMap<string, CheckKind> = new Map<string, CheckKind>
       read: readTree,
     },
   ],
-  [
-    'packets',
-    {
-      description: 'How many control messages of a type were on the wire.',
-      form: { what: '"packets"', shape: PACKETS_KEYS, sections: ['where'] },
-      read: readPackets,
-    },
-  ],
+  ['packets', packetsKind(BUILT_IN)],
   [
     'reserved',
     {
@@ -165,6 +157,16 @@ export const CHECKS: ReadonlyMap<string, CheckKind> = new Map<string, CheckKind>
     },
   ],
 ]);
+
+/** The types that it can count depend on the lab's plugins. */
+export function packetsKind({ protocols }: Registry): WindowedKind {
+  const shape = { ...PACKETS_KEYS, type: messageTypeAmong(protocols) };
+  return {
+    description: 'How many control messages of a type were on the wire.',
+    form: { what: '"packets"', shape, sections: ['where'] },
+    read: readPackets,
+  };
+}
 
 function readDelivery(
   fields: Fields<typeof DELIVERY_KEYS>,
@@ -265,7 +267,7 @@ function readPackets(
   _during: PlacedWindow | undefined,
   context: CheckContext,
 ): Draft<PacketsCheck> | undefined {
-  const { nodes, links, runningProtocols } = context;
+  const { nodes, links, protocols } = context;
   const link = links.find(fields.validValue('link'));
   const from = nodes.find(fields.validValue('from'));
   const isElsewhere = link?.ends.every(({ node }) => node !== undefined && node !== from);
@@ -280,9 +282,11 @@ function readPackets(
 
   const messageType = fields.get('type');
   if (messageType === undefined) return undefined;
-  const protocol = PROTOCOLS.find(({ messageTypes }) => messageTypes.includes(messageType));
-  if (protocol !== undefined && !runningProtocols.has(protocol.key)) {
-    fields.report('type', `no node runs ${protocol.key}, so there can be no ${messageType}`);
+  const senders = protocols.available.filter(({ messageTypes }) =>
+    messageTypes.includes(messageType),
+  );
+  if (senders[0] && !senders.some(({ key }) => protocols.running.has(key))) {
+    fields.report('type', `no node runs ${senders[0].key}, so there can be no ${messageType}`);
   }
   const conditions = fields.value('where');
   const where = conditions && readWhere(conditions, messageType, context);
@@ -307,9 +311,13 @@ function readPackets(
   };
 }
 
-function unknownMessageType(input: unknown): string | undefined {
-  if (typeof input !== 'string') return undefined;
-  const protocolKey = input.toLowerCase().split('.')[0];
-  const ofProtocol = PROTOCOLS.find(({ key }) => key === protocolKey)?.messageTypes;
-  return `unknown message type ${quote(input)}${advice(input, ofProtocol ?? MESSAGE_TYPES)}`;
+function messageTypeAmong(protocols: readonly Protocol[]): z.ZodType<string> {
+  const types = [...new Set(protocols.flatMap(({ messageTypes }) => messageTypes))];
+  const error = ({ input }: { readonly input?: unknown }): string | undefined => {
+    if (typeof input !== 'string') return undefined;
+    const protocolKey = input.toLowerCase().split('.')[0];
+    const ofProtocol = protocols.find(({ key }) => key === protocolKey)?.messageTypes;
+    return `unknown message type ${quote(input)}${advice(input, ofProtocol ?? types)}`;
+  };
+  return z.enum(types, { error }).describe('The type of control message.');
 }

@@ -42,7 +42,7 @@ export function readCircuit(
     fields.report('leaves', 'a leaf is listed twice');
   const readingsAtMs = readMoments(fields, during, context);
   const count = fields.get('count');
-  if (!context.runningProtocols.has('atm')) fields.reportWhole('this lab has no ATM link');
+  if (!context.protocols.running.has('atm')) fields.reportWhole('this lab has no ATM link');
   if (!readingsAtMs || count === undefined) return undefined;
 
   const atMs = during ? undefined : fields.get('at');

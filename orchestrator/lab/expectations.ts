@@ -2,11 +2,18 @@
 import type { Json } from '../../agents/core/ports.js';
 import { formatTime } from '../../agents/core/units.js';
 import { COMMON_KEYS } from './check-keys.js';
-import { CHECKS, type CheckContext, type WindowedKind } from './checks.js';
+import {
+  CHECKS,
+  type CheckContext,
+  type CheckKind,
+  packetsKind,
+  type WindowedKind,
+} from './checks.js';
 import { kindsIn } from './entry-kinds.js';
 import { readExecCheck } from './exec-check.js';
 import { Fields } from './fields.js';
 import type { PlannedCheck, Window } from './plan.js';
+import { kindOfPluginCheck } from './plugin-check.js';
 import type { RunEnd } from './timeline.js';
 import type { Value } from './values.js';
 
@@ -31,9 +38,11 @@ export type CommonFields = Fields<typeof COMMON_KEYS>;
 export function readExpectations(items: readonly Value[], context: CheckContext): Expectations {
   const checks: PlannedCheck[] = [];
   const written: Json[] = [];
+  const kinds = kindsOfCheck(context);
+  const form = { ...CHECK_ENTRY_FORM, sections: [...kinds.keys()] };
   for (const item of items) {
-    const outer = new Fields(CHECK_ENTRY_FORM, item, context.problems);
-    for (const [type, kind] of kindsIn(outer, CHECKS, 'check')) {
+    const outer = new Fields(form, item, context.problems);
+    for (const [type, kind] of kindsIn(outer, kinds, 'check')) {
       const value = outer.value(type) ?? item;
       const read =
         'read' in kind
@@ -45,6 +54,13 @@ export function readExpectations(items: readonly Value[], context: CheckContext)
     }
   }
   return { checks, written };
+}
+
+function kindsOfCheck(context: CheckContext): ReadonlyMap<string, CheckKind> {
+  const { registry } = context;
+  const kinds = new Map(CHECKS).set('packets', packetsKind(registry));
+  for (const check of registry.checks) kinds.set(check.key, kindOfPluginCheck(check, context));
+  return kinds;
 }
 
 function readWindowed(

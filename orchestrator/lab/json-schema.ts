@@ -63,6 +63,12 @@ export function labJsonSchema(): object {
       type: 'array',
       items: { anyOf: [ofZod(LINK_FORM.shape.nodes), ofForm(LINK_FORM, { reverse })] },
     },
+    plugins: {
+      description:
+        'Modules with protocols and checks of your own: paths from this file, or packages.',
+      type: ['array', 'null'],
+      items: { type: 'string' },
+    },
     protocols: {
       description: 'The protocols that run, and their settings on every node.',
       type: ['object', 'null'],

@@ -5,10 +5,12 @@
 import { dirname, parse as parsePath, resolve } from 'node:path';
 import type { EngineName } from '../engines/engine.js';
 import { InputError } from '../errors.js';
+import type { Registry } from '../plugins/registry.js';
 import { LIMITS } from './limits.js';
 import { applyOverrides, type Overrides } from './overrides.js';
 import type { Plan } from './plan.js';
 import { planLab } from './plan-lab.js';
+import { LabPlugins } from './plugins.js';
 import { Problems } from './problems.js';
 import { readText, withPlainLineEnds } from './read-text.js';
 import { readYaml, sizeLimitPassed } from './read-yaml.js';
@@ -35,6 +37,31 @@ export function loadLab(path: string, options: LoadOptions = {}): Plan {
 
 /** `fileName` is for messages, and gives the lab its default name and its folder. */
 export function parseLab(text: string, fileName: string, options: LoadOptions = {}): Plan {
+  const { root, directory, plugins, problems } = openLab(text, fileName, options);
+  const { registry } = plugins;
+  const { engine, routing, isLive } = options;
+  const circumstances = { defaultName: defaultName(fileName), directory, registry, engine, isLive };
+  const lab = routing ? swapRouting(root, routing, registry) : root;
+  const edited = options.edit?.(lab, problems) ?? lab;
+  const plan = plugins.blaming(() => planLab(edited, circumstances, problems));
+  // A run folder's lab.yaml must load again.
+  refuseIfTooLarge(plan.resolvedYaml, `${fileName}: with every default filled in, a lab holds`);
+  return plan;
+}
+
+/** What a lab may name, for a caller that must know before it plans the lab. */
+export function registryOfLab(text: string, fileName: string, { set }: Overrides = {}): Registry {
+  return openLab(text, fileName, { set }).plugins.registry;
+}
+
+interface OpenLab {
+  readonly root: Mapping;
+  readonly directory: string;
+  readonly plugins: LabPlugins;
+  readonly problems: Problems;
+}
+
+function openLab(text: string, fileName: string, options: LoadOptions): OpenLab {
   refuseIfTooLarge(text, `${fileName}: a lab holds`);
   const plainText = withPlainLineEnds(text);
   const problems = new Problems(fileName, plainText);
@@ -44,17 +71,8 @@ export function parseLab(text: string, fileName: string, options: LoadOptions = 
     const found = describeValue(root);
     return problems.stop(root.place, `expected a lab, with "nodes" and "links", found ${found}`);
   }
-  const circumstances = {
-    defaultName: defaultName(fileName),
-    directory: dirname(resolve(fileName)),
-    engine: options.engine,
-    isLive: options.isLive,
-  };
-  const lab = options.routing ? swapRouting(root, options.routing) : root;
-  const plan = planLab(options.edit?.(lab, problems) ?? lab, circumstances, problems);
-  // A run folder's lab.yaml must load again.
-  refuseIfTooLarge(plan.resolvedYaml, `${fileName}: with every default filled in, a lab holds`);
-  return plan;
+  const directory = dirname(resolve(fileName));
+  return { root, directory, plugins: new LabPlugins(root, directory, problems), problems };
 }
 
 function refuseIfTooLarge(text: string, subject: string): void {

@@ -1,4 +1,3 @@
-import { notYetSupported } from './not-yet-supported.js';
 import type { Problems } from './problems.js';
 import type { Entry, Mapping } from './values.js';
 import { advice, nearest, quote } from './words.js';
@@ -6,7 +5,6 @@ import { advice, nearest, quote } from './words.js';
 export interface KeyRules {
   /** For messages, such as "a link". */
   readonly what: string;
-  readonly notYet?: readonly string[];
   /** Keys that people expect to work here, each with why it does not. */
   readonly refused?: ReadonlyMap<string, string>;
 }
@@ -56,7 +54,6 @@ export function matchKeys(
 }
 
 function refusalOf(key: string, valid: readonly string[], rules: KeyRules): string | undefined {
-  if (rules.notYet?.includes(key)) return notYetSupported(key);
   const [, beforeSign = ''] = /^([^:=]+)[:=]./.exec(key) ?? [];
   if (valid.includes(beforeSign)) return `write a colon and a space after "${beforeSign}"`;
   return rules.refused?.get(key);

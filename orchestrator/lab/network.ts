@@ -1,7 +1,7 @@
 /** Nodes and links that were read with no mistake, as the plan has them and as a lab writes them. */
 import { formatAddress, formatPrefix, type Prefix } from '../../agents/core/address.js';
 import type { AtmAddress } from '../../agents/core/cells.js';
-import { PROTOCOLS } from '../../agents/registry.js';
+import type { Protocol } from '../../agents/core/protocol.js';
 import { DEFAULT_MTU, WRITTEN_LINK_DEFAULTS } from './link-values.js';
 import type { DraftLink } from './links.js';
 import { faultInName } from './names.js';
@@ -43,9 +43,10 @@ export function planNetwork(
       ? { address: atmAddressOf(node), ports: [] as PlannedInterface[] }
       : undefined,
     protocols: known(protocols.byNode.get(node)),
-    hasClasses: runsAgents(node) && known(protocols.byNode.get(node)).some(usesClasses),
+    hasClasses:
+      runsAgents(node) && runningOn(node, protocols).some(({ usesClasses }) => usesClasses),
     service: node.kind === 'router' ? planService(lab, node.fields) : undefined,
-    learnsRoutes: known(protocols.byNode.get(node)).some(routesUnicast),
+    learnsRoutes: runningOn(node, protocols).some(({ routes }) => routes === 'unicast'),
     isolation: mayBeIsolated(node) ? (node.fields.get('isolation') ?? isolation) : 'shared',
     program: undefined,
     container: undefined,
@@ -97,12 +98,9 @@ function mayBeIsolated(node: DraftNode): boolean {
   return runsAgents(node) && !node.hasAtmLink && node.kind !== 'atm-switch';
 }
 
-function usesClasses({ key }: PlannedNode['protocols'][0]): boolean {
-  return PROTOCOLS.some((protocol) => protocol.key === key && protocol.usesClasses);
-}
-
-function routesUnicast({ key }: PlannedNode['protocols'][0]): boolean {
-  return PROTOCOLS.some((protocol) => protocol.key === key && protocol.routes === 'unicast');
+function runningOn(node: DraftNode, { byNode, available }: LabProtocols): Protocol[] {
+  const keys = known(byNode.get(node)).map(({ key }) => key);
+  return available.filter(({ key }) => keys.includes(key));
 }
 
 function runsAgents({ kind, program, container }: DraftNode): boolean {

@@ -1,9 +1,9 @@
 import { z } from 'zod';
 import type { Address } from '../../agents/core/address.js';
 import type { NodeKind } from '../../agents/core/ports.js';
-import { PROTOCOLS } from '../../agents/registry.js';
+import { BUILT_IN, type Registry } from '../plugins/registry.js';
 import { unicastAddress } from './address-schemas.js';
-import { Fields } from './fields.js';
+import { Fields, type Form } from './fields.js';
 import { formatCount, LIMITS } from './limits.js';
 import { faultInName, Names } from './names.js';
 import { readSoftware, SOFTWARE_KEYS, type Software } from './node-software.js';
@@ -26,11 +26,12 @@ const NODE_KEYS = {
   ...SERVICE_KEYS,
 };
 
-export const NODE_FORM = {
-  what: 'a node',
-  shape: NODE_KEYS,
-  sections: ['run', ...PROTOCOLS.map(({ key }) => key)],
-};
+export const NODE_FORM = nodeForm(BUILT_IN);
+
+function nodeForm({ protocols }: Registry): Form<typeof NODE_KEYS> {
+  const sections = ['run', ...protocols.map(({ key }) => key)];
+  return { what: 'a node', shape: NODE_KEYS, sections };
+}
 
 /** A node while the lab is read. What is absent after reading had a mistake in it. */
 export interface DraftNode extends Software {
@@ -66,7 +67,12 @@ export class Nodes extends Names<DraftNode> {
   }
 }
 
-export function readNodes(section: Value | undefined, problems: Problems): Nodes {
+export function readNodes(
+  section: Value | undefined,
+  registry: Registry,
+  problems: Problems,
+): Nodes {
+  const form = nodeForm(registry);
   const nodes = new Nodes('node', problems);
   if (section?.kind !== 'map' || section.entries.size === 0) {
     const found = section?.kind === 'map' ? 'none' : section && describeValue(section);
@@ -87,7 +93,7 @@ export function readNodes(section: Value | undefined, problems: Problems): Nodes
       nodes.excuse((other) => isNear(other, name));
     }
     const longForm = value.kind === 'map' ? value : wrapped('kind', value);
-    const fields = new Fields(NODE_FORM, longForm, problems);
+    const fields = new Fields(form, longForm, problems);
     const kind = fields.get('kind');
     if (kind === 'host' && fields.has('address')) {
       fields.reportKey('address', `a host's address goes in the "addresses" of its link`);

@@ -3,6 +3,7 @@
 import { z } from 'zod';
 import { formatTime, MAX_TIME_MS, time } from '../../agents/core/units.js';
 import type { EngineName } from '../engines/engine.js';
+import type { Registry } from '../plugins/registry.js';
 import { assignAddresses, assignTunnelAddresses } from './addresses.js';
 import { readCloud } from './cloud.js';
 import { reportDvmrpLimits } from './dvmrp-limits.js';
@@ -14,7 +15,6 @@ import { newName } from './names.js';
 import { known, planNetwork, writtenLink, writtenNode } from './network.js';
 import { isolation } from './node-software.js';
 import { readNodes } from './nodes.js';
-import { NOT_YET_SUPPORTED } from './not-yet-supported.js';
 import type { Plan } from './plan.js';
 import type { Problems } from './problems.js';
 import { nodesWithPrograms, planPrograms, refuseInVirtualTime } from './programs.js';
@@ -56,8 +56,7 @@ const LAB_KEYS = {
 export const LAB_FORM = {
   what: 'a lab',
   shape: LAB_KEYS,
-  sections: ['nodes', 'links', 'protocols', 'workload', 'timeline', 'expect'],
-  notYet: NOT_YET_SUPPORTED,
+  sections: ['nodes', 'links', 'protocols', 'workload', 'timeline', 'expect', 'plugins'],
 };
 
 /** Top-level keys that are left alone, as a home for anchors. */
@@ -67,6 +66,7 @@ export const EXTENSION_KEY = /^x-/;
 export interface Circumstances {
   readonly defaultName: string;
   readonly directory: string;
+  readonly registry: Registry;
   /** Absent when the lab is only checked. */
   readonly engine: EngineName | undefined;
   /** Any host may come to run a program. */
@@ -74,11 +74,11 @@ export interface Circumstances {
 }
 
 export function planLab(root: Mapping, circumstances: Circumstances, problems: Problems): Plan {
-  const { defaultName, directory, engine } = circumstances;
+  const { defaultName, directory, registry, engine } = circumstances;
   const entries = new Map([...root.entries].filter(([key]) => !EXTENSION_KEY.test(key)));
   const lab = new Fields(LAB_FORM, { ...root, entries }, problems);
   const timers = lab.get('timers') ?? 'rfc';
-  const nodes = readNodes(lab.require('nodes'), problems);
+  const nodes = readNodes(lab.require('nodes'), registry, problems);
   const links = readLinks(lab.require('links') && lab.items('links'), nodes, problems);
   readCloud(lab.value('protocols'), nodes, links, problems);
   assignAddresses(nodes.all, links.withAddresses(), problems);
@@ -106,13 +106,19 @@ export function planLab(root: Mapping, circumstances: Circumstances, problems: P
   if (circumstances.isLive) {
     for (const node of nodes.all) if (node.kind === 'host') withPrograms.add(node);
   }
-  const protocols = readProtocols(lab.value('protocols'), timers, nodes, withPrograms, problems);
+  const protocols = readProtocols(lab.value('protocols'), {
+    registry,
+    timers,
+    nodes,
+    withPrograms,
+    problems,
+  });
   timeline.reportMissingProtocols(protocols);
   addTunnels(nodes, links, protocols, problems);
   checkOutsideRouters(protocols);
   checkAreas(links, protocols, problems);
   assignTunnelAddresses(nodes.all, links.withAddresses(), problems);
-  const context = { nodes, links, timeline, runEnd, runningProtocols: protocols.running, problems };
+  const context = { nodes, links, timeline, runEnd, protocols, registry, problems };
   const { checks, written: expect } = readExpectations(lab.items('expect') ?? [], context);
   if (!problems.isEmpty) throw problems.toError();
 
@@ -135,6 +141,7 @@ export function planLab(root: Mapping, circumstances: Circumstances, problems: P
     ...heading,
     durationMs,
     directory,
+    plugins: registry.files,
     links: network.links,
     ...programs,
     flows,
@@ -144,6 +151,7 @@ export function planLab(root: Mapping, circumstances: Circumstances, problems: P
       ...heading,
       tags: heading.tags.length > 0 ? heading.tags : undefined,
       duration: formatTime(durationMs),
+      plugins: registry.files.length > 0 ? registry.files : undefined,
       timers,
       isolation: lab.get('isolation'),
       'service-rate': lab.written.get('service-rate'),

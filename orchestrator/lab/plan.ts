@@ -20,6 +20,8 @@ export interface Plan {
   readonly tags: readonly string[];
   /** The lab file's folder, as an absolute path. Users' programs start in it. */
   readonly directory: string;
+  /** Their modules, as absolute paths. `registryOf` gives the protocols and checks. */
+  readonly plugins: readonly string[];
   readonly seed: number;
   readonly durationMs: number;
   readonly nodes: readonly PlannedNode[];
@@ -214,7 +216,8 @@ export type PlannedCheck =
   | CircuitCheck
   | DscpCheck
   | StatisticsCheck
-  | ExecCheck;
+  | ExecCheck
+  | PluginCheck;
 
 interface CheckBase {
   /** The lab's `name`, or a sentence such as "video reaches rx". */
@@ -332,6 +335,13 @@ export interface ExecCheck extends CheckBase {
   readonly output: string | undefined;
   /** The source of a regular expression. */
   readonly matches: string | undefined;
+}
+
+export interface PluginCheck extends CheckBase {
+  readonly type: 'plugin';
+  readonly key: string;
+  /** What the check's own schema gave. */
+  readonly settings: unknown;
 }
 
 export function isOverlay({ kind }: PlannedLink): boolean {

@@ -3,7 +3,7 @@ import { z } from 'zod';
 import { centreTree, rpPlacement } from '../../agents/centre-tree/index.js';
 import type { Json, JsonObject } from '../../agents/core/ports.js';
 import type { LabNames, Protocol, TimerSet } from '../../agents/core/protocol.js';
-import { PROTOCOLS } from '../../agents/registry.js';
+import type { Registry } from '../plugins/registry.js';
 import { Fields } from './fields.js';
 import { matchKeys } from './match-keys.js';
 import { reference } from './names.js';
@@ -24,13 +24,17 @@ import {
 } from './values.js';
 import { quote } from './words.js';
 
-const PROTOCOLS_FORM = {
-  what: 'the protocols',
-  shape: {},
-  sections: PROTOCOLS.map(({ key }) => key),
-};
+interface ProtocolsContext {
+  readonly registry: Registry;
+  readonly timers: TimerSet;
+  readonly nodes: Nodes;
+  readonly withPrograms: ReadonlySet<DraftNode>;
+  readonly problems: Problems;
+}
 
 export interface LabProtocols {
+  /** All that the lab could name. */
+  readonly available: readonly Protocol[];
   readonly byNode: ReadonlyMap<DraftNode, PlannedNode['protocols']>;
   /** The keys of those that some node runs, or might: in a user's program, or once a mistake is mended. */
   readonly running: ReadonlySet<string>;
@@ -48,13 +52,12 @@ const DEFAULTS_OF_HOSTS_WITH_PROGRAMS: ReadonlyMap<string, JsonObject> = new Map
 /** Also adds each node's own settings to what its fields have as written. */
 export function readProtocols(
   section: Value | undefined,
-  timers: TimerSet,
-  nodes: Nodes,
-  withPrograms: ReadonlySet<DraftNode>,
-  problems: Problems,
+  { registry, timers, nodes, withPrograms, problems }: ProtocolsContext,
 ): LabProtocols {
+  const available = registry.protocols;
+  const form = { what: 'the protocols', shape: {}, sections: available.map(({ key }) => key) };
   const isAbsent = section === undefined || isNull(section);
-  const listed = new Fields(PROTOCOLS_FORM, isAbsent ? emptyMapping(0) : section, problems);
+  const listed = new Fields(form, isAbsent ? emptyMapping(0) : section, problems);
   const byNode = new Map(nodes.all.map((node) => [node, [] as PlannedNode['protocols'][0][]]));
   const running = new Set<string>();
   const written = new Map<string, Json>();
@@ -62,7 +65,7 @@ export function readProtocols(
   const isInDoubt = nodes.all.length === 0 || nodes.all.some(({ kind }) => kind === undefined);
   const hasCloud = nodes.all.some(({ hasAtmLink }) => hasAtmLink);
 
-  for (const protocol of PROTOCOLS) {
+  for (const protocol of available) {
     const { key } = protocol;
     const settings = new Settings(protocol, timers, names, withPrograms, problems);
     let block = settings.readBlock(listed.value(key));
@@ -76,7 +79,7 @@ export function readProtocols(
       listed.reportKey(key, `${key} needs a link to a node of kind "atm-switch"`);
     }
     if (protocol.alwaysOn || (protocol.usesCells && hasCloud)) block ||= emptyMapping(listed.place);
-    if (isImplied(protocol, listed)) block ??= emptyMapping(listed.place);
+    if (isImplied(protocol, listed, available)) block ??= emptyMapping(listed.place);
     if (protocol === rpPlacement && asksForPlacedRp(byNode)) block ??= emptyMapping(listed.place);
     const shared = block || undefined;
     if (shared) written.set(key, settings.written(settings.overlay(shared)));
@@ -92,11 +95,11 @@ export function readProtocols(
     }
   }
   if (running.has(rpPlacement.key)) running.add(centreTree.key);
-  reportCombinations(byNode, listed);
+  reportCombinations(byNode, listed, available);
   const runs = (node: DraftNode, key: string): boolean =>
     listed.hasStrays || (byNode.get(node) ?? []).some((protocol) => protocol.key === key);
-  if (isAbsent || section.kind === 'map') return { byNode, running, runs, written };
-  return { byNode, running: new Set(PROTOCOLS_FORM.sections), runs, written };
+  if (isAbsent || section.kind === 'map') return { available, byNode, running, runs, written };
+  return { available, byNode, running: new Set(form.sections), runs, written };
 }
 
 /** For what must be known before the section is read. Its mistakes are reported then. */
@@ -108,18 +111,29 @@ export function listsProtocol(section: Value | undefined, key: string): boolean 
 }
 
 /** Whether something that is built on the protocol is listed. */
-export function isImplied({ key }: Protocol, listed: Pick<Fields, 'value'>): boolean {
-  return PROTOCOLS.some((other) => {
+export function isImplied(
+  { key }: Protocol,
+  listed: Pick<Fields, 'value'>,
+  available: readonly Protocol[],
+): boolean {
+  return available.some((other) => {
     const value = other.builtOn === key ? listed.value(other.key) : undefined;
     return value !== undefined && booleanOf(value) !== false;
   });
 }
 
 /** What the lab's own list brings about is told once, and not for each node. */
-function reportCombinations(byNode: LabProtocols['byNode'], listed: Fields): void {
+function reportCombinations(
+  byNode: LabProtocols['byNode'],
+  listed: Fields,
+  available: readonly Protocol[],
+): void {
   const told = new Set<string>();
   for (const [{ fields }, protocols] of byNode) {
-    const fault = faultAmong(protocols.map(({ key }) => key));
+    const fault = faultAmong(
+      protocols.map(({ key }) => key),
+      available,
+    );
     if (!fault) continue;
     const own = fault.keys.find((key) => fields.has(key));
     if (own !== undefined) fields.reportKey(own, fault.message);

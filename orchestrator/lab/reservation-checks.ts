@@ -41,13 +41,13 @@ export function readReserved(
   during: PlacedWindow | undefined,
   context: CheckContext,
 ): Draft<ReservedCheck> | undefined {
-  const { nodes, runningProtocols } = context;
+  const { nodes, protocols } = context;
   const from = nodes.find(fields.validValue('from'));
   const to = nodes.find(fields.validValue('to'));
   const links = from && to && linksBetween(from, to, fields, context);
   const readingsAtMs = readMoments(fields, during, context);
   const bitsPerSecond = fields.get('rate');
-  if (!runningProtocols.has('rsvp') && !runningProtocols.has('centre-tree'))
+  if (!protocols.running.has('rsvp') && !protocols.running.has('centre-tree'))
     fields.reportWhole(NO_RSVP);
   if (!from || !to || !links || !readingsAtMs || bitsPerSecond === undefined) return undefined;
   const amount = bitsPerSecond === 0 ? 'nothing' : formatBitRate(bitsPerSecond);

@@ -1,6 +1,7 @@
 /** Routing protocols that cannot work as a lab combines them. */
+
+import type { Protocol } from '../../agents/core/protocol.js';
 import { BACKBONE } from '../../agents/ospf/router.js';
-import { PROTOCOLS } from '../../agents/registry.js';
 import type { Links } from './links.js';
 import type { DraftNode } from './nodes.js';
 import type { Problems } from './problems.js';
@@ -16,8 +17,11 @@ interface Fault {
 }
 
 /** What is wrong with the protocols that one node runs. */
-export function faultAmong(keys: readonly string[]): Fault | undefined {
-  const running = PROTOCOLS.filter(({ key }) => keys.includes(key));
+export function faultAmong(
+  keys: readonly string[],
+  available: readonly Protocol[],
+): Fault | undefined {
+  const running = available.filter(({ key }) => keys.includes(key));
   const [first, second] = running.filter(({ routes }) => routes === 'multicast');
   if (first && second) {
     const message = `a router runs one multicast routing protocol, not both ${first.key} and ${second.key}`;
@@ -48,13 +52,13 @@ function hasPlacedRp({ settings }: { readonly settings: unknown }): boolean {
   return settings instanceof Object && 'isRpPlaced' in settings && settings.isRpPlaced === true;
 }
 
-export function checkOutsideRouters({ byNode }: LabProtocols): void {
+export function checkOutsideRouters({ byNode, available }: LabProtocols): void {
   for (const [{ program, fields }, protocols] of byNode) {
     if (program === undefined || program.type === 'command') continue;
     if (protocols.some(hasPlacedRp)) {
       fields.report('run', `${program.type} cannot follow "rp: auto"; name the RP`);
     }
-    for (const { key, routes } of PROTOCOLS) {
+    for (const { key, routes } of available) {
       const isAsked = routes && protocols.some((protocol) => protocol.key === key);
       if (!isAsked || SPOKEN[program.type].includes(key)) continue;
       const remedy = `leave "run" out, or give this router "${key}: false"`;

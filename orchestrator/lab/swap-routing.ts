@@ -1,5 +1,6 @@
 /** `compare --protocols`: the same lab, with another multicast routing protocol. */
-import { PROTOCOLS } from '../../agents/registry.js';
+import type { Protocol } from '../../agents/core/protocol.js';
+import { BUILT_IN, type Registry } from '../plugins/registry.js';
 import {
   booleanOf,
   defaultEntries,
@@ -12,9 +13,16 @@ import {
 } from './values.js';
 import { quote } from './words.js';
 
-const MULTICAST = PROTOCOLS.filter(({ routes }) => routes === 'multicast');
+/** The built-in ones. */
+export const ROUTING_PROTOCOLS: readonly string[] = routingKeys(BUILT_IN);
 
-export const ROUTING_PROTOCOLS: readonly string[] = MULTICAST.map(({ key }) => key);
+export function routingKeys({ protocols }: Registry): string[] {
+  return protocols.filter(isMulticastRouting).map(({ key }) => key);
+}
+
+function isMulticastRouting({ routes }: Protocol): boolean {
+  return routes === 'multicast';
+}
 
 export interface RoutingSwap {
   readonly protocol: string;
@@ -22,8 +30,14 @@ export interface RoutingSwap {
   onNote(note: string): void;
 }
 
+interface Swap extends RoutingSwap {
+  /** Every multicast routing protocol that the lab could name. */
+  readonly keys: readonly string[];
+}
+
 /** What is not of the form that a lab has is left alone, to be reported when the lab is read. */
-export function swapRouting(root: Mapping, swap: RoutingSwap): Mapping {
+export function swapRouting(root: Mapping, asked: RoutingSwap, registry: Registry): Mapping {
+  const swap = { ...asked, keys: routingKeys(registry) };
   const { protocol } = swap;
   const place = { argument: `--protocols ${protocol}` };
   const given = at(root, 'protocols');
@@ -31,29 +45,32 @@ export function swapRouting(root: Mapping, swap: RoutingSwap): Mapping {
   const nodes = at(root, 'nodes');
   if (listed.kind !== 'map' || nodes?.kind !== 'map') return root;
 
-  let protocols = withoutRivals(listed, protocol);
+  let protocols = withoutRivals(listed, swap);
   // Unicast routing stays as the lab had it, so that only the multicast protocol differs.
-  const involved = MULTICAST.filter(({ key }) => key === protocol || isOn(at(listed, key)));
+  const involved = registry.protocols
+    .filter(isMulticastRouting)
+    .filter(({ key }) => key === protocol || isOn(at(listed, key)));
   for (const key of [...involved.flatMap(({ builtOn }) => builtOn ?? []), protocol]) {
     if (!isOn(at(protocols, key))) protocols = withKey(protocols, key, emptyMapping(place), place);
   }
   if (protocol === 'pim' && !namesRp(protocols, nodes)) {
-    protocols = withRp(protocols, busiestRouter(nodes, at(root, 'links')), swap, place);
+    protocols = withRp(protocols, busiestRouter(nodes, at(root, 'links'), swap), swap, place);
   }
   const swappedNodes = [...nodes.entries].map(([name, entry]): [string, Entry] => [
     name,
-    { ...entry, value: swapOnNode(entry.value, protocol, place) },
+    { ...entry, value: swapOnNode(entry.value, swap, place) },
   ]);
   const lab = withKey(root, 'nodes', { ...nodes, entries: new Map(swappedNodes) }, place);
   return withoutRivalChecks(withKey(lab, 'protocols', protocols, place), swap, place);
 }
 
 /** A router that was kept out of multicast routing stays out. */
-function swapOnNode(node: Value, protocol: string, place: Place): Value {
+function swapOnNode(node: Value, swap: Swap, place: Place): Value {
+  const { protocol, keys } = swap;
   if (node.kind !== 'map') return node;
-  const settings = ROUTING_PROTOCOLS.flatMap((key) => at(node, key) ?? []);
+  const settings = keys.flatMap((key) => at(node, key) ?? []);
   const off = at(node, protocol) ? undefined : settings.find((value) => !isOn(value));
-  const rest = withoutRivals(node, protocol);
+  const rest = withoutRivals(node, swap);
   return off ? withKey(rest, protocol, off, place) : rest;
 }
 
@@ -78,10 +95,14 @@ function withRp(
 }
 
 /** Among equals, the first in the file. */
-function busiestRouter(nodes: Mapping, links: Value | undefined): string | undefined {
+function busiestRouter(
+  nodes: Mapping,
+  links: Value | undefined,
+  { keys }: Swap,
+): string | undefined {
   const counts = new Map<string, number>();
   for (const [name, { value }] of nodes.entries) {
-    const isOut = ROUTING_PROTOCOLS.some((key) => at(value, key) && !isOn(at(value, key)));
+    const isOut = keys.some((key) => at(value, key) && !isOn(at(value, key)));
     const kind = textOf(at(value, 'kind') ?? value).toLowerCase();
     if (kind === 'router' && !isOut) counts.set(name, 0);
   }
@@ -94,24 +115,24 @@ function busiestRouter(nodes: Mapping, links: Value | undefined): string | undef
   return [...counts].sort(([, a], [, b]) => b - a)[0]?.[0];
 }
 
-function withoutRivalChecks(lab: Mapping, swap: RoutingSwap, place: Place): Mapping {
+function withoutRivalChecks(lab: Mapping, swap: Swap, place: Place): Mapping {
   const checks = at(lab, 'expect');
   if (checks?.kind !== 'list') return lab;
   const items = checks.items.filter((check) => {
     const type = textOf(at(at(check, 'packets'), 'type'));
-    if (!isRival(type.split('.')[0] ?? '', swap.protocol)) return true;
+    if (!isRival(type.split('.')[0] ?? '', swap)) return true;
     swap.onNote(`checks of ${quote(type)} are left out`);
     return false;
   });
   return withKey(lab, 'expect', { ...checks, items }, place);
 }
 
-function withoutRivals(map: Mapping, protocol: string): Mapping {
-  return { ...map, entries: new Map([...map.entries].filter(([key]) => !isRival(key, protocol))) };
+function withoutRivals(map: Mapping, swap: Swap): Mapping {
+  return { ...map, entries: new Map([...map.entries].filter(([key]) => !isRival(key, swap))) };
 }
 
-function isRival(key: string, protocol: string): boolean {
-  return ROUTING_PROTOCOLS.some((other) => other !== protocol && other === key.toLowerCase());
+function isRival(key: string, { protocol, keys }: Swap): boolean {
+  return keys.some((other) => other !== protocol && other === key.toLowerCase());
 }
 
 function isOn(settings: Value | undefined): boolean {

@@ -30,7 +30,7 @@ export function readWhere(
 ): { readonly filter: FieldFilter; readonly written: Json } {
   const { pattern, written } = readPattern(
     value,
-    fieldsOfMessage(messageType),
+    fieldsOfMessage(messageType, context.registry),
     messageType,
     context,
   );

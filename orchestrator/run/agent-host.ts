@@ -53,6 +53,9 @@ export interface NodeServices {
   reportFault(place: string, error: unknown): void;
 }
 
+/** Stands in for one that could not be made. */
+const NO_AGENT: Agent = { start: () => {}, tables: () => ({}) };
+
 /** One agent and its ports. An exception in the agent is reported, and stops nothing else. */
 export class AgentHost {
   readonly agent: Agent;
@@ -75,7 +78,13 @@ export class AgentHost {
     private readonly services: NodeServices,
     base: Agent | undefined,
   ) {
-    this.agent = protocol.createAgent(this.createPorts(random), settings, base);
+    const agent = this.attempt('creation', () => {
+      const created = protocol.createAgent(this.createPorts(random), settings, base);
+      if (typeof created?.start === 'function') return created;
+      throw new Error('createAgent must return an agent, with start and tables');
+    });
+    this.agent = agent ?? NO_AGENT;
+    if (!agent) this.stop();
   }
 
   start(): void {
@@ -84,6 +93,18 @@ export class AgentHost {
 
   call(call: AgentCall): void {
     this.guard(call.type, () => this.agent.call?.(call))();
+  }
+
+  waitingFor(): string | undefined {
+    return this.attempt('waitingFor', () => this.agent.waitingFor?.());
+  }
+
+  neighbours(): readonly Address[] | undefined {
+    return this.attempt('neighbours', () => this.agent.neighbours?.().slice());
+  }
+
+  tables(): ReturnType<Agent['tables']> {
+    return this.attempt('tables', () => this.agent.tables()) ?? {};
   }
 
   /** The agent is never called again, and what it still sends goes nowhere. */
@@ -165,6 +186,15 @@ export class AgentHost {
         },
       },
     };
+  }
+
+  private attempt<Result>(occasion: string, ask: () => Result): Result | undefined {
+    try {
+      return ask();
+    } catch (error) {
+      this.services.reportFault(`${this.protocol.key}, on ${occasion}`, error);
+      return undefined;
+    }
   }
 
   private guard<Arguments extends unknown[]>(

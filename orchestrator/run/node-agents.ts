@@ -4,7 +4,6 @@ import { Memberships } from '../../agents/core/memberships.js';
 import type { AgentEvent, JsonObject, UnicastRoute, Upcall } from '../../agents/core/ports.js';
 import type { AgentCall, Protocol } from '../../agents/core/protocol.js';
 import type { Random } from '../../agents/core/random.js';
-import { PROTOCOLS } from '../../agents/registry.js';
 import type { HostStack, NodeDevice, NodeSoftware } from '../engines/engine.js';
 import type { TimerQueue } from '../engines/timer-queue.js';
 import { filterAfter } from '../lab/membership.js';
@@ -24,6 +23,8 @@ export interface AgentSetup extends Surroundings {
     NodeDevice,
     'forwarding' | 'routes' | 'classes' | 'diffServ' | 'hasHostStack' | 'send'
   >;
+  /** Those that `node.protocols` can name. */
+  readonly available: readonly Protocol[];
   readonly cells?: CellServices | undefined;
   readonly timers: TimerQueue;
   randomFor(protocolKey: string): Random;
@@ -70,7 +71,7 @@ export class NodeAgents implements NodeSoftware {
     };
     const hosts: AgentHost[] = [];
     for (const { key, settings } of node.protocols) {
-      const protocol = protocolNamed(key);
+      const protocol = protocolNamed(key, setup.available);
       const base = hosts.find((host) => host.protocol.key === protocol.builtOn)?.agent;
       hosts.push(new AgentHost(protocol, settings, setup.randomFor(key), this.services, base));
     }
@@ -160,9 +161,7 @@ export class NodeAgents implements NodeSoftware {
 
   /** By the protocol's key. */
   tables(): JsonObject {
-    return Object.fromEntries(
-      this.hosts.map(({ protocol, agent }) => [protocol.key, agent.tables()]),
-    );
+    return Object.fromEntries(this.hosts.map((host) => [host.protocol.key, host.tables()]));
   }
 
   /** What one agent does reaches the others once it has returned. */
@@ -178,8 +177,8 @@ export class NodeAgents implements NodeSoftware {
   }
 }
 
-function protocolNamed(key: string): Protocol {
-  const protocol = PROTOCOLS.find((candidate) => candidate.key === key);
+function protocolNamed(key: string, available: readonly Protocol[]): Protocol {
+  const protocol = available.find((candidate) => candidate.key === key);
   if (!protocol) throw new Error(`the plan names the unknown protocol ${key}`);
   return protocol;
 }

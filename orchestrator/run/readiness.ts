@@ -1,7 +1,7 @@
 import { formatTime } from '../../agents/core/units.js';
-import { PROTOCOLS } from '../../agents/registry.js';
 import type { Engine } from '../engines/engine.js';
 import { itemAt, type Plan, type PlannedInterface, type PlannedNode } from '../lab/plan.js';
+import { registryOf } from '../plugins/registry.js';
 import type { AgentHost } from './agent-host.js';
 import type { LabNode } from './lab-node.js';
 
@@ -35,10 +35,11 @@ export async function runUntilReady(
   }
 }
 
-function longestStartUpMs({ nodes }: Plan): number {
-  const waits = nodes
+function longestStartUpMs(plan: Plan): number {
+  const available = registryOf(plan).protocols;
+  const waits = plan.nodes
     .flatMap(({ protocols }) => protocols)
-    .map(({ key, settings }) => PROTOCOLS.find((each) => each.key === key)?.startUpMs?.(settings));
+    .map(({ key, settings }) => available.find((each) => each.key === key)?.startUpMs?.(settings));
   return waits.reduce((longest: number, waitMs = 0) => Math.max(longest, waitMs), 0);
 }
 
@@ -56,7 +57,7 @@ export function whatAgentsLack(
     const unheard = unheardNeighbours(plan, node.interfaces, host).map(
       (end) => `its neighbour ${itemAt(plan.nodes, end.node).name}`,
     );
-    const missing = host.agent.waitingFor?.();
+    const missing = host.waitingFor();
     return (missing === undefined ? unheard : [...unheard, missing]).map(
       (what) => `${host.protocol.key} on ${node.name} still waited for ${what}`,
     );
@@ -66,12 +67,13 @@ export function whatAgentsLack(
 function unheardNeighbours(
   plan: Plan,
   interfaces: readonly PlannedInterface[],
-  { agent, protocol }: AgentHost,
+  host: AgentHost,
 ): PlannedInterface[] {
-  if (!agent.neighbours) return [];
-  const found = new Set(agent.neighbours());
+  const neighbours = host.neighbours();
+  if (!neighbours) return [];
+  const found = new Set(neighbours);
   const canBeHeard = (end: PlannedInterface): boolean =>
-    end.values.lossRatio < 1 && isKnownToRun(itemAt(plan.nodes, end.node), protocol.key);
+    end.values.lossRatio < 1 && isKnownToRun(itemAt(plan.nodes, end.node), host.protocol.key);
   return interfaces
     .flatMap((own) => itemAt(plan.links, own.link).ends.filter((end) => end !== own))
     .filter((end) => !found.has(end.address) && canBeHeard(end));

@@ -2,6 +2,7 @@ import { mayChangeRoutes } from '../engines/network-state.js';
 import { messageOf } from '../errors.js';
 import type { Amendment } from '../lab/amendment.js';
 import { type Action, itemAt, type Plan } from '../lab/plan.js';
+import { siteSuffix } from '../plugins/thrown.js';
 import { RunningExecs } from '../programs/running-execs.js';
 import type { CreateNode } from './create-node.js';
 import { describeAction } from './describe-action.js';
@@ -110,7 +111,8 @@ export class RunningLab {
 
   private recordFault(place: string, error: unknown): void {
     if (this.faults.length >= MAX_FAULTS_KEPT) return;
-    this.faults.push(`${place}: ${messageOf(error)}`);
+    const site = this.environment.plan.plugins.length > 0 ? siteSuffix(error) : '';
+    this.faults.push(`${place}: ${messageOf(error)}${site}`);
     const stack = error instanceof Error ? error.stack : undefined;
     this.environment.logEvent({ type: 'fault', place, message: messageOf(error), stack });
   }

@@ -11,6 +11,7 @@ import {
   type PlannedNode,
   subnetEnds,
 } from '../lab/plan.js';
+import { registryOf } from '../plugins/registry.js';
 import type { LabNode, NodeEnvironment, NodeReport } from './lab-node.js';
 import { NodeAgents } from './node-agents.js';
 import { cellsInLab } from './node-cells.js';
@@ -55,6 +56,7 @@ export class RunningNode implements LabNode {
       ...surroundingsInLab(node, network, (end) => this.unconnected.has(end)),
       cells: cellsInLab(node, { plan, network }, device.cells, bringUp),
       node,
+      available: registryOf(plan).protocols,
       device,
       timers: engine.timers,
       randomFor: (key) => new Random(plan.seed, `${key} ${life} ${node.name}`),

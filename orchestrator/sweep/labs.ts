@@ -1,12 +1,12 @@
 /** The lab of each run. A mistake that a setting brings is reported where the study has it. */
 import { InputError } from '../errors.js';
 import { GENERATE_REQUEST, generateLab } from '../generate/generate.js';
-import { parseLab } from '../lab/load.js';
+import { parseLab, registryOfLab } from '../lab/load.js';
 import type { Plan } from '../lab/plan.js';
 import { LabError, Problems } from '../lab/problems.js';
 import { inputFor } from '../lab/schema-input.js';
 import { parseInput } from '../lab/schema-issues.js';
-import { ROUTING_PROTOCOLS, type RoutingSwap } from '../lab/swap-routing.js';
+import { type RoutingSwap, routingKeys } from '../lab/swap-routing.js';
 import { describeValue, type Mapping, type Value } from '../lab/values.js';
 import { advice, alternatives, quote } from '../lab/words.js';
 import { labelOf } from './read-grid.js';
@@ -36,7 +36,8 @@ export function planRun(study: Study, run: StudyRun, onNote: RoutingSwap['onNote
           text: generatedLab(source.request, ofGenerator, seed, problems),
           path: `${file.path} (generated lab)`,
         };
-  const routing = swap && { protocol: readProtocol(swap.value, problems), onNote };
+  const choices = swap ? routingKeys(registryOfLab(text, path)) : [];
+  const routing = swap && { protocol: readProtocol(swap.value, choices, problems), onNote };
   try {
     return parseLab(text, path, { seed, engine, routing, vary: ofLab.map(settingText) });
   } catch (error) {
@@ -111,12 +112,12 @@ function schemaOf(request: Mapping, problems: Problems): (typeof GENERATE_REQUES
   );
 }
 
-function readProtocol(value: Value, problems: Problems): string {
+function readProtocol(value: Value, choices: readonly string[], problems: Problems): string {
   const word = labelOf(value);
   const problem = `${quote(word)} is not a multicast routing protocol`;
   return (
-    ROUTING_PROTOCOLS.find((key) => key === word.toLowerCase()) ??
-    problems.stop(value.place, `${problem}${advice(word, ROUTING_PROTOCOLS)}`)
+    choices.find((key) => key === word.toLowerCase()) ??
+    problems.stop(value.place, `${problem}${advice(word, choices)}`)
   );
 }
 

@@ -1,4 +1,6 @@
 import { createHash } from 'node:crypto';
+import { readFileSync } from 'node:fs';
+import { registryOfLab } from '../lab/load.js';
 import { yamlOf } from './read-grid.js';
 import type { Point, Setting, Study } from './study.js';
 
@@ -21,7 +23,9 @@ export interface Shard {
 /** In the order of the tables: the first axis changes slowest, and the seed fastest. */
 export function runsOf(study: Study): StudyRun[] {
   const { source, engine, grid, seeds } = study;
-  const lab = digestOf(source.kind === 'file' ? source.text : yamlOf(source.request));
+  const lab = digestOf(
+    source.kind === 'file' ? withPlugins(source.text, source.path) : yamlOf(source.request),
+  );
   const cells = grid.reduce<Pick<StudyRun, 'point' | 'settings'>[]>(
     (earlier, { key, choices }) =>
       earlier.flatMap(({ point, settings }) =>
@@ -39,6 +43,12 @@ export function runsOf(study: Study): StudyRun[] {
       return { id, point, settings, seed };
     });
   });
+}
+
+/** An edited plugin is a changed lab too. */
+function withPlugins(text: string, path: string): string {
+  const { files } = registryOfLab(text, path);
+  return [text, ...files.map((file) => readFileSync(file, 'utf8'))].join('\0');
 }
 
 /** Runs are dealt in turn, so that each shard gets its part of the slow ones. */

@@ -1,11 +1,13 @@
+import { join } from 'node:path';
 import { describe, it } from 'vitest';
 import { GROUP } from '../support/labs.js';
-import { run } from '../support/testbed.js';
+import { ROOT, run } from '../support/testbed.js';
 
-const PRELOAD = new URL('../support/rogue-protocol.js', import.meta.url).href;
+const PLUGIN = join(ROOT, 'test/support/rogue-protocol.js');
 
 /** Each router's last link but the one a packet came by leads on round the ring. */
 const ring = (mistake) => ({
+  plugins: [PLUGIN],
   nodes: { src: 'host', a: 'router', b: 'router', c: 'router' },
   links: [
     ['src', 'a'],
@@ -26,9 +28,7 @@ describe.concurrent('with a protocol that misbehaves, the run fails unasked on t
     ['exception', 'no agent fault'],
     ['lost-entry', 'kernel tables equal'],
   ])('%s fails "%s"', async ([mistake, name], { expect }) => {
-    const env = { NODE_OPTIONS: `--import=${PRELOAD}` };
     const { exitCode, failures } = await run(ring(mistake), {
-      env,
       flags: ['--forwarding', 'nftables'],
     });
     expect(failures).toEqual([expect.objectContaining({ name, unasked: true })]);

@@ -1,7 +1,5 @@
-// Preloaded into the command, this adds a protocol that misbehaves as its `mistake` setting says.
-import { isMainThread } from 'node:worker_threads';
+// A plugin whose protocol misbehaves as its `mistake` setting says.
 import { z } from 'zod';
-import { PROTOCOLS } from '../../dist/agents/registry.js';
 import { NftablesForwarding } from '../../dist/orchestrator/engines/kernel/nftables/nftables-forwarding.js';
 
 const MISTAKES = {
@@ -28,19 +26,14 @@ const MISTAKES = {
   },
 };
 
-if (isMainThread) {
-  PROTOCOLS.push({
-    key: 'rogue',
-    runsOn: ['router'],
-    alwaysOn: false,
-    defaults: () => ({}),
-    settings: () => z.strictObject({ mistake: z.enum(Object.keys(MISTAKES)) }),
-    ipProtocol: 253,
-    messageTypes: [],
-    describe: () => ({ ok: false, reason: 'unsupported', detail: 'it sends none' }),
-    createAgent: (ports, { mistake }) => ({
-      start: () => MISTAKES[mistake](ports),
-      tables: () => ({}),
-    }),
-  });
-}
+const rogue = {
+  key: 'rogue',
+  runsOn: ['router'],
+  settings: () => z.strictObject({ mistake: z.enum(Object.keys(MISTAKES)) }),
+  createAgent: (ports, { mistake }) => ({
+    start: () => MISTAKES[mistake](ports),
+    tables: () => ({}),
+  }),
+};
+
+export default { protocols: [rogue] };

@@ -1,8 +1,8 @@
-import { PROTOCOLS } from '../../../agents/registry.js';
 import type { Amendment } from '../../lab/amendment.js';
-import { itemAt, type PlannedNode, wiredEnds } from '../../lab/plan.js';
+import { itemAt, type Plan, type PlannedNode, wiredEnds } from '../../lab/plan.js';
 import { Descriptors } from '../../linux/descriptors.js';
 import { SocketSet } from '../../linux/socket-set.js';
+import { registryOf } from '../../plugins/registry.js';
 import { readCapture } from '../../trace/capture-reader.js';
 import type { Drops, Engine, EngineReport, EngineSetup, ForwardingName } from '../engine.js';
 import type { TimerQueue } from '../timer-queue.js';
@@ -66,7 +66,7 @@ export class KernelEngine implements Engine {
       this.createDevice(node, itemAt(sites, node.index), sockets, forwarding),
     );
     const used = new Set([forwarding, ...this.devices.map((device) => device.forwardingName)]);
-    if (setup.plan.nodes.some(marksPackets)) requireMarking(itemAt(sites, 0));
+    if (marksPackets(setup.plan)) requireMarking(itemAt(sites, 0));
     const hasClasses = setup.plan.nodes.some((node) => node.hasClasses);
     const policing = hasClasses ? { policing: choosePolicer(itemAt(sites, 0)) } : undefined;
     this.backends = { forwarding: [...used].join(' and '), delay, ...policing };
@@ -168,10 +168,9 @@ export class KernelEngine implements Engine {
   }
 }
 
-function marksPackets({ kind, protocols }: PlannedNode): boolean {
-  const keys = protocols.map(({ key }) => key);
-  return (
-    kind === 'router' &&
-    PROTOCOLS.some(({ key, usesDiffServ }) => usesDiffServ && keys.includes(key))
-  );
+function marksPackets(plan: Plan): boolean {
+  const markers = registryOf(plan).protocols.filter(({ usesDiffServ }) => usesDiffServ);
+  return plan.nodes
+    .filter(({ kind }) => kind === 'router')
+    .some(({ protocols }) => protocols.some(({ key }) => markers.some((each) => each.key === key)));
 }

@@ -11,6 +11,7 @@ import { ANY_SOURCE, NOT_A_MEMBER } from '../../../agents/core/source-filter.js'
 import { encodeUdp } from '../../../agents/core/udp.js';
 import { writeStamp } from '../../../agents/traffic/payload.js';
 import { Judge } from '../../../orchestrator/checks/judge.js';
+import { BUILT_IN } from '../../../orchestrator/plugins/registry.js';
 import { encodeEthernet, multicastMac } from '../../../orchestrator/trace/ethernet.js';
 
 export const GROUP = address('239.1.1.1');
@@ -85,7 +86,7 @@ export function planOf({ links = TRIANGLE, flows = [{}], checks = [] } = {}) {
 export class StagedRun {
   constructor(options) {
     this.plan = planOf(options);
-    this.judge = new Judge(this.plan, [TOY]);
+    this.judge = new Judge(this.plan, { ...BUILT_IN, decoders: [TOY] });
     if (!options?.beforeTimeZero) this.judge.timeZero(ZERO_MS);
   }
 

@@ -214,9 +214,3 @@ describe('what follows from a mistake is not reported', () => {
     [withLink('{ nodes: [rp, r1], rate: &r »5 }', '{ nodes: [rx, r1], rate: *r }'), 'found "5"'],
   ]);
 });
-
-describe('a key that this release does not act on', () => {
-  itReports(
-    [[`${LAB}»plugins: x`, 'plugins']].map(([lab, key]) => [lab, `"${key}" is not yet supported`]),
-  );
-});
