@@ -19,9 +19,9 @@ export function generateCommand(shape: string, { seed, ...flags }: GenerateFlags
 }
 
 /** A protocol may have limits of its own, as DVMRP has on costs. */
-function refuseIfInvalid(lab: string, shape: string): void {
+export function refuseIfInvalid(lab: string, name: string): void {
   try {
-    parseLab(lab, `${shape}.yaml`);
+    parseLab(lab, `${name}.yaml`);
   } catch (cause) {
     if (!(cause instanceof InputError)) throw cause;
     const [first] = cause.message.split('\n');

@@ -8,6 +8,7 @@ import type { Overrides } from '../lab/load.js';
 import { PACKAGE_ROOT, VERSION } from '../package-info.js';
 import type { AgentFlags } from './agent.js';
 import type { CompareFlags } from './compare.js';
+import { defineExport, defineImport } from './conversion-commands.js';
 import type { DecodeFlags } from './decode.js';
 import { EXIT, statusOfError } from './exit-status.js';
 import type { GenerateFlags } from './generate.js';
@@ -109,6 +110,9 @@ function createProgram(): Command {
       const { generateCommand } = await import('./generate.js');
       generateCommand(shape, flags);
     });
+
+  defineImport(program.command('import'));
+  defineExport(withOverrides(program.command('export')));
 
   withSweepOptions(program.command('sweep'))
     .description('run a lab over a grid of settings and seeds: means, intervals and plots')

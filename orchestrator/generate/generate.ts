@@ -84,7 +84,7 @@ export function writtenLink(link: Link, names: readonly string[]): Writable {
 }
 
 /** Among equals, the first. */
-function busiestRouter({ names, links }: Network): number {
+export function busiestRouter({ names, links }: Network): number {
   const degrees = names.map(() => 0);
   for (const router of links.flatMap(({ from, to }) => [from, to])) {
     degrees[router] = itemAt(degrees, router) + 1;
@@ -93,7 +93,7 @@ function busiestRouter({ names, links }: Network): number {
 }
 
 /** The same network, with hosts allowed only near `rp`. */
-function near(rp: number, network: Network): Network {
+export function near(rp: number, network: Network): Network {
   const reached = new Set([rp]);
   for (let hops = 0; hops < MAX_HOPS_TO_RP; hops++) {
     const outward = network.links.filter(({ from, to }) => reached.has(from) !== reached.has(to));

@@ -34,8 +34,8 @@ export function protocolsSection(protocol: string, rp: string): Writable {
 
 /** Every sender sends to one group, and once the trees have settled every receiver must get all. */
 export function trafficSections(
-  senders: readonly Host[],
-  receivers: readonly Host[],
+  senders: readonly Pick<Host, 'name'>[],
+  receivers: readonly Pick<Host, 'name'>[],
 ): { readonly timeline: Writable; readonly expect: Writable } {
   const joins = receivers.map(({ name }) => ({ at: '0s', join: { host: name, group: GROUP } }));
   const flow = { to: GROUP, rate: '10pps', for: '2s', ttl: MAX_TTL, set: FLOW_SET };

@@ -21,7 +21,7 @@ import { advice, quote } from './words.js';
 export function readYaml(text: string, problems: Problems, argument?: Place): Value {
   const placeOf = (offset: number): Place => argument ?? offset;
   // The library's own search for repeated keys is quadratic, and does not know that 1 and "1" clash.
-  const composer = new Composer({ schema: 'failsafe', uniqueKeys: false });
+  const composer = new Composer({ schema: 'failsafe', uniqueKeys: false, resolveKnownTags: false });
   let root: ParsedNode | null = null;
   for (const document of composer.compose(tokensOf(text, problems, placeOf), true, text.length)) {
     const [error] = document.errors;
