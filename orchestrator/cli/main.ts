@@ -12,6 +12,7 @@ import { defineExport, defineImport } from './conversion-commands.js';
 import type { DecodeFlags } from './decode.js';
 import { EXIT, statusOfError } from './exit-status.js';
 import type { GenerateFlags } from './generate.js';
+import { addLiveCommands } from './live-commands.js';
 import type { RunFlags } from './run.js';
 import type { SweepFlags } from './sweep.js';
 import { withSweepOptions } from './sweep-options.js';
@@ -67,6 +68,8 @@ function createProgram(): Command {
       const { validateCommand } = await import('./validate.js');
       validateCommand(paths, overrides);
     });
+
+  addLiveCommands(program, withOverrides(program.command('up')).addOption(forwardingOption()));
 
   withOverrides(program.command('compare'))
     .description('run a lab under several protocols or settings, or take finished runs: one table')

@@ -72,6 +72,7 @@ export interface Run<Kind extends Engine = Engine>
   readonly plan: Plan;
   readonly engineName: EngineName;
   readonly engine: Kind;
+  readonly network: NetworkState;
   readonly judge: RunJudge;
   readonly log: EventLog;
   readonly lab: RunningLab;
@@ -127,7 +128,18 @@ export async function build<Kind extends Engine>(
     containers?.around(createNode) ?? createNode,
   );
   releases.push(() => lab.close());
-  return { plan, folder, signal, onProgress, engineName: options.engine, engine, judge, log, lab };
+  return {
+    plan,
+    folder,
+    signal,
+    onProgress,
+    engineName: options.engine,
+    engine,
+    network,
+    judge,
+    log,
+    lab,
+  };
 }
 
 /** Starts the nodes, and returns at time zero. */
