@@ -9,9 +9,9 @@ import { printable } from '../report/text.js';
 import { launch } from '../run/launch.js';
 import {
   claimFolder,
+  createDefaultFolder,
   createNewFolder,
   releaseIfUnused,
-  timeForFolderName,
 } from '../run/run-folder.js';
 import { EXIT, statusOfVerdicts } from './exit-status.js';
 import { loadLabs } from './load-labs.js';
@@ -50,9 +50,7 @@ export async function runCommand(paths: readonly string[], flags: RunFlags): Pro
 }
 
 export function folderFor(plan: Plan, out: string | undefined, labCount: number): string {
-  if (out === undefined) {
-    return createNewFolder('runs', `${plan.name}-${timeForFolderName(new Date())}`);
-  }
+  if (out === undefined) return createDefaultFolder(plan.name);
   return labCount === 1 ? claimFolder(out) : createNewFolder(out, plan.name);
 }
 

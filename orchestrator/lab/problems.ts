@@ -90,7 +90,8 @@ export class Problems {
     };
   }
 
-  private lineAt(offset: number): number {
+  /** From 1. */
+  lineAt(offset: number): number {
     if (this.lineStarts === undefined) {
       this.lineStarts = [0];
       for (const { index } of this.text.matchAll(/\n/g)) this.lineStarts.push(index + 1);

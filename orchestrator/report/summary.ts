@@ -15,6 +15,8 @@ export interface SummaryStyle {
   readonly colour: boolean;
 }
 
+const PLAIN: SummaryStyle = { terminal: false, colour: false };
+
 type Colours = ReturnType<typeof picocolors.createColors>;
 
 const MAX_DRAWN_FLOWS = 8;
@@ -26,7 +28,7 @@ const MARKS = {
 } as const;
 
 /** What a run came to, for a person: trees, checks, warnings and the verdict. It ends its line. */
-export function formatSummary(result: RunResult, plan: Plan, style: SummaryStyle): string {
+export function formatSummary(result: RunResult, plan: Plan, style: SummaryStyle = PLAIN): string {
   const colours = picocolors.createColors(style.colour);
   const warnings = result.warnings.map((warning) => {
     return `${colours.yellow('warning:')} ${warning.split('\n').map(printable).join('\n')}`;

@@ -27,6 +27,11 @@ export function createNewFolder(parent: string, name: string): string {
   });
 }
 
+/** Where a run goes when nobody says. */
+export function createDefaultFolder(labName: string): string {
+  return createNewFolder('runs', `${labName}-${timeForFolderName(new Date())}`);
+}
+
 export function asFolderName(name: string): string {
   return name.replace(/[^\p{L}\p{N}_-]+/gu, '_').replace(/^-/, '_');
 }

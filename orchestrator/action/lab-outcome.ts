@@ -1,0 +1,43 @@
+import type { EngineName } from '../engines/engine.js';
+import { InputError, MachineError } from '../errors.js';
+import { checkLines } from '../lab/check-lines.js';
+import { parseLab } from '../lab/load.js';
+import { readText } from '../lab/read-text.js';
+import type { RunResult } from '../report/result.js';
+import { formatSummary } from '../report/summary.js';
+import { launch } from '../run/launch.js';
+import { createNewFolder } from '../run/run-folder.js';
+
+/** `text` is what `testbed run` would print. */
+export type LabOutcome = { readonly path: string; readonly text: string } & (
+  | { readonly kind: 'run'; readonly result: RunResult; readonly checkLines: readonly number[] }
+  | { readonly kind: 'error'; readonly error: unknown }
+);
+
+interface Attempt {
+  readonly engine: EngineName;
+  readonly seed: number | undefined;
+  /** The run's own folder is made in it. */
+  readonly folder: string;
+  readonly signal: AbortSignal;
+}
+
+/** Never rejects. */
+export async function attemptLab(path: string, attempt: Attempt): Promise<LabOutcome> {
+  const { engine, seed, signal } = attempt;
+  try {
+    const source = readText(path);
+    const plan = parseLab(source, path, { engine, seed });
+    const folder = createNewFolder(attempt.folder, plan.name);
+    const result = await launch(plan, { engine, folder, signal });
+    const text = formatSummary(result, plan);
+    return { kind: 'run', path, text, result, checkLines: checkLines(source) };
+  } catch (error) {
+    return { kind: 'error', path, text: textOf(error), error };
+  }
+}
+
+function textOf(error: unknown): string {
+  if (error instanceof InputError || error instanceof MachineError) return error.message;
+  return `A fault in the testbed: ${error instanceof Error ? error.stack : String(error)}`;
+}
