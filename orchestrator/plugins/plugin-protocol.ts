@@ -2,6 +2,7 @@
 import { z } from 'zod';
 import type { Decoded } from '../../agents/core/decoding.js';
 import type { Ipv4Packet } from '../../agents/core/ipv4.js';
+import type { NodePorts } from '../../agents/core/ports.js';
 import type { MessageDescription, Protocol } from '../../agents/core/protocol.js';
 import { PROTOCOLS } from '../../agents/registry.js';
 import type { Protocol as PluginProtocol } from '../api/plugin-types.js';
@@ -22,6 +23,7 @@ export function isOurMessageType(type: string): boolean {
 /** Its other members stay, so that a changed copy of one of ours works as the original does. */
 export function asOwnProtocol(protocol: PluginProtocol): Protocol {
   const messageTypes = Object.keys(protocol.messageFields ?? {});
+  const asOurs: Pick<Protocol, 'createAgent'> = protocol;
   return {
     ...protocol,
     alwaysOn: false,
@@ -29,8 +31,14 @@ export function asOwnProtocol(protocol: PluginProtocol): Protocol {
     defaults: (timers) => protocol.defaults?.(timers) ?? {},
     settings: (names) => protocol.settings(names).refine(isPlainData, NOT_PLAIN_DATA),
     describe: protocol.describe && ((packet) => describeSafely(protocol, messageTypes, packet)),
-    createAgent: protocol.createAgent.bind(protocol),
+    createAgent: (ports, ...rest) =>
+      asOurs.createAgent({ ...ports, events: withPlainEvents(ports.events) }, ...rest),
   };
+}
+
+/** Events are written later, when one that JSON cannot hold could no longer be laid to its agent. */
+function withPlainEvents(events: NodePorts['events']): NodePorts['events'] {
+  return { ...events, emit: (event) => events.emit(JSON.parse(JSON.stringify(event))) };
 }
 
 export const NOT_PLAIN_DATA = "the plugin's schema must make plain data of these settings";

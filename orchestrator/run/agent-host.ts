@@ -104,7 +104,9 @@ export class AgentHost {
   }
 
   tables(): ReturnType<Agent['tables']> {
-    return this.attempt('tables', () => this.agent.tables()) ?? {};
+    // What JSON cannot hold is the agent's fault here, and would be the run's when it is stored.
+    const json = this.attempt('tables', () => JSON.stringify(this.agent.tables()));
+    return JSON.parse(json ?? '{}');
   }
 
   /** The agent is never called again, and what it still sends goes nowhere. */

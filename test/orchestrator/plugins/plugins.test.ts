@@ -112,6 +112,8 @@ describe('a plugin that throws during a run fails it, with the place', () => {
     ['{ ...toy, createAgent() {} }', 'no agent fault', 'must return an agent'],
     ['{ ...toy, createAgent: () => ({ ...agent, tables: boom }) }', 'no agent fault', 'on tables'],
     ['{ ...toy, createAgent: () => ({ ...agent, waitingFor: boom }) }', 'no agent fault', 'boom'],
+    ['{ ...toy, createAgent: () => ({ ...agent, tables: () => 1n }) }', 'no agent fault', 'BigInt'],
+    ['{ ...toy, createAgent: (p) => p.events.emit({ n: 1n }) }', 'no agent fault', 'BigInt.*mjs:2'],
     ['{ ...talker, describe: boom }', 'no malformed message', 'describe threw Error: boom'],
     ['{ ...talker, describe() {} }', 'no malformed message', 'describe must return'],
   ])('%s', async ([source, name, text]) => {
