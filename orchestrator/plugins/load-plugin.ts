@@ -1,4 +1,5 @@
 /** Finds a plugin's module and runs it. A message leaves it to the caller to name the plugin. */
+import { spawnSync } from 'node:child_process';
 import { realpathSync, statSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import { isAbsolute, join, resolve } from 'node:path';
@@ -9,7 +10,7 @@ import type { Check } from '../api/plugin-types.js';
 import { codeOf, InputError, messageOf } from '../errors.js';
 import { readPlugin } from './plugin-form.js';
 import { asOwnProtocol } from './plugin-protocol.js';
-import { describeThrown } from './thrown.js';
+import { describeThrown, siteOf } from './thrown.js';
 
 export interface LoadedPlugin {
   readonly protocols: readonly Protocol[];
@@ -48,7 +49,9 @@ function findPackage(name: string, directory: string): string {
     const remedy = isFile(join(directory, name))
       ? `for the file, write "./${name}"`
       : 'install it there, or start a path with "./"';
-    const isMissing = codeOf(cause) === 'ERR_MODULE_NOT_FOUND';
+    const isMissing = ['ERR_MODULE_NOT_FOUND', 'ERR_INVALID_URL_SCHEME'].includes(
+      codeOf(cause) ?? '',
+    );
     const problem = `no such package can be imported from ${directory}; ${remedy}`;
     throw new InputError(isMissing ? problem : messageOf(cause), { cause });
   }
@@ -70,6 +73,10 @@ function whyNotLoaded(file: string, error: unknown): string {
   }
   if (/^Cannot find (package|module) 'mcast-testbed/.test(messageOf(error))) {
     return 'it imports mcast-testbed, which is not installed in its project';
+  }
+  if (error instanceof SyntaxError && !siteOf(error)) {
+    // Node gives the line of an ES module's syntax error only as it dies of it, before any code runs.
+    error.stack = spawnSync(process.execPath, [file], { encoding: 'utf8', timeout: 10_000 }).stderr;
   }
   return LOADING_PROBLEMS.get(codeOf(error) ?? '') ?? `loading it threw ${describeThrown(error)}`;
 }

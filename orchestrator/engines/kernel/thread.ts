@@ -24,7 +24,8 @@ export class Thread<Order, Report = never> {
 
   constructor(module: string, onReport?: (report: Report) => void) {
     const url = new URL(module, import.meta.url);
-    this.worker = new Worker(url, { workerData: this.stopFlag });
+    // Node's flags are those of whatever program uses the library, and some would stop a thread.
+    this.worker = new Worker(url, { workerData: this.stopFlag, execArgv: [] });
     this.worker.on('error', (error) => {
       this.failure = error;
     });

@@ -69,7 +69,7 @@ describe('a plugin that cannot be used is a mistake at its line', () => {
   });
 
   it.for([
-    ['export default {;', 'loading it threw SyntaxError'],
+    ['export default {;', 'loading it threw SyntaxError.*p.mjs:2'],
     ['null.length;', 'loading it threw TypeError.*p.mjs:2'],
     ["import 'mcast-testbed/plugin';", 'not installed in its project'],
     [`await 1; ${protocol('toy')}`, 'top-level await'],
