@@ -35,6 +35,8 @@ export async function downCommand(flags: LabFlags): Promise<number> {
 
 /** Returns or throws once its process has gone. */
 async function takeDown(lab: LabRecord): Promise<Ending> {
+  // Unlike `down`, this gives up on a process that does not answer.
+  await ask(lab, 'status', undefined);
   const line = new ProgressLine({ name: printable(lab.name), durationMs: 0 });
   line.show({ phase: 'judging' });
   try {
@@ -52,6 +54,7 @@ function describeRemains(lab: LabRecord): string {
   return [
     `${printable(lab.name)} had ended already: its process ${lastWords ? `failed.\n${lastWords}` : 'was killed.'}`,
     'Its namespaces and programs went with it, and there is no verdict.',
+    ...(lab.hasContainers ? ['The next lab with a container removes its stopped ones.'] : []),
     `Left in ${nearPath(lab.folder)}: ${files.join(', ') || 'nothing'}`,
   ].join('\n');
 }

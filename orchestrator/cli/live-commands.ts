@@ -49,6 +49,7 @@ export function addLiveCommands(program: Command, up: Command): void {
     .description("run a command or a shell in a live lab's node")
     .argument('<node>')
     .argument('[command...]', 'after --, a program and its arguments (default: your shell)')
+    .showHelpAfterError('For example: testbed exec rx -- ping -c 3 src')
     .action(async (node: string, command: string[], flags: LabFlags) => {
       process.exitCode = await (await live()).execCommand(node, command, flags);
     });

@@ -61,8 +61,9 @@ function claim(plan: Plan, name: string | undefined, folder: string): LabRecord 
   if (name !== undefined && !newName.safeParse(name).success) {
     throw new InputError(`--name: expected a name of up to 64 characters, found ${quote(name)}`);
   }
-  const places = { folder: resolve(folder), directory: plan.directory };
-  const record = claimName(name === undefined ? numbered(plan.name) : [name], places);
+  const hasContainers = plan.nodes.some((node) => node.container);
+  const facts = { folder: resolve(folder), directory: plan.directory, hasContainers };
+  const record = claimName(name === undefined ? numbered(plan.name) : [name], facts);
   if (record) return record;
   throw new InputError(
     `A live lab is called ${quote(name ?? '')} already. Choose another --name, or take that one down.`,

@@ -27,8 +27,6 @@ export interface HostSockets {
 
 export type SocketEvidence = Pick<Evidence, 'sent' | 'received' | 'membership'>;
 
-const JUST_BEFORE_MS = 0.001;
-
 /**
  * The senders and receivers on every host. They follow the timeline on their own clock, so that a
  * busy agent cannot delay them, and so that a join or a leave falls cleanly between two packets.
@@ -38,6 +36,7 @@ export class Applications {
   private readonly memberships = new Map<number, Memberships>();
   private readonly flows: PlannedFlow[];
   private timeZeroMs = 0;
+  private flowsEndMs = Number.POSITIVE_INFINITY;
 
   constructor(
     private readonly plan: Plan,
@@ -58,11 +57,9 @@ export class Applications {
     this.schedule(added);
   }
 
-  /** A packet that is due at that very time is not sent, as at a flow's own end. */
   endFlows(atMs: number): void {
-    this.timers.at(this.timeZeroMs + atMs - JUST_BEFORE_MS, () => {
-      for (const source of this.sources.values()) source.stop();
-    });
+    this.flowsEndMs = atMs;
+    for (const [flow, source] of this.sources) source.endAfter(atMs - flow.startMs);
   }
 
   receive(host: number, payload: Uint8Array, timeMs: number): void {
@@ -99,6 +96,7 @@ export class Applications {
       this.sockets.release?.(flow);
     });
     this.sources.set(flow, source);
+    source.endAfter(this.flowsEndMs - flow.startMs);
     source.start(this.timeZeroMs + flow.startMs);
   }
 

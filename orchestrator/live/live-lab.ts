@@ -1,4 +1,4 @@
-import { appendFileSync, readFileSync, statSync, writeFileSync } from 'node:fs';
+import { appendFileSync, statSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import type { JsonObject } from '../../agents/core/ports.js';
 import { KernelEngine } from '../engines/kernel/kernel-engine.js';
@@ -21,7 +21,7 @@ import {
 import { tracedLinks } from '../trace/trace-writer.js';
 import type { AmendOrder, Ending, Entrance, Status } from './calls.js';
 import { DeferredJudge } from './deferred-judge.js';
-import { type Closing, closeJournal, planJournal } from './journal.js';
+import { type Closing, closeJournal, planJournal, readJournal } from './journal.js';
 import { LiveTimeline } from './live-timeline.js';
 import { nodeTables } from './node-tables.js';
 import { startSweeper } from './sweeper.js';
@@ -85,7 +85,7 @@ export class LiveLab {
     await engine.stop();
     this.stopwatch.lap('run');
 
-    const journal = readFileSync(this.journalPath, 'utf8');
+    const journal = readJournal(this.run.folder);
     const closed = closeJournal(journal, closing);
     const plan = planJournal(closed ?? journal, this.run.plan.directory);
     writeFileSync(this.journalPath, plan.resolvedYaml);

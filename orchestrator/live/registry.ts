@@ -18,6 +18,7 @@ const RECORD = z.object({
   /** The run folder, and the folder of the lab file, as absolute paths. */
   folder: z.string(),
   directory: z.string(),
+  hasContainers: z.boolean(),
   pid: z.int(),
   /** Tells the process from a later one with the same id. */
   startTicks: z.string().optional(),
@@ -28,10 +29,10 @@ export type LabRecord = z.output<typeof RECORD>;
 /** Takes the first of the names that is free, for this process until it hands the lab over. */
 export function claimName(
   names: Iterable<string>,
-  places: Pick<LabRecord, 'folder' | 'directory'>,
+  facts: Pick<LabRecord, 'folder' | 'directory' | 'hasContainers'>,
 ): LabRecord | undefined {
   for (const name of names) {
-    const record = { name, ...places, pid: process.pid, startTicks: startTicksOf(process.pid) };
+    const record = { name, ...facts, pid: process.pid, startTicks: startTicksOf(process.pid) };
     try {
       writeFileSync(fileOf(record, 'json'), JSON.stringify(record), { flag: 'wx' });
       return record;

@@ -2,20 +2,15 @@
  * `testbed do`. The journal is planned with the action at its end, a moment from now, and the lab
  * gets the difference. Planning happens here, so that it holds up no agent and leaves nothing there.
  */
-import { readFileSync } from 'node:fs';
-import { join } from 'node:path';
 import { isDeepStrictEqual } from 'node:util';
-import { formatTime } from '../../agents/core/units.js';
 import { InputError, MachineError } from '../errors.js';
 import { amendmentBetween } from '../lab/amendment.js';
 import type { Plan } from '../lab/plan.js';
-import { type Mapping, type Value, wrapped } from '../lab/values.js';
 import { quote } from '../lab/words.js';
-import { RUN_FILES } from '../run/run-folder.js';
 import { type ActionWords, readAction } from './action-words.js';
 import type { AmendOrder } from './calls.js';
 import { ask } from './control-socket.js';
-import { entryLines, planJournal } from './journal.js';
+import { entryLines, planJournal, readJournal, withEntry } from './journal.js';
 import type { LabRecord } from './registry.js';
 
 /** An action's time lies this far ahead, and as much more as its planning is likely to take. */
@@ -28,7 +23,7 @@ export async function takeAction(lab: LabRecord, action: ActionWords): Promise<A
   for (let attempt = 0; attempt < MAX_ATTEMPTS; attempt++) {
     const { elapsedMs } = await ask(lab, 'status', undefined);
     const askedMs = performance.now();
-    const journal = readFileSync(join(lab.folder, RUN_FILES.lab), 'utf8');
+    const journal = readJournal(lab.folder);
     const before = planJournal(journal, lab.directory);
     const planningMs = performance.now() - askedMs;
     const atMs = Math.ceil(elapsedMs + LEAD_MS + Math.max(2 * planningMs, lastAttemptMs));
@@ -46,16 +41,6 @@ export async function takeAction(lab: LabRecord, action: ActionWords): Promise<A
     lastAttemptMs = performance.now() - askedMs;
   }
   throw new MachineError(`${quote(lab.name)} is too busy to take the action. Nothing was done.`);
-}
-
-function withEntry(lab: Mapping, atMs: number, action: Mapping): Mapping {
-  const { place } = action;
-  const at = wrapped('at', { kind: 'scalar', place, text: formatTime(atMs), quoted: false });
-  const entry = { ...action, entries: new Map([...at.entries, ...action.entries]) };
-  const earlier = lab.entries.get('timeline')?.value;
-  const items = [...(earlier?.kind === 'list' ? earlier.items : []), entry];
-  const value: Value = { kind: 'list', place, items };
-  return { ...lab, entries: new Map(lab.entries).set('timeline', { place, value }) };
 }
 
 /** Source ports are chosen to be none that a flow goes to, so a new flow could move them. */

@@ -27,6 +27,8 @@ const loadedByFile = new Map<string, LoadedPlugin>();
 
 /** A path from `directory`, or a package that a module there could import. Gives a real path. */
 export function findPlugin(specifier: string, directory: string): string {
+  // A live lab is planned again as it goes down, when the file may be gone.
+  if (loadedByFile.has(specifier)) return specifier;
   const isPath = /^\.\.?([\\/]|$)/.test(specifier) || isAbsolute(specifier);
   const file = isPath ? resolve(directory, specifier) : findPackage(specifier, directory);
   if (!isFile(file)) throw new InputError(`there is no file ${file}`);

@@ -4,6 +4,7 @@ import { join } from 'node:path';
 import { execa } from 'execa';
 import { beforeAll, describe, expect, it, vi } from 'vitest';
 import { chainLab, GROUP } from '../support/labs.js';
+import { liveSession } from '../support/live.js';
 import { mockDocker, relayTo, reply } from '../support/mock-docker.js';
 import { AS_ROOT, asRoot, IMAGE, startPrivateDocker } from '../support/private-docker.js';
 import {
@@ -65,6 +66,17 @@ describe.skipIf(!AS_ROOT)('with a private Docker daemon', () => {
     await vi.waitFor(() => expect(logOf(started.folder, name)).toBe('up\n'), PATIENTLY);
     return started;
   }
+
+  it.concurrent('a live lab runs programs in a container, and removes it', async (context) => {
+    const { up, ok, json } = liveSession(context, rootWith(docker.host));
+    const nodes = { alive: container('host', 'sleep 100'), peer: 'host' };
+    await up({ nodes, links: [['alive', 'peer']] });
+    await ok('do exec alive -- hostname');
+    await ok('exec alive -- ping -c 1 peer');
+    const { verdict, execs } = await json('down');
+    expect([verdict, execs[0].lastLines]).toEqual(['pass', ['alive']]);
+    expect(await containersOf('alive')).toEqual([]);
+  });
 
   it.concurrent('socat in a container joins a group and receives the whole flow', async () => {
     const receive = `socat -u UDP4-RECV:5001,ip-add-membership=${GROUP}:eth0 -`;
