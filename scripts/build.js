@@ -26,6 +26,10 @@ if (!existsSync(BUILD_STAMP) || readFileSync(BUILD_STAMP, 'utf8') !== sourceDige
   const schemaModule = pathToFileURL(join(ROOT, 'dist/orchestrator/lab/json-schema.js'));
   const { labJsonSchema } = await import(schemaModule.href);
   writeFileSync(join(ROOT, 'dist/lab.schema.json'), JSON.stringify(labJsonSchema(), undefined, 2));
+  const { bundleReport } = await import(
+    pathToFileURL(join(ROOT, 'dist/scripts/bundle-report.js')).href
+  );
+  await bundleReport();
   writeFileSync(BUILD_STAMP, sourceDigest);
 }
 
@@ -40,7 +44,7 @@ function dependenciesAreInstalled() {
 function sourceFiles() {
   return SOURCE_FOLDERS.flatMap((folder) =>
     readdirSync(join(ROOT, folder), { recursive: true, encoding: 'utf8' })
-      .filter((name) => name.endsWith('.ts'))
+      .filter((name) => /\.(tsx?|css)$/.test(name))
       .map((name) => join(folder, name))
       .sort(),
   );

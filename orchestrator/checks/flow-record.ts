@@ -8,6 +8,7 @@ import { senderName } from '../trace/senders.js';
 import { ReceiverRecord } from './receiver-record.js';
 import type { RunClock } from './run-clock.js';
 import { type Selection, SendLog } from './send-log.js';
+import type { Witness } from './witness.js';
 
 /** The settled tree is that of a flow's last tenth, and of at most this many packets. */
 const MAX_SETTLED_PACKETS = 10;
@@ -33,6 +34,7 @@ export class FlowRecord {
     private readonly plan: Plan,
     private readonly clock: RunClock,
     recent: RecentCrossings,
+    private readonly witness?: Witness,
   ) {
     this.log = new SendLog(clock);
     this.everything = this.log.select(undefined);
@@ -43,7 +45,9 @@ export class FlowRecord {
   receiver(host: number): ReceiverRecord {
     let receiver = this.receivers.get(host);
     if (!receiver) {
-      receiver = new ReceiverRecord(this.flow, this.log, this.everything);
+      receiver = new ReceiverRecord(this.flow, this.log, this.everything, (run) =>
+        this.witness?.lost(host, this.flow.index, run),
+      );
       this.receivers.set(host, receiver);
     }
     return receiver;

@@ -49,6 +49,7 @@ import { StatisticsJudge } from './statistics-check.js';
 import { ToldJudge } from './told-check.js';
 import { TreeJudge } from './tree-check.js';
 import { noAgentFault, noLoop, noMalformed, tablesEqual } from './unasked-checks.js';
+import type { Witness } from './witness.js';
 
 export interface Judgement
   extends Pick<RunResult, 'flows' | 'checks' | 'messages' | 'controlBytes'> {
@@ -75,14 +76,17 @@ export class Judge implements Evidence {
   constructor(
     private readonly plan: Plan,
     private readonly registry: Registry = registryOf(plan),
+    private readonly witness: Witness | undefined = undefined,
   ) {
     const { decoders } = registry;
     this.senders = new Senders(plan);
     this.recent = new RecentCrossings(this.senders);
-    this.flows = plan.flows.map((flow) => new FlowRecord(flow, plan, this.clock, this.recent));
+    this.flows = plan.flows.map(
+      (flow) => new FlowRecord(flow, plan, this.clock, this.recent, witness),
+    );
     this.costs = new LinkCosts(plan, this.clock);
     this.audiences = new Audiences(this.flows);
-    this.messages = new MessageRecord(decoders, this.clock);
+    this.messages = new MessageRecord(decoders, this.clock, witness);
     this.checks = plan.checks.map((check) => this.prepare(check));
     this.toldJudges = this.checks.filter((check) => check instanceof ToldJudge);
     this.controlProtocols = new Set(decoders.flatMap((decoder) => decoder.ipProtocol ?? []));
@@ -117,10 +121,12 @@ export class Judge implements Evidence {
     const record = this.flows[stamp.flow];
     if (record?.log.count === 0) this.audiences.begin(record);
     record?.log.add(stamp);
+    this.witness?.sent(stamp);
   }
 
   received(host: number, stamp: Stamp, timeMs: number): void {
-    this.flows[stamp.flow]?.receiver(host).addArrival(stamp, timeMs);
+    const isNew = this.flows[stamp.flow]?.receiver(host).addArrival(stamp, timeMs);
+    if (isNew) this.witness?.received(host, stamp, timeMs);
   }
 
   membership(host: number, group: Address, filter: SourceFilter, timeMs: number): void {
@@ -147,11 +153,16 @@ export class Judge implements Evidence {
     for (const judge of this.toldJudges) judge.addEvent(event, timeMs);
   }
 
+  /** What has not arrived by now is lost. {@link conclude} does this itself. */
+  closeFlows(): void {
+    for (const record of this.flows) record.close();
+  }
+
   /** Called once, after all the evidence. */
   conclude(facts: ClosingFacts): Judgement {
     // A run that was stopped while it started has no time zero.
     if (this.clock.zeroMs === Infinity) this.timeZero(facts.endMs);
-    for (const record of this.flows) record.close();
+    this.closeFlows();
     const unasked = [
       noLoop(this.plan, this.flows, facts),
       noMalformed(this.plan, this.messages, facts),
@@ -248,6 +259,7 @@ export class Judge implements Evidence {
     const outermost = isAtm ? SUN_ATM_IP_OFFSET : ETHERNET_HEADER_BYTES;
     const dscp = dscpOf(bytes[outermost + IPV4_OFFSET.tos] ?? 0);
     record.addCrossing(crossing, dscp, this.costs.of(sender, timeMs));
+    this.witness?.crossed(crossing, dscp, record.flow);
     for (const observation of this.observations) observation.addCrossing(crossing);
   }
 

@@ -14,6 +14,7 @@ import type { Sender, Sighting } from '../trace/senders.js';
 import { SUN_ATM_HEADER_BYTES } from '../trace/sun-atm.js';
 import { Examples } from './outcome.js';
 import type { RunClock } from './run-clock.js';
+import type { Witness } from './witness.js';
 
 export interface MessageListener {
   /** `fields` has the packet's `ipSource` and `ipDestination` too. */
@@ -38,6 +39,7 @@ export class MessageRecord {
   constructor(
     private readonly decoders: readonly MessageDecoder[],
     private readonly clock: RunClock,
+    private readonly witness?: Witness,
   ) {}
 
   add(bytes: Uint8Array, sighting: Sighting): void {
@@ -78,10 +80,12 @@ export class MessageRecord {
   }
 
   private addMessage(
-    { protocol, decoded }: ControlMessage,
+    message: ControlMessage,
     packet: Ipv4Packet | undefined,
     sighting: Sighting,
   ): void {
+    const { protocol, decoded } = message;
+    this.witness?.message(message, packet, sighting);
     if (decoded.ok) {
       const { type } = decoded.value;
       this.countByType.set(type, (this.countByType.get(type) ?? 0) + 1);

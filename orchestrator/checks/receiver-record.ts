@@ -47,6 +47,7 @@ export class ReceiverRecord {
     private readonly flow: PlannedFlow,
     private readonly log: SendLog,
     everything: Selection,
+    private readonly onLoss: (sequences: Range) => void,
   ) {
     this.whole = new DeliveryTally(everything);
     this.tallies = [this.whole];
@@ -82,7 +83,8 @@ export class ReceiverRecord {
     if (spell) spell.rejoinedMs = Math.min(spell.rejoinedMs, timeMs);
   }
 
-  addArrival({ sequence, sentAtMs }: Stamp, timeMs: number): void {
+  /** True for a packet's first copy. */
+  addArrival({ sequence, sentAtMs }: Stamp, timeMs: number): boolean {
     this.isListed = true;
     const delayMs = Math.max(0, timeMs - sentAtMs);
     const isNew = this.arrived.add(sequence);
@@ -92,9 +94,10 @@ export class ReceiverRecord {
 
     for (; this.spellOfArrivals < this.spells.length; this.spellOfArrivals += 1) {
       const spell = itemAt(this.spells, this.spellOfArrivals);
-      if (timeMs < spell.joinedMs) return;
+      if (timeMs < spell.joinedMs) break;
       if (timeMs <= spell.leftMs) spell.firstArrivalMs = timeMs;
     }
+    return isNew;
   }
 
   /** The host's link carried the flow. */
@@ -167,6 +170,7 @@ export class ReceiverRecord {
       for (const gap of this.arrived.gapsWithin({ from, until: Math.min(until, limit) })) {
         for (const run of this.log.sequences.within(gap)) {
           for (const tally of this.tallies) tally.addLoss(run);
+          this.onLoss(run);
         }
       }
     }

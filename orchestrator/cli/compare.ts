@@ -13,12 +13,15 @@ import {
   comparisonJson,
   comparisonTable,
 } from '../report/comparison.js';
+import { comparisonPage } from '../report/page/comparison-page.js';
+import { writePage } from '../report/page/write-page.js';
 import type { RunResult } from '../report/result.js';
 import { findRuns, readResult } from '../report/stored-runs.js';
 import { printable } from '../report/text.js';
 import {
   claimEmptyFolder,
   createNewFolder,
+  RUN_FILES,
   removeIfEmpty,
   timeForFolderName,
 } from '../run/run-folder.js';
@@ -90,6 +93,7 @@ async function compareVariants(path: string, flags: CompareFlags): Promise<numbe
       runs.push(comparedRun(name, folder, result));
       writeFileSync(join(parent, 'compare.csv'), comparisonCsv(runs));
       writeFileSync(join(parent, 'compare.json'), comparisonJson(runs));
+      writePage(join(parent, RUN_FILES.report), comparisonPage(runs, parent));
     }
   } finally {
     if (out === undefined) removeIfEmpty(parent);

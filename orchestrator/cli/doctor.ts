@@ -102,7 +102,11 @@ export async function doctorCommand(): Promise<number> {
 async function tryProbe({ engine, set, detail }: Probe): Promise<string | undefined> {
   const folder = mkdtempSync(join(tmpdir(), 'testbed-doctor-'));
   try {
-    const result = await launch(parseLab(PROBE_LAB, 'probe.yaml', { set }), { engine, folder });
+    const result = await launch(parseLab(PROBE_LAB, 'probe.yaml', { set }), {
+      engine,
+      folder,
+      report: false,
+    });
     const failed = result.checks.find((check) => !check.passed);
     if (failed) throw new MachineError(`A small lab ran, but failed: ${failed.observed}`);
     return await detail?.(result);

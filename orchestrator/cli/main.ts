@@ -13,6 +13,7 @@ import type { DecodeFlags } from './decode.js';
 import { EXIT, statusOfError } from './exit-status.js';
 import type { GenerateFlags } from './generate.js';
 import { addLiveCommands } from './live-commands.js';
+import type { ReportFlags } from './report.js';
 import type { RunFlags } from './run.js';
 import type { SweepFlags } from './sweep.js';
 import { withSweepOptions } from './sweep-options.js';
@@ -83,6 +84,16 @@ function createProgram(): Command {
     .action(async (paths: string[], flags: CompareFlags) => {
       const { compareCommand } = await import('./compare.js');
       process.exitCode = await compareCommand(paths, flags);
+    });
+
+  program
+    .command('report')
+    .description('write report.html again, from a stored folder')
+    .argument('<folder>', 'the folder of a run, of several runs or of a study')
+    .option('--out <file>', 'in place of report.html in that folder')
+    .action(async (path: string, flags: ReportFlags) => {
+      const { reportCommand } = await import('./report.js');
+      await reportCommand(path, flags);
     });
 
   program

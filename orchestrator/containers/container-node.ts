@@ -1,3 +1,4 @@
+import type { JsonObject } from '../../agents/core/ports.js';
 import { type Action, type Command, itemAt } from '../lab/plan.js';
 import { nodeFolder } from '../programs/node-folder.js';
 import type { LabNode, NodeReport, ProgramOutput, RunningProgram } from '../run/lab-node.js';
@@ -91,6 +92,10 @@ export class ContainerNode implements LabNode {
     if (this.agents) this.agents.crash();
     else itemAt(environment.engine.devices, node.index).powerOff();
     this.kill();
+  }
+
+  peekAtTables(take: (tables: JsonObject) => void): void {
+    this.agents?.peekAtTables?.(take);
   }
 
   /** A command that ended in the run's last moment must not be missed. */

@@ -2,6 +2,7 @@ import { appendFileSync, closeSync, createReadStream, openSync, unlinkSync } fro
 import { join } from 'node:path';
 import type { ClosingFacts } from '../checks/evidence.js';
 import { Judge, type Judgement } from '../checks/judge.js';
+import type { Witness } from '../checks/witness.js';
 import { replay, SocketRecorder, type SocketReport } from '../engines/kernel/socket-records.js';
 import { known } from '../lab/network.js';
 import type { Plan } from '../lab/plan.js';
@@ -15,21 +16,23 @@ import { framed, unframed } from './framing.js';
  */
 export class DeferredJudge extends SocketRecorder implements RunJudge {
   private readonly fd: number;
+  private readonly witness: Witness;
   private timeZeroMs = 0;
   private judge: Judge | undefined;
 
-  constructor(folder: string) {
+  constructor(folder: string, witness: Witness) {
     const path = join(folder, '.socket-records');
     const fd = openSync(path, 'w+');
     unlinkSync(path);
     super((report) => appendFileSync(fd, framed(report)));
     this.fd = fd;
+    this.witness = witness;
   }
 
   /** Call when the traffic has stopped, and before the first frame. */
   async begin(plan: Plan): Promise<void> {
     this.flush();
-    this.judge = new Judge(plan);
+    this.judge = new Judge(plan, undefined, this.witness);
     this.judge.timeZero(this.timeZeroMs);
     const file = createReadStream('', { fd: this.fd, start: 0, autoClose: false });
     for await (const report of unframed<SocketReport>(file)) replay(report, this.judge);

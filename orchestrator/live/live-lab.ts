@@ -7,6 +7,7 @@ import { InputError } from '../errors.js';
 import { itemAt, type Plan, type PlannedNode } from '../lab/plan.js';
 import { advice, quote } from '../lab/words.js';
 import { addressVariables } from '../programs/address-variables.js';
+import { Recorder } from '../report/history/recorder.js';
 import { RUN_FILES } from '../run/run-folder.js';
 import {
   build,
@@ -43,12 +44,17 @@ export class LiveLab {
   /** Returns at time zero. The caller must see to `releases`, also if this throws. */
   static async start(plan: Plan, options: RunOptions, releases: Release[]): Promise<LiveLab> {
     const stopwatch = new Stopwatch();
-    const judge = new DeferredJudge(options.folder);
+    const recorder = new Recorder();
+    const judge = new DeferredJudge(options.folder, recorder);
     releases.push(async () => judge.close());
     const run = await build(
       plan,
       options,
-      { judge, createEngine: (setup) => KernelEngine.create({ ...setup, isOpenEnded: true }) },
+      {
+        judge,
+        recorder,
+        createEngine: (setup) => KernelEngine.create({ ...setup, isOpenEnded: true }),
+      },
       releases,
     );
     const sweep = startSweeper(run.engine.devices.map((device) => device.namespace));

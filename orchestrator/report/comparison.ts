@@ -24,7 +24,7 @@ interface Column {
 const ABSENT = '-';
 const FACTS = ['name', 'lab', 'engine', 'seed', 'verdict', 'folder'] as const;
 
-const COLUMNS: readonly Column[] = [
+export const COLUMNS: readonly Column[] = [
   { key: 'deliveryRatio', heading: 'Delivery', format: formatShare },
   { key: 'duplicates', heading: 'Duplicates', format: String },
   { key: 'meanDelayMs', heading: 'Delay', format: formatSpan },
@@ -46,7 +46,7 @@ export function comparisonTable(runs: readonly ComparedRun[]): string {
   const rows = runs.map((run) => [
     printable(run.name),
     run.verdict === 'pass' ? run.verdict : run.verdict.toUpperCase(),
-    ...COLUMNS.map(({ key, format }) => (run[key] === null ? ABSENT : format(run[key]))),
+    ...COLUMNS.map((column) => cellOf(run, column)),
   ]);
   const widths = headings.map(({ length }, column) =>
     rows.reduce((widest, cells) => Math.max(widest, cells[column]?.length ?? 0), length),
@@ -56,6 +56,10 @@ export function comparisonTable(runs: readonly ComparedRun[]): string {
     return isText ? cell.padEnd(widths[column] ?? 0) : cell.padStart(widths[column] ?? 0);
   };
   return [headings, ...rows].map((cells) => `${cells.map(align).join('  ')}\n`).join('');
+}
+
+export function cellOf(run: ComparedRun, { key, format }: Column): string {
+  return run[key] === null ? ABSENT : format(run[key]);
 }
 
 export function comparisonCsv(runs: readonly ComparedRun[]): string {

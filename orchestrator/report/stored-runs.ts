@@ -56,7 +56,7 @@ function isStoredResult(json: unknown): json is StoredResult {
 }
 
 /** An editor or a Windows shell may have saved it again, in UTF-16 or with a byte-order mark. */
-function parseJson(path: string): unknown {
+export function parseJson(path: string): unknown {
   const bytes = reading(path, () => readFileSync(path));
   const start = bytes.subarray(0, 2).toString('hex');
   const wide = /^(feff|00)/.test(start) ? 'utf-16be' : 'utf-16le';

@@ -24,6 +24,8 @@ export interface LabNode {
     output: ProgramOutput,
   ): RunningProgram;
   crash(): void;
+  /** For a node with our agents. `take` gets their tables at once, a little later, or never. */
+  peekAtTables?(take: (tables: JsonObject) => void): void;
   /** It changes nothing, and a live lab asks again and again. */
   conclude(): Promise<NodeReport>;
   /** Releases what the node holds. It is called on every way out, also after `crash`. */

@@ -79,6 +79,8 @@ export const RUN_FILES = {
   state: 'state.json',
   junit: 'junit.xml',
   result: 'result.json',
+  history: 'history.json',
+  report: 'report.html',
 } as const;
 
 const RUN_FILE_NAMES: readonly string[] = Object.values(RUN_FILES);

@@ -11,8 +11,10 @@ import { NetworkState } from '../engines/network-state.js';
 import { dvmrpWarnings } from '../lab/dvmrp-limits.js';
 import { ospfWarnings } from '../lab/ospf-warnings.js';
 import type { Plan } from '../lab/plan.js';
+import { Recorder } from '../report/history/recorder.js';
 import { junitXml } from '../report/junit.js';
 import type { RunResult } from '../report/result.js';
+import { writeReport } from '../report/write-report.js';
 import { addressesOf, shortFlows, versions } from './closing-state.js';
 import { nodeFactory } from './create-node.js';
 import { EntryCensus } from './entry-census.js';
@@ -21,6 +23,7 @@ import { runUntilReady } from './readiness.js';
 import { scheduleReadings } from './readings.js';
 import { RUN_FILES, writeJson } from './run-folder.js';
 import { RunningLab } from './running-lab.js';
+import { TableReadings } from './table-readings.js';
 
 const PROGRESS_INTERVAL_MS = 200;
 
@@ -31,6 +34,8 @@ export interface RunOptions {
   readonly folder: string;
   /** Aborting stops the run early; its folder is still written. */
   readonly signal?: AbortSignal;
+  /** False saves the time of `report.html` and its history, for a folder that will not be kept. */
+  readonly report?: boolean;
   readonly onProgress?: (progress: Progress) => void;
 }
 
@@ -44,8 +49,10 @@ export async function runLab(plan: Plan, options: RunOptions): Promise<RunResult
   const releases: Release[] = [];
   try {
     const stopwatch = new Stopwatch();
+    const recorder = options.report === false ? undefined : new Recorder();
     const parts = {
-      judge: new Judge(plan),
+      judge: new Judge(plan, undefined, recorder),
+      recorder,
       createEngine: (setup: EngineSetup) => createEngine(options.engine, setup),
     };
     const run = await build(plan, options, parts, releases);
@@ -64,6 +71,8 @@ export type RunJudge = Evidence & Pick<Judge, 'event' | 'conclude'>;
 /** What a live lab has otherwise than a run. The stages around them are the same. */
 interface Parts<Kind extends Engine> {
   readonly judge: RunJudge;
+  /** The judge's witness. */
+  readonly recorder: Recorder | undefined;
   createEngine(setup: EngineSetup): Promise<Kind>;
 }
 
@@ -74,6 +83,8 @@ export interface Run<Kind extends Engine = Engine>
   readonly engine: Kind;
   readonly network: NetworkState;
   readonly judge: RunJudge;
+  readonly recorder: Recorder | undefined;
+  readonly readings: TableReadings | undefined;
   readonly log: EventLog;
   readonly lab: RunningLab;
 }
@@ -99,7 +110,7 @@ export async function build<Kind extends Engine>(
   onProgress({ phase: 'building' });
   writeFileSync(join(folder, RUN_FILES.lab), plan.resolvedYaml);
   const network = new NetworkState(plan);
-  const { judge } = parts;
+  const { judge, recorder } = parts;
   const containers = await connectToDocker(plan);
   if (containers) {
     releases.push(() => containers.release());
@@ -121,6 +132,8 @@ export async function build<Kind extends Engine>(
   const logEvent = (event: AgentEvent): void => {
     log.add(event);
     judge.event(event, engine.timers.nowMs());
+    recorder?.event(event, engine.timers.nowMs());
+    readings?.follow(event);
   };
   const createNode = await nodeFactory(plan.nodes, options.engine);
   const lab = new RunningLab(
@@ -128,6 +141,7 @@ export async function build<Kind extends Engine>(
     containers?.around(createNode) ?? createNode,
   );
   releases.push(() => lab.close());
+  const readings = recorder && new TableReadings(plan, engine.timers, lab.nodes, recorder.tables);
   return {
     plan,
     folder,
@@ -137,6 +151,8 @@ export async function build<Kind extends Engine>(
     engine,
     network,
     judge,
+    recorder,
+    readings,
     log,
     lab,
   };
@@ -149,6 +165,7 @@ export async function start(run: Run, stopwatch: Stopwatch): Promise<Started> {
   await lab.execs.prepare();
   await lab.start(signal);
   const unready = await runUntilReady(plan, lab.nodes, engine, signal);
+  run.readings?.start();
   stopwatch.lap('ready');
 
   const timeZeroMs = Math.ceil(engine.timers.nowMs());
@@ -234,6 +251,13 @@ export async function judgeAndStore(
   writeJson(join(folder, RUN_FILES.state), Object.fromEntries(tables));
   writeFileSync(join(folder, RUN_FILES.junit), junitXml(result));
   writeJson(join(folder, RUN_FILES.result), result);
+  if (run.recorder) {
+    for (const { index, name } of plan.nodes) {
+      const last = reportsByNode.get(name)?.tables;
+      if (last) run.recorder.tables.add(index, timeZeroMs + result.durationMs, last);
+    }
+    await writeReport(folder, plan, result, run.recorder);
+  }
   return result;
 }
 

@@ -1,4 +1,5 @@
 import { formatAddress } from '../../agents/core/address.js';
+import type { JsonObject } from '../../agents/core/ports.js';
 import { Random } from '../../agents/core/random.js';
 import type { NodeDevice } from '../engines/engine.js';
 import { mayChangeRoutes, type NetworkState } from '../engines/network-state.js';
@@ -94,6 +95,10 @@ export class RunningNode implements LabNode {
       this.agents.interfaceChanged(end.index);
     }
     this.agents.routesChanged();
+  }
+
+  peekAtTables(take: (tables: JsonObject) => void): void {
+    take(this.agents.tables());
   }
 
   async conclude(): Promise<NodeReport> {

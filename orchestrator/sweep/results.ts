@@ -1,7 +1,10 @@
 /** The tables and plots of a study's folder. */
+
 import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { writeJson } from '../run/run-folder.js';
+import { studyPage } from '../report/page/study-page.js';
+import { writePage } from '../report/page/write-page.js';
+import { RUN_FILES, writeJson } from '../run/run-folder.js';
 import type { StudyResults } from './aggregate.js';
 import { figureOf } from './plot-data.js';
 import { runsCsv, summaryCsv } from './tables.js';
@@ -16,4 +19,5 @@ export async function writeResults(folder: string, results: StudyResults): Promi
     const { drawSvg } = await import('./plot.js');
     writeFileSync(join(folder, `${plot.name}.svg`), await drawSvg(figureOf(results, plot)));
   }
+  writePage(join(folder, RUN_FILES.report), studyPage(results, folder, folder));
 }

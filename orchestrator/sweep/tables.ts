@@ -33,7 +33,8 @@ export function runsCsv(results: StudyResults): string {
   return formatCsv([heading, ...rows]);
 }
 
-export function summaryTable(results: StudyResults): string {
+/** The headings, and then the rows. */
+export function summaryCells(results: StudyResults): string[][] {
   const interval = `${shown(results.confidence * 100)}% interval`;
   const headings = [...keysOf(results), 'Measure', 'Runs', 'Mean', interval].map(printable);
   const rows = results.rows.map((row) => [
@@ -43,6 +44,11 @@ export function summaryTable(results: StudyResults): string {
     shown(row.mean),
     row.low === null ? shown(null) : `${shown(row.low)} to ${shown(row.high)}`,
   ]);
+  return [headings, ...rows];
+}
+
+export function summaryTable(results: StudyResults): string {
+  const [headings = [], ...rows] = summaryCells(results);
   const widths = headings.map(({ length }, column) =>
     rows.reduce((widest, cells) => Math.max(widest, cells[column]?.length ?? 0), length),
   );

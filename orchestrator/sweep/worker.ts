@@ -1,7 +1,9 @@
 /** The child process of `pool.ts`: makes one run after another, until its channel closes. */
+
 import { mkdirSync, renameSync, rmSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { InputError, MachineError, messageOf } from '../errors.js';
+import { writeStoredReport } from '../report/stored-report.js';
 import { launch } from '../run/launch.js';
 import { planRun } from './labs.js';
 import { measure } from './measures.js';
@@ -25,14 +27,17 @@ async function attempt({ study, run, folder }: Task): Promise<Outcome | undefine
   mkdirSync(unfinished, { recursive: true });
   try {
     const { signal } = interruption;
-    const result = await launch(plan, { engine: study.engine, folder: unfinished, signal });
+    const report = study.keep === 'all';
+    const result = await launch(plan, { engine: study.engine, folder: unfinished, signal, report });
     const { verdict, checks } = result;
     if (verdict === 'interrupted') return undefined;
     const remarks = checks
       .filter(({ passed }) => !passed)
       .map(({ name, observed }) => `"${name}" did not hold: ${observed}`);
     const measures = measure(result);
-    if (study.keep === 'all' || (study.keep === 'failed' && verdict !== 'pass')) {
+    const isKeptAsFailed = study.keep === 'failed' && verdict !== 'pass';
+    if (isKeptAsFailed) await writeStoredReport(unfinished);
+    if (study.keep === 'all' || isKeptAsFailed) {
       move(unfinished, join(folder, STUDY_FOLDERS.runs, run.id));
     }
     return { verdict, remarks, measures };

@@ -73,7 +73,10 @@ export class Dissector {
     if (!message) return other('SSCOP');
     const { protocol, decoded } = message;
     if (!decoded.ok && decoded.reason === 'unsupported') return other(decoded.detail);
-    return { kind: 'message', ...(decoded.ok ? decoded.value : bad(protocol, decoded)) };
+    return {
+      kind: 'message',
+      ...(decoded.ok ? decoded.value : describeFailure(protocol, decoded)),
+    };
   }
 
   /** Nothing for a fragment that does not complete its packet. */
@@ -86,7 +89,7 @@ export class Dissector {
     const hasBadChecksum = !strict.ok && strict.reason === 'bad-checksum';
     const piece = hasBadChecksum ? decodeDespiteChecksum(bytes) : strict;
     if (!piece.ok) {
-      if (piece.reason !== 'truncated') return bad(protocol, piece);
+      if (piece.reason !== 'truncated') return describeFailure(protocol, piece);
       return cut(this.protocolOfCut(bytes) ?? protocol, frame);
     }
 
@@ -96,7 +99,9 @@ export class Dissector {
     const message = packet && describeMessage(packet, this.decoders);
     if (!message) return undefined;
     const { decoded } = message;
-    const { type, fields } = decoded.ok ? decoded.value : bad(message.protocol, decoded);
+    const { type, fields } = decoded.ok
+      ? decoded.value
+      : describeFailure(message.protocol, decoded);
     return { type, fields: hasBadChecksum ? { ...fields, ipChecksum: 'bad' } : fields };
   }
 
@@ -117,7 +122,10 @@ function decodeDespiteChecksum(bytes: Uint8Array): Decoded<Ipv4Packet> {
   return decodeIpv4(copy);
 }
 
-function bad(protocol: string, { reason, detail }: DecodeFailure): MessageDescription {
+export function describeFailure(
+  protocol: string,
+  { reason, detail }: DecodeFailure,
+): MessageDescription {
   const kind = reason === 'unsupported' ? 'unsupported' : 'malformed';
   return { type: `${protocol}.${kind}`, fields: { reason, detail } };
 }
@@ -126,7 +134,11 @@ function bad(protocol: string, { reason, detail }: DecodeFailure): MessageDescri
 function cut(protocol: string, { bytes, originalLength }: CapturedFrame): MessageDescription {
   const reason = 'truncated';
   if (bytes.length >= originalLength) {
-    return bad(protocol, { ok: false, reason, detail: 'the IP packet is longer than its frame' });
+    return describeFailure(protocol, {
+      ok: false,
+      reason,
+      detail: 'the IP packet is longer than its frame',
+    });
   }
   const detail = `the capture kept ${bytes.length} of ${originalLength} bytes`;
   return { type: `${protocol}.truncated`, fields: { reason, detail } };

@@ -41,7 +41,7 @@ export async function runInteraction(
 ): Promise<Interaction> {
   const plan = parseLab(labOf(kind, network, participants), `${kind}.yaml`, { seed });
   const folder = mkdtempSync(join(tmpdir(), 'testbed-centre-study-'));
-  const result = await runLab(plan, { engine: 'sim', folder });
+  const result = await runLab(plan, { engine: 'sim', folder, report: false });
   const { meanPathLength } = measuresOf(result);
   if (result.verdict !== 'pass' || meanPathLength === null) {
     throw new Error(`A run did not pass. Its folder is ${folder}`);

@@ -23,7 +23,11 @@ export async function runExample<Measures>(
   const plan = loadLab(join(PACKAGE_ROOT, 'topologies', `${name}.yaml`), overrides);
   const folder = mkdtempSync(join(tmpdir(), 'testbed-table-'));
   try {
-    return await measure({ plan, folder, result: await runLab(plan, { engine: 'sim', folder }) });
+    return await measure({
+      plan,
+      folder,
+      result: await runLab(plan, { engine: 'sim', folder, report: false }),
+    });
   } finally {
     rmSync(folder, { recursive: true, force: true });
   }

@@ -29,7 +29,9 @@ describe.concurrent('the first tree on the kernel', () => {
         'trace.pcapng',
         'events.jsonl',
         'lab.yaml',
+        'history.json',
         'junit.xml',
+        'report.html',
       ]),
     );
     expect(readResult(folder)).toMatchObject({

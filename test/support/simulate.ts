@@ -14,7 +14,7 @@ export async function simulate(lab, overrides = {}) {
   const folder = mkdtempSync(join(tmpdir(), 'testbed-sim-'));
   const read = (name) => readFileSync(join(folder, name));
   try {
-    const result = await runLab(plan, { engine: 'sim', folder });
+    const result = await runLab(plan, { engine: 'sim', folder, report: false });
     const eventLines = read('events.jsonl').toString().split('\n').filter(Boolean);
     return {
       plan,

@@ -54,6 +54,8 @@ class IsolatedNode {
     if (message.type === 'follow') this.follow(message.action);
     if (message.type === 'tell-missing')
       tell({ type: 'missing', lines: this.node.whatIsMissing() });
+    if (message.type === 'tell-tables')
+      this.node.peekAtTables((tables) => tell({ type: 'tables', tables }));
     if (message.type === 'conclude') {
       const report = await this.node.conclude();
       tell({ type: 'report', report: { ...report, socketDrops: this.device.drops() } });

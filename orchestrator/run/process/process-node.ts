@@ -1,4 +1,5 @@
 import { once } from 'node:events';
+import type { JsonObject } from '../../../agents/core/ports.js';
 import type { NodeDevice } from '../../engines/engine.js';
 import { type Action, itemAt, type Plan, type PlannedNode } from '../../lab/plan.js';
 import type { LabNode, NodeEnvironment, NodeReport } from '../lab-node.js';
@@ -17,6 +18,7 @@ export class ProcessNode implements LabNode {
   private readonly listening = new Answer<void>();
   /** For each report that has been asked for and has not come. */
   private readonly askers: ((report: NodeReport) => void)[] = [];
+  private takeTables: (tables: JsonObject) => void = () => {};
   private hasEnded = false;
   private missing: string[];
   private isAsked = false;
@@ -79,6 +81,11 @@ export class ProcessNode implements LabNode {
     this.device.powerOff();
   }
 
+  peekAtTables(take: (tables: JsonObject) => void): void {
+    this.takeTables = take;
+    this.process.send({ type: 'tell-tables' });
+  }
+
   async conclude(): Promise<NodeReport> {
     if (this.hasEnded) return NO_REPORT;
     this.process.send({ type: 'conclude' });
@@ -94,6 +101,7 @@ export class ProcessNode implements LabNode {
     const { logEvent, reportFault } = this.environment;
     if (message.type === 'event') logEvent(message.event);
     if (message.type === 'fault') reportFault(message.place, message.error);
+    if (message.type === 'tables') this.takeTables(message.tables);
     if (message.type === 'report') this.askers.shift()?.(message.report);
     if (message.type === 'listening') {
       logEvent({ node: this.node.name, type: 'process-listening' });
