@@ -16,7 +16,14 @@ plots:
   - { y: costBySenders, where: { links.0.loss: 0% } }
 `;
 
-const OUTPUTS = ['study.csv', 'runs.csv', 'study.json', 'treeCost.svg', 'costBySenders.svg'];
+const OUTPUTS = [
+  'study.csv',
+  'runs.csv',
+  'study.json',
+  'treeCost.svg',
+  'costBySenders.svg',
+  'report.html',
+];
 
 export function studyFile(text, folder = scratch()) {
   const path = join(folder, 'study.yaml');

@@ -37,7 +37,11 @@ export function NodeTables({ page: { history }, focus, refocus }: SectionProps):
           {interfaces.join(', ')}.
         </span>
       </div>
-      {isDown ? <p>This node has crashed, and holds nothing.</p> : <div class="tables">{tables}</div>}
+      {isDown ? (
+        <p>This node has crashed, and holds nothing.</p>
+      ) : (
+        <div class="tables">{tables}</div>
+      )}
       {!isDown && readMs !== undefined && tables.length === 0 && (
         <p>All of its tables are empty.</p>
       )}

@@ -76,9 +76,7 @@ export function TimeBar({ page, focus, refocus }: SectionProps): JSX.Element {
         />
       </div>
       <output>{formatMoment(timeMs)}</output>
-      <span class="quiet latest">
-        {latest ? `Last action: ${latest.text}` : 'No action yet'}
-      </span>
+      <span class="quiet latest">{latest ? `Last action: ${latest.text}` : 'No action yet'}</span>
     </nav>
   );
 }

@@ -41,7 +41,7 @@ export function TimePlot({ plot, durationMs, timeMs, onPick }: Props): JSX.Eleme
         onPointerDown={({ clientX, currentTarget }) => {
           const { left, width } = currentTarget.getBoundingClientRect();
           const timeAt = scale(BOX.right - BOX.left, 0, durationMs);
- onPick(timeAt(((clientX - left) * BOX.width) / width - BOX.left));
+          onPick(timeAt(((clientX - left) * BOX.width) / width - BOX.left));
         }}
       >
         {curves}

@@ -89,6 +89,7 @@ it('goes on past a failed run, and keeps only its folder', async () => {
   expect(stdout).toContain('2 runs: 1 passed, 1 failed');
   const [failed] = resultsIn(folder).runs;
   expect(readdirSync(join(folder, 'runs'))).toEqual([failed.id]);
+  expect(readdirSync(join(folder, 'runs', failed.id))).toContain('report.html');
   const result = readResult(join(folder, 'runs', failed.id));
   expect(failed.measures.deliveryRatio).toBe(result.flows.video.receivers.rx.received / 400);
 });

@@ -78,18 +78,25 @@ function byDistances(neighbours: readonly number[][]): Body[] {
     pivot = farthest(nearestPivot);
   }
   // Springs can catch on a crossing, so a small graph is tried from several starts.
-  const starts = range(Math.max(1, Math.min(MAX_STARTS, Math.floor(MAX_SPRINGS / 4 / springs.length))));
+  const starts = range(
+    Math.max(1, Math.min(MAX_STARTS, Math.floor(MAX_SPRINGS / 4 / springs.length))),
+  );
   const tries = starts.map((start) => {
     const [west, east] = fromPivots;
     const [north, south] = fromPivots.slice(2 + start);
     const bodies = neighbours.map((_, index) => ({
       x: (HOP / 2) * ((west?.[index] ?? 0) - (east?.[index] ?? 0)) + Math.cos(index),
-      y: (HOP / 2) * ((north?.[index] ?? 0) - (south?.[index] ?? 0)) + (1 + start * 4) * Math.sin(index * (start + 1)),
+      y:
+        (HOP / 2) * ((north?.[index] ?? 0) - (south?.[index] ?? 0)) +
+        (1 + start * 4) * Math.sin(index * (start + 1)),
     }));
     const pull = forceLink<Body, Spring>(springs.map((spring) => ({ ...spring })))
       .distance(({ hops }) => hops * HOP)
       .strength(({ hops }) => Math.min(1, 12 / count) ** 0.5 / hops ** 2 / 2);
-    settle(bodies).force('springs', pull).force('room', forceCollide(HOP / 4)).tick(TICKS);
+    settle(bodies)
+      .force('springs', pull)
+      .force('room', forceCollide(HOP / 4))
+      .tick(TICKS);
     return bodies;
   });
   return least(tries, (bodies) => strainOf(springs, bodies)) ?? [];

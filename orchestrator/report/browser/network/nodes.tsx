@@ -1,8 +1,8 @@
-import type { Point } from './layout.js';
 import type { JSX } from 'preact';
 import type { HistoryNode } from '../../history/history.js';
 import { shortened } from '../format.js';
 import { pressable } from '../parts.js';
+import type { Point } from './layout.js';
 import { Cross, type LayerProps } from './links.js';
 import type { Scene } from './scene.js';
 import { colourOf } from './trees.js';
@@ -34,7 +34,11 @@ export function Nodes({ history, scene, chosen, onChoose }: NodesProps): JSX.Ele
           <title>{[name, kind, address].filter(Boolean).join(', ')}</title>
           <NodeShape kind={kind} radius={radius} />
           {named.has(node) && (
-            <text class={`name middle ${kind}`} x={nameBox(scene, node, name).x} y={nameBox(scene, node, name).y + 4}>
+            <text
+              class={`name middle ${kind}`}
+              x={nameBox(scene, node, name).x}
+              y={nameBox(scene, node, name).y + 4}
+            >
               {shortened(name, LONGEST_NAME)}
             </text>
           )}
@@ -117,13 +121,19 @@ function nodesWithRoomForNames(
   const boxes = scene.nodes.map(({ x, y }) => ({ x, y, halfWidth: Number(RADIUS.dense) }));
   const hosts = [...nodes.keys()].filter((node) => nodes[node]?.kind === 'host');
   const named = new Set<number>();
-  for (const node of new Set([chosen, ...flows.map(({ host }) => host), ...hosts, ...nodes.keys()])) {
+  for (const node of new Set([
+    chosen,
+    ...flows.map(({ host }) => host),
+    ...hosts,
+    ...nodes.keys(),
+  ])) {
     const { x = 0, y = 0 } = scene.nodes[node] ?? {};
     const offset = nameBox(scene, node, nodes[node]?.name ?? '');
     const box = { ...offset, x: x + offset.x, y: y + offset.y };
     const isCovered = boxes.some(
       (other) =>
-        Math.abs(other.y - box.y) < 12 && Math.abs(other.x - box.x) < other.halfWidth + box.halfWidth,
+        Math.abs(other.y - box.y) < 12 &&
+        Math.abs(other.x - box.x) < other.halfWidth + box.halfWidth,
     );
     if (isCovered && node !== chosen) continue;
     boxes.push(box);

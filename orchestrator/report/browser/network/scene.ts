@@ -15,7 +15,12 @@ const PARALLEL_GAP = 34;
 const ROOMY_LINK = 75;
 
 /** Below, above, right and left, in the order of preference. A link 60 degrees off is no hindrance. */
-const SIDES = [{ x: 0, y: 1 }, { x: 0, y: -1 }, { x: 1, y: 0 }, { x: -1, y: 0 }] as const;
+const SIDES = [
+  { x: 0, y: 1 },
+  { x: 0, y: -1 },
+  { x: 1, y: 0 },
+  { x: -1, y: 0 },
+] as const;
 const CLEAR_COSINE = 0.5;
 
 export interface Scene {
