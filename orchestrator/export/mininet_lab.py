@@ -1,8 +1,9 @@
 #!/usr/bin/python3
 """A lab of mcast-testbed in Mininet, with `testbed agent` on each router.
 
-    sudo python3 THIS_FILE
+    sudo python3 THIS_FILE [COMMANDS]
 
+It opens Mininet's prompt, or runs the lines of the file COMMANDS there and ends.
 If `testbed` is not on root's PATH, set TESTBED to the command that starts it.
 Its agents' settings and events are in the folder that is named at the start.
 """
@@ -11,6 +12,7 @@ import json
 import os
 import shlex
 import shutil
+import signal
 import subprocess
 import sys
 import tempfile
@@ -136,20 +138,27 @@ def testbed_command() -> List[str]:
     return command
 
 
-def run_lab() -> None:
+def run_lab(commands: Optional[str] = None) -> None:
     setLogLevel('info')
+    # The agents are in sessions of their own, and end only when the network is stopped.
+    for number in (signal.SIGTERM, signal.SIGHUP):
+        signal.signal(number, lambda received, _: sys.exit(128 + received))
     net = Mininet(topo=LabTopo(), controller=None, build=False)
     try:
         net.start()
         for node in net.hosts:
             if isinstance(node, LabRouter):
                 node.wait_for_agent()
-        CLI(net)
+        CLI(net, script=commands)
     finally:
+        for node in net.hosts:
+            if node.waiting:
+                node.sendInt()
+                node.waitOutput()
         net.stop()
 
 
 topos = {'lab': LabTopo}
 
 if __name__ == '__main__':
-    run_lab()
+    run_lab(*sys.argv[1:2])
