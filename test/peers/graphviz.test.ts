@@ -1,0 +1,19 @@
+import { execa } from 'execa';
+import { expect, test } from 'vitest';
+import { exportLab } from '../../orchestrator/export/export.js';
+import { loadLab } from '../../orchestrator/lab/load.js';
+import { fixture } from '../support/conversions.js';
+
+test('Graphviz draws every node and link of an export, and each name as text', async () => {
+  const plan = loadLab(fixture('hostile.yaml'));
+  const { stdout, stderr } = await execa('dot', ['-Tjson'], { input: exportLab(plan, 'dot').text });
+  expect(stderr).toBe('');
+  const drawing = JSON.parse(stdout);
+  const drawn = ({ _ldraw_ = [] }) => _ldraw_.flatMap(({ text }) => text ?? []);
+  expect(drawn(drawing)).toEqual([plan.name]);
+  const nodes = drawing.objects.filter(({ shape }) => shape !== 'point');
+  expect(nodes.flatMap(drawn)).toEqual(plan.nodes.map(({ name }) => name));
+  // Four links of two nodes, and the four members of a LAN.
+  expect(drawing.edges).toHaveLength(8);
+  expect(drawing.edges.flatMap(drawn)).toContain('b"]; x -- y');
+});
