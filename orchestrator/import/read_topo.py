@@ -77,25 +77,29 @@ def refuse_to_start(*_args: Any, **_options: Any) -> NoReturn:
 
 
 def watch_graphs() -> None:
-    """Keeps the order of the links, which a Topo forgets, and stops at a lab's limits."""
+    """Keeps the order of the links, which a Topo forgets, and stops at a limit or a stray end."""
     add_node: Callable[..., Any] = MultiGraph.add_node
     add_edge: Callable[..., Any] = MultiGraph.add_edge
+    add_port: Callable[..., Any] = Topo.addPort
 
     def add_counted_node(graph: MultiGraph, *args: Any, **options: Any) -> None:
         add_node(graph, *args, **options)
         refuse_past(len(graph.node), 'nodes')
 
     def add_listed_edge(graph: MultiGraph, src: Any, dst: Any, *args: Any, **options: Any) -> Any:
-        for end in (src, dst):
-            # Mininet would add it, as a host, and so hide a misspelling.
-            if end not in graph.node:
-                raise Refusal('a link to "%s", which no addHost or addSwitch has made' % (end,))
         key = add_edge(graph, src, dst, *args, **options)
         links: List[Dict[str, Any]] = vars(graph).setdefault('links_in_order', [])
         links.append(graph.edge[src][dst][key])
         refuse_past(len(links), 'links')
         return key
 
+    def add_checked_port(topo: Topo, src: Any, dst: Any, *args: Any, **options: Any) -> Any:
+        for end in (src, dst):
+            if end not in topo.g.node:
+                raise Refusal('a link to "%s", which no addHost or addSwitch has made' % (end,))
+        return add_port(topo, src, dst, *args, **options)
+
+    Topo.addPort = add_checked_port
     MultiGraph.add_node = add_counted_node
     MultiGraph.add_edge = add_listed_edge
 

@@ -44,7 +44,7 @@ export function runScript(source: string, path: string, topo: string | undefined
 
 function findPython(): string {
   const hasMininet = (python: string): boolean =>
-    !execaSync(python, ['-B', '-c', 'import sys; del sys.path[0]; import mininet.topo'], {
+    !execaSync(python, ['-B', '-c', 'import sys; del sys.path[0]; import mininet'], {
       reject: false,
     }).failed;
   const python = PYTHONS.find(hasMininet);
