@@ -1,4 +1,4 @@
-import { appendFileSync, statSync, writeFileSync } from 'node:fs';
+import { appendFileSync, existsSync, statSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import type { JsonObject } from '../../agents/core/ports.js';
 import { KernelEngine } from '../engines/kernel/kernel-engine.js';
@@ -82,9 +82,9 @@ export class LiveLab {
 
   /** Runs until the signal, and then writes the run folder. */
   async live(): Promise<Ending> {
-    const { engine, lab, log, signal } = this.run;
-    const logger = setInterval(() => log.flush(), LOG_INTERVAL_MS);
-    await engine.runUntil(Number.POSITIVE_INFINITY, signal).finally(() => clearInterval(logger));
+    const { engine, lab, signal } = this.run;
+    this.keepLogCurrent();
+    await engine.runUntil(Number.POSITIVE_INFINITY, signal);
     const closing = await this.windDown();
     const endMs = engine.timers.nowMs();
     lab.execs.markEnd();
@@ -136,6 +136,13 @@ export class LiveLab {
       throw new InputError(`${quote(name)} has crashed, and has no tables until a restart`);
     const { namespace } = itemAt(engine.devices, node.index);
     return nodeTables({ plan, network, node, namespace, report });
+  }
+
+  private keepLogCurrent(): void {
+    const { engine, folder, log } = this.run;
+    if (!existsSync(folder)) throw new InputError(`${folder} was removed while its lab was up.`);
+    log.flush();
+    engine.timers.at(engine.timers.nowMs() + LOG_INTERVAL_MS, () => this.keepLogCurrent());
   }
 
   /** Ends the flows at a time that a lab can name, so that running it again sends as many packets. */

@@ -13,12 +13,13 @@ const FILE_KINDS = ['socket', 'log', 'hosts', 'json'] as const;
 /** The size of `sun_path` in unix(7), less its closing NUL. */
 const MAX_SOCKET_PATH_BYTES = 107;
 
+/** A lab may outlast an upgrade, so a new key needs a default. */
 const RECORD = z.object({
   name: z.string(),
   /** The run folder, and the folder of the lab file, as absolute paths. */
   folder: z.string(),
   directory: z.string(),
-  hasContainers: z.boolean(),
+  hasContainers: z.boolean().default(false),
   pid: z.int(),
   /** Tells the process from a later one with the same id. */
   startTicks: z.string().optional(),
