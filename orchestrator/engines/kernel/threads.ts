@@ -79,6 +79,11 @@ export class Threads {
   async finish(): Promise<Drops> {
     const trafficDrops = (await this.traffic?.finish()) ?? 0;
     const delayDrops = (await this.delayLine?.thread.finish()) ?? 0;
+    if (delayDrops > 0) {
+      this.warnings.push(
+        `the delay line lost ${delayDrops} frames: their rate is beyond this machine`,
+      );
+    }
     return { captureDrops: await this.capture.finish(), socketDrops: trafficDrops + delayDrops };
   }
 
