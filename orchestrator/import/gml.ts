@@ -3,7 +3,7 @@ import { decodeHTMLStrict } from 'entities/decode';
 import { formatCount, LIMITS } from '../lab/limits.js';
 import type { Problems } from '../lab/problems.js';
 import { quote } from '../lab/words.js';
-import type { Element, ZooFile } from './zoo.js';
+import { type Element, refuseTooMany, type ZooFile } from './zoo.js';
 
 interface Pair {
   /** In lower case. */
@@ -26,8 +26,11 @@ export function readGml(text: string, problems: Problems): ZooFile {
   }
   if (second !== undefined) problems.stop(second.place, 'a second graph; a file holds one');
   const pairs = graph.value;
-  const all = (wanted: string): Element[] =>
-    pairs.filter(({ key }) => key === wanted).map((pair) => elementOf(pair, problems));
+  const all = (noun: 'node' | 'edge'): Element[] => {
+    const lists = pairs.filter(({ key }) => key === noun);
+    refuseTooMany(noun, lists, problems);
+    return lists.map((list) => elementOf(list, problems));
+  };
   const own = pairs.filter(({ key }) => key !== 'node' && key !== 'edge');
   return {
     graph: elementOf({ ...graph, value: own }, problems),

@@ -4,7 +4,7 @@ import { formatCount, LIMITS } from '../lab/limits.js';
 import type { Problems } from '../lab/problems.js';
 import { quote } from '../lab/words.js';
 import type { Notes } from './notes.js';
-import type { Element, ZooFile } from './zoo.js';
+import { type Element, refuseTooMany, type ZooFile } from './zoo.js';
 
 interface XmlElement {
   /** Without its namespace prefix. */
@@ -16,7 +16,7 @@ interface XmlElement {
 }
 
 /** Elements and attributes together. */
-const MOST_XML_ITEMS = 1_000_000;
+const MOST_XML_ITEMS = 500_000;
 
 export function readGraphml(text: string, problems: Problems, notes: Notes): ZooFile {
   const root = parseXml(text, problems);
@@ -30,7 +30,8 @@ export function readGraphml(text: string, problems: Problems, notes: Notes): Zoo
 
   const keys = childrenOf(root, 'key');
   const names = new Map(keys.map((key) => [key.attributes.id, nameOf(key)]));
-  const all = (elements: readonly XmlElement[], noun: string): Element[] => {
+  const all = (elements: readonly XmlElement[], noun: 'node' | 'edge'): Element[] => {
+    refuseTooMany(noun, elements, problems);
     const defaults = defaultsFor(noun, keys, problems);
     return elements.map((element) => elementOf(element, names, defaults, problems));
   };

@@ -44,9 +44,9 @@ const CARRIER_BITS_PER_SECOND: ReadonlyMap<string, number> = new Map([
 ]);
 
 export function zooGraph(file: ZooFile, problems: Problems, notes: Notes): Graph {
-  checkElements('graph', [file.graph], 1, problems, notes);
-  checkElements('node', file.nodes, LIMITS.nodes, problems, notes);
-  checkElements('edge', file.edges, LIMITS.links, problems, notes);
+  checkElements('graph', [file.graph], problems, notes);
+  checkElements('node', file.nodes, problems, notes);
+  checkElements('edge', file.edges, problems, notes);
 
   const indexes = new Map<string, number>();
   const nodes = file.nodes.map((element, index) => {
@@ -76,15 +76,23 @@ function inOrder(edges: readonly Edge[]): Edge[] {
   return rising.sort((a, b) => rank(a) - rank(b));
 }
 
+/** Asked before the elements are made, so that the refusal is quick. */
+export function refuseTooMany(
+  noun: 'node' | 'edge',
+  items: readonly Pick<Element, 'place'>[],
+  problems: Problems,
+): void {
+  const most = noun === 'node' ? LIMITS.nodes : LIMITS.links;
+  const excess = items[most];
+  if (excess) problems.stop(excess.place, `a graph has at most ${formatCount(most)} ${noun}s`);
+}
+
 function checkElements(
   noun: keyof typeof READ_ATTRIBUTES,
   elements: readonly Element[],
-  most: number,
   problems: Problems,
   notes: Notes,
 ): void {
-  const excess = elements[most];
-  if (excess) problems.stop(excess.place, `a graph has at most ${formatCount(most)} ${noun}s`);
   for (const { place, attributes, repeated } of elements) {
     for (const key of attributes.keys()) {
       if (!READ_ATTRIBUTES[noun].includes(key)) notes.dropped(`${noun} attributes`, key);

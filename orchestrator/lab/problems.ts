@@ -35,7 +35,7 @@ interface Report {
 /** Gathers the mistakes of one file. A mistake reached twice, as through an alias, counts once. */
 export class Problems {
   private readonly reports = new Map<string, Report>();
-  private lineStarts: number[] | undefined;
+  private lineStarts: Uint32Array | undefined;
 
   constructor(
     private readonly file: string,
@@ -92,10 +92,7 @@ export class Problems {
 
   /** From 1. */
   lineAt(offset: number): number {
-    if (this.lineStarts === undefined) {
-      this.lineStarts = [0];
-      for (const { index } of this.text.matchAll(/\n/g)) this.lineStarts.push(index + 1);
-    }
+    this.lineStarts ??= lineStartsOf(this.text);
     let [low, high] = [0, this.lineStarts.length];
     while (low < high) {
       const middle = (low + high) >> 1;
@@ -104,6 +101,16 @@ export class Problems {
     }
     return low;
   }
+}
+
+/** In a typed array, since a file may be nothing but line ends. */
+function lineStartsOf(text: string): Uint32Array {
+  const starts = new Uint32Array(text.length + 1);
+  let count = 1;
+  for (let end = text.indexOf('\n'); end >= 0; end = text.indexOf('\n', end + 1)) {
+    starts[count++] = end + 1;
+  }
+  return starts.subarray(0, count);
 }
 
 /** Text pasted from a web page or a word processor looks right and is not. */

@@ -1,12 +1,13 @@
 import { execa } from 'execa';
 import { expect, test } from 'vitest';
-import { exportLab } from '../../orchestrator/export/export.js';
 import { loadLab } from '../../orchestrator/lab/load.js';
 import { fixture } from '../support/conversions.js';
+import { testbed } from '../support/testbed.js';
 
 test('Graphviz draws every node and link of an export, and each name as text', async () => {
   const plan = loadLab(fixture('hostile.yaml'));
-  const { stdout, stderr } = await execa('dot', ['-Tjson'], { input: exportLab(plan, 'dot').text });
+  const exported = await testbed(['export', fixture('hostile.yaml'), '--to', 'dot']);
+  const { stdout, stderr } = await execa('dot', ['-Tjson'], { input: exported.stdout });
   expect(stderr).toBe('');
   const drawing = JSON.parse(stdout);
   const drawn = ({ _ldraw_ = [] }) => _ldraw_.flatMap(({ text }) => text ?? []);

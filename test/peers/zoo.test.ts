@@ -7,7 +7,7 @@ import { importLab } from '../../orchestrator/import/import.js';
 import { parseLab } from '../../orchestrator/lab/load.js';
 import { saved } from '../support/conversions.js';
 import { simulate } from '../support/simulate.js';
-import { run } from '../support/testbed.js';
+import { run, testbed } from '../support/testbed.js';
 
 const ZOO = join(process.env.TESTBED_CORPUS ?? '', 'zoo');
 const HAS_ZOO = Boolean(process.env.TESTBED_CORPUS) && existsSync(ZOO);
@@ -41,4 +41,14 @@ describe.skipIf(!HAS_ZOO)('the Zoo', () => {
     const { text } = importLab(join(ZOO, 'Abilene.gml'), { traffic: true });
     expect((await run(saved('abilene.yaml', text))).failures).toEqual([]);
   });
+});
+
+// Too slow for `npm test`, as each fills a limit.
+test.each([
+  ['a.gml', '2,000,000 keys and values', () => `graph[${'a 1 '.repeat(1_000_001)}]`],
+  ['a.graphml', '500,000 elements', () => `<graphml>${'<a/>'.repeat(500_001)}</graphml>`],
+])('%s is refused past %s, in a small heap', async (name, message, contents) => {
+  const env = { NODE_OPTIONS: '--max-old-space-size=300' };
+  const { exitCode, stderr } = await testbed(['import', saved(name, contents())], { env });
+  expect([exitCode, stderr]).toEqual([2, expect.stringContaining(message)]);
 });

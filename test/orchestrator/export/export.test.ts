@@ -70,10 +70,10 @@ test('what only a lab can run is listed or refused', () => {
   expect(exportLab(cloud, 'dot').text.match(/ -- /g)).toHaveLength(2);
 });
 
-test('the commands write the file to standard output, and their notes to standard error', async () => {
-  const exported = await testbed(['export', FIRST_TREE, '--to', 'containerlab']);
-  expect(exported.stderr).toContain('Dropped the timeline');
-  const imported = await testbed(['import', saved('a.clab.yml', exported.stdout)]);
-  expect(imported.stderr).toContain('Dropped node keys');
-  expect(graphOf(imported.stdout)).toEqual(graphOf(loadLab(FIRST_TREE)));
+test('the command writes the lab to standard output, and its notes to standard error', async () => {
+  const plan = loadLab(FIRST_TREE);
+  const path = saved('a.clab.yml', exportLab(plan, 'containerlab').text);
+  const { stdout, stderr } = await testbed(['import', path]);
+  expect(stderr).toContain('Dropped node keys');
+  expect(graphOf(stdout)).toEqual(graphOf(plan));
 });
