@@ -38,15 +38,17 @@ export class FlowRecord {
   ) {
     this.log = new SendLog(clock);
     this.everything = this.log.select(undefined);
-    this.trail = new FlowTrail(plan, recent);
+    this.trail = new FlowTrail(plan, recent, flow, (stretch) =>
+      witness?.carried(flow.index, stretch),
+    );
     if (!isMulticast(flow.destination)) this.addUnicastReceiver();
   }
 
   receiver(host: number): ReceiverRecord {
     let receiver = this.receivers.get(host);
     if (!receiver) {
-      receiver = new ReceiverRecord(this.flow, this.log, this.everything, (run) =>
-        this.witness?.lost(host, this.flow.index, run),
+      receiver = new ReceiverRecord(this.flow, this.log, this.everything, () =>
+        this.witness?.receiver(this.flow.index, host),
       );
       this.receivers.set(host, receiver);
     }
@@ -69,7 +71,7 @@ export class FlowRecord {
 
   addCrossing(crossing: Crossing, dscp: number, cost: number): void {
     this.linkCost += cost;
-    this.trail.add(crossing, cost);
+    this.trail.add(crossing, dscp, cost);
     if (crossing.isTunnelled) return;
     for (const listener of this.listeners) listener.addCrossing(crossing, dscp);
     const members = this.membersByLink.get(crossing.sender.link);
@@ -77,6 +79,7 @@ export class FlowRecord {
   }
 
   close(): void {
+    this.trail.close();
     for (const receiver of this.receivers.values()) receiver.close();
   }
 

@@ -76,7 +76,7 @@ export class Judge implements Evidence {
   constructor(
     private readonly plan: Plan,
     private readonly registry: Registry = registryOf(plan),
-    private readonly witness: Witness | undefined = undefined,
+    private readonly witness?: Witness,
   ) {
     const { decoders } = registry;
     this.senders = new Senders(plan);
@@ -125,8 +125,7 @@ export class Judge implements Evidence {
   }
 
   received(host: number, stamp: Stamp, timeMs: number): void {
-    const isNew = this.flows[stamp.flow]?.receiver(host).addArrival(stamp, timeMs);
-    if (isNew) this.witness?.received(host, stamp, timeMs);
+    this.flows[stamp.flow]?.receiver(host).addArrival(stamp, timeMs);
   }
 
   membership(host: number, group: Address, filter: SourceFilter, timeMs: number): void {
@@ -259,7 +258,6 @@ export class Judge implements Evidence {
     const outermost = isAtm ? SUN_ATM_IP_OFFSET : ETHERNET_HEADER_BYTES;
     const dscp = dscpOf(bytes[outermost + IPV4_OFFSET.tos] ?? 0);
     record.addCrossing(crossing, dscp, this.costs.of(sender, timeMs));
-    this.witness?.crossed(crossing, dscp, record.flow);
     for (const observation of this.observations) observation.addCrossing(crossing);
   }
 

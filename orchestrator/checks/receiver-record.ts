@@ -7,6 +7,7 @@ import { DeliveryTally } from './delivery-tally.js';
 import { type Range, RangeSet } from './range-set.js';
 import { type RunClock, roundMs } from './run-clock.js';
 import type { Selection, SendLog } from './send-log.js';
+import type { ReceiverWitness } from './witness.js';
 
 /**
  * A lossy link leaves ever more gaps. Once there are this many, those that are a minute behind the
@@ -42,12 +43,13 @@ export class ReceiverRecord {
   private spellOfArrivals = 0;
   private spellOfFrames = 0;
   private gapLimit = MAX_OPEN_GAPS;
+  private witness: ReceiverWitness | undefined;
 
   constructor(
     private readonly flow: PlannedFlow,
     private readonly log: SendLog,
     everything: Selection,
-    private readonly onLoss: (sequences: Range) => void,
+    private readonly callWitness: () => ReceiverWitness | undefined,
   ) {
     this.whole = new DeliveryTally(everything);
     this.tallies = [this.whole];
@@ -83,21 +85,23 @@ export class ReceiverRecord {
     if (spell) spell.rejoinedMs = Math.min(spell.rejoinedMs, timeMs);
   }
 
-  /** True for a packet's first copy. */
-  addArrival({ sequence, sentAtMs }: Stamp, timeMs: number): boolean {
+  addArrival({ sequence, sentAtMs }: Stamp, timeMs: number): void {
     this.isListed = true;
     const delayMs = Math.max(0, timeMs - sentAtMs);
     const isNew = this.arrived.add(sequence);
     for (const tally of this.tallies) tally.addArrival(sequence, delayMs, isNew);
-    if (isNew) this.delays.add(delayMs);
+    if (isNew) {
+      this.delays.add(delayMs);
+      this.witness ??= this.callWitness();
+      this.witness?.addArrival(sequence, delayMs);
+    }
     if (this.arrived.rangeCount > this.gapLimit) this.forgetOldGaps(sequence);
 
     for (; this.spellOfArrivals < this.spells.length; this.spellOfArrivals += 1) {
       const spell = itemAt(this.spells, this.spellOfArrivals);
-      if (timeMs < spell.joinedMs) break;
+      if (timeMs < spell.joinedMs) return;
       if (timeMs <= spell.leftMs) spell.firstArrivalMs = timeMs;
     }
-    return isNew;
   }
 
   /** The host's link carried the flow. */
@@ -170,7 +174,8 @@ export class ReceiverRecord {
       for (const gap of this.arrived.gapsWithin({ from, until: Math.min(until, limit) })) {
         for (const run of this.log.sequences.within(gap)) {
           for (const tally of this.tallies) tally.addLoss(run);
-          this.onLoss(run);
+          this.witness ??= this.callWitness();
+          this.witness?.addLoss(run);
         }
       }
     }

@@ -1,4 +1,4 @@
-import type { Plan } from '../lab/plan.js';
+import type { Plan, PlannedFlow } from '../lab/plan.js';
 import { findLoop } from './loops.js';
 import type { Crossing, RecentCrossings } from './recent-crossings.js';
 import type { Sender } from './senders.js';
@@ -12,7 +12,21 @@ interface Hop {
   latestMs: number;
   latestTtl: number;
   latestCost: number;
+  /** Of its latest stretch. */
+  sinceMs: number;
+  dscp: number;
 }
+
+/** Frames of one flow from one sender, alike and with no long pause between them. */
+export interface Stretch extends Readonly<Pick<Hop, 'sender' | 'isTunnelled' | 'dscp'>> {
+  readonly fromMs: number;
+  readonly untilMs: number;
+}
+
+/** A pause of this many packet intervals ends a stretch. A Poisson flow makes one in 3,000 packets. */
+const PAUSE_INTERVALS = { constant: 2.5, uneven: 8 } as const;
+/** Above a busy machine's scheduling delays. */
+const MIN_PAUSE_MS = 20;
 
 export type SettledHop = Readonly<Pick<Hop, 'sender' | 'latestTtl' | 'latestCost'>>;
 
@@ -23,20 +37,31 @@ export class FlowTrail {
   private readonly hops = new Map<number, Hop>();
   private newestSequence = -1;
   private newestMs = 0;
+  private readonly pauseMs: number;
 
   constructor(
     private readonly plan: Plan,
     private readonly recent: RecentCrossings,
-  ) {}
+    { intervalMs, pattern }: PlannedFlow,
+    private readonly onStretch: (stretch: Stretch) => void,
+  ) {
+    const intervals = PAUSE_INTERVALS[pattern ? 'uneven' : 'constant'];
+    this.pauseMs = Math.max(MIN_PAUSE_MS, intervals * intervalMs);
+  }
 
-  add(crossing: Crossing, cost: number): void {
+  add(crossing: Crossing, dscp: number, cost: number): void {
     const { sequence, ttl, timeMs } = crossing;
     this.recent.add(crossing);
     if (sequence > this.newestSequence) {
       this.newestSequence = sequence;
       this.newestMs = timeMs;
     }
-    const hop = this.hopOf(crossing);
+    const hop = this.hopOf(crossing, dscp);
+    if (timeMs - hop.latestMs > this.pauseMs || dscp !== hop.dscp) {
+      this.endStretch(hop);
+      hop.sinceMs = timeMs;
+      hop.dscp = dscp;
+    }
     const mayHaveLooped = sequence <= hop.highestSequence && ttl < hop.highestTtl;
     if (mayHaveLooped) this.loop ??= findLoop(this.plan, this.recent.of(crossing.flow, sequence));
     if (sequence > hop.highestSequence) hop.highestSequence = sequence;
@@ -46,6 +71,10 @@ export class FlowTrail {
     hop.latestCost = cost;
   }
 
+  close(): void {
+    for (const hop of this.hops.values()) this.endStretch(hop);
+  }
+
   /** Those who sent the flow natively since `spanMs` before its last packet set out. */
   latestHops(spanMs: number): SettledHop[] {
     return [...this.hops.values()]
@@ -53,7 +82,11 @@ export class FlowTrail {
       .sort((a, b) => a.sender.index - b.sender.index);
   }
 
-  private hopOf({ sender, isTunnelled, timeMs }: Crossing): Hop {
+  private endStretch({ sender, isTunnelled, dscp, sinceMs, latestMs }: Hop): void {
+    this.onStretch({ sender, isTunnelled, dscp, fromMs: sinceMs, untilMs: latestMs });
+  }
+
+  private hopOf({ sender, isTunnelled, timeMs }: Crossing, dscp: number): Hop {
     const key = sender.index * 2 + (isTunnelled ? 1 : 0);
     let hop = this.hops.get(key);
     if (!hop) {
@@ -65,6 +98,8 @@ export class FlowTrail {
         latestMs: timeMs,
         latestTtl: 0,
         latestCost: 0,
+        sinceMs: timeMs,
+        dscp,
       };
       this.hops.set(key, hop);
     }

@@ -2,12 +2,11 @@ import { formatAddress } from '../../../agents/core/address.js';
 import type { Ipv4Packet } from '../../../agents/core/ipv4.js';
 import type { AgentEvent } from '../../../agents/core/ports.js';
 import type { Stamp } from '../../../agents/traffic/payload.js';
-import type { Range } from '../../checks/range-set.js';
 import { RunClock } from '../../checks/run-clock.js';
-import type { Witness } from '../../checks/witness.js';
-import type { Plan, PlannedFlow } from '../../lab/plan.js';
+import type { ReceiverWitness, Witness } from '../../checks/witness.js';
+import type { Plan } from '../../lab/plan.js';
+import type { Stretch } from '../../trace/flow-trail.js';
 import type { ControlMessage } from '../../trace/messages.js';
-import type { Crossing } from '../../trace/recent-crossings.js';
 import type { Sighting } from '../../trace/senders.js';
 import { ActionLog } from './actions.js';
 import { CircuitLegs } from './circuits.js';
@@ -26,8 +25,8 @@ export class Recorder implements Witness {
   private readonly receptions = new Receptions();
   private readonly hops = new HopSpans();
 
-  crossed(crossing: Crossing, dscp: number, flow: PlannedFlow): void {
-    this.hops.add(crossing, dscp, flow);
+  carried(flow: number, stretch: Stretch): void {
+    this.hops.add(flow, stretch);
   }
 
   message(message: ControlMessage, packet: Ipv4Packet | undefined, sighting: Sighting): void {
@@ -39,12 +38,8 @@ export class Recorder implements Witness {
     this.receptions.addSent(stamp);
   }
 
-  received(host: number, stamp: Stamp, timeMs: number): void {
-    this.receptions.addReceived(host, stamp, timeMs);
-  }
-
-  lost(host: number, flow: number, sequences: Range): void {
-    this.receptions.addLost(host, flow, sequences);
+  receiver(flow: number, host: number): ReceiverWitness {
+    return this.receptions.addReceiver(flow, host);
   }
 
   event(event: AgentEvent, timeMs: number): void {

@@ -112,7 +112,7 @@ describe('in a long run', () => {
     const hops = new HopSpans();
     for (let count = 0; count < 100_000; count++) {
       const timeMs = count * 30 + (count < 50_000 ? 0 : 1000);
-      hops.add({ flow: 0, sender, timeMs, isTunnelled: false }, 0, { intervalMs: 1 });
+      hops.add(0, { sender, isTunnelled: false, dscp: 0, fromMs: timeMs, untilMs: timeMs });
     }
     expect(hops.history(clock)[0].spans).toEqual([
       [0, 1_499_970],
@@ -127,9 +127,9 @@ describe('in a long run', () => {
       receptions.addSent({ flow: 0, sequence, sentAtMs: sequence });
     }
     for (let host = 0; host < 1000; host++)
-      receptions.addLost(host, 0, { from: host, until: 1000 });
+      receptions.addReceiver(0, host).addLoss({ from: host, until: 1000 });
     const [{ receivers }] = receptions.history({ flows: [{ intervalMs: 1 }] }, clock);
-    expect(sum(receivers.map(({ lost }) => lost.length))).toBeLessThanOrEqual(120_000);
+    expect(sum(receivers.map(({ lost }) => lost.length))).toBeLessThanOrEqual(60_000);
     expect(receivers.filter(({ host, lost }) => sum(lost) !== 1000 - host)).toEqual([]);
   });
 

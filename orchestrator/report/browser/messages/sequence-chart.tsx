@@ -4,7 +4,7 @@ import { formatMoment, shortened } from '../format.js';
 import type { Point } from '../network/layout.js';
 import type { Entry } from './entries.js';
 
-const CHART = { width: 820, left: 76, top: 30, rowHeight: 28, narrowest: 64 } as const;
+const CHART = { width: 820, left: 76, top: 30, rowHeight: 28, narrowest: 28 } as const;
 const CHARACTER_WIDTH = 7;
 /** A larger network shows only the nodes that its rows need. */
 const MAX_FIXED_LIFELINES = 11;
@@ -28,6 +28,8 @@ export function SequenceChart(props: Props): JSX.Element {
     (a, b) => (points[a]?.x ?? 0) - (points[b]?.x ?? 0),
   );
   const gap = Math.max(CHART.narrowest, (CHART.width - CHART.left) / lifelines.length);
+  // Close lifelines have their names on two levels, which gives each twice the width.
+  const levels = gap < 2 * CHART.narrowest ? 2 : 1;
   const xOf = (node: number): number => CHART.left + gap * (lifelines.indexOf(node) + 0.5);
   const width = CHART.left + gap * lifelines.length;
   const height = CHART.top + CHART.rowHeight * rowCount + 4;
@@ -41,11 +43,14 @@ export function SequenceChart(props: Props): JSX.Element {
       tabindex={0}
       onKeyDown={onKeyDown}
     >
-      {lifelines.map((node) => (
+      {lifelines.map((node, column) => (
         <g>
           <title>{history.nodes[node]?.name}</title>
-          <text class="strong middle" x={xOf(node)} y={18}>
-            {shortened(history.nodes[node]?.name ?? '', Math.floor(gap / CHARACTER_WIDTH))}
+          <text class="strong middle" x={xOf(node)} y={levels === 1 ? 18 : 12 + 12 * (column % 2)}>
+            {shortened(
+              history.nodes[node]?.name ?? '',
+              Math.floor((levels * gap) / CHARACTER_WIDTH),
+            )}
           </text>
           <path class="lifeline" d={`M${xOf(node)},${CHART.top - 4}V${height}`} />
         </g>

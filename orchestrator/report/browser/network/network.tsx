@@ -1,5 +1,6 @@
 import type { JSX } from 'preact';
 import { useMemo, useState } from 'preact/hooks';
+import type { History } from '../../history/history.js';
 import type { SectionProps } from '../focus.js';
 import { formatMoment } from '../format.js';
 import { Choice, Figure } from '../parts.js';
@@ -12,6 +13,7 @@ import { linkPath, sceneOf } from './scene.js';
 import { Trees } from './trees.js';
 
 const MAX_ZOOM = 64;
+const STALE_MS = 2000;
 
 export function Network({
   page,
@@ -74,6 +76,7 @@ export function Network({
         >
           <text class="quiet" x={8} y={16}>
             At {formatMoment(focus.timeMs)}
+            {staleness(history, focus.timeMs)}
           </text>
           {focus.lead?.links.map((link) => (
             <path class="suspect" d={linkPath(history, scene, link)} />
@@ -89,4 +92,14 @@ export function Network({
       </Figure>
     </section>
   );
+}
+
+/** Reservations come from the tables, which a large run reads only now and then. */
+function staleness({ tables }: History, timeMs: number): string {
+  const changes = tables.changes.filter(({ reserved }) => reserved);
+  const next = changes.find(({ atMs }) => atMs > timeMs);
+  if (!next) return '';
+  const readMs = tables.readingsMs[next.node]?.findLast((ms) => ms < next.atMs);
+  if (readMs === undefined) return `. Reservations were not read until ${formatMoment(next.atMs)}`;
+  return timeMs - readMs > STALE_MS ? `, with the reservations of ${formatMoment(readMs)}` : '';
 }

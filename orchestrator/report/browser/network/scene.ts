@@ -1,5 +1,5 @@
 /** The layout, fitted to the page. */
-import { least } from 'd3-array';
+import { least, median, min, quantile } from 'd3-array';
 import type { History } from '../../history/history.js';
 import { boundsOf, isDrawn, type Point } from './layout.js';
 
@@ -11,8 +11,8 @@ const MAX_SCALE = 4.6;
 const MAX_STRETCH = 1.7;
 const PARALLEL_GAP = 34;
 
-/** Links shorter than this have no room for words, and nodes are then drawn small. */
-const ROOMY_LINK = 75;
+/** Shorter links and gaps between nodes leave no room for words, and nodes are then drawn small. */
+const ROOMY = { link: 75, gap: 44 } as const;
 
 /** Below, above, right and left, in the order of preference. A link 60 degrees off is no hindrance. */
 const SIDES = [
@@ -60,15 +60,23 @@ export function sceneOf(history: History, layout: readonly Point[], zoom: number
       headings[node]?.push({ x: (to.x - from.x) / length, y: (to.y - from.y) / length });
     }
   }
-  const median = lengths.sort((a, b) => a - b)[lengths.length >> 1] ?? Infinity;
   return {
     width,
     height: Math.round(bounds.height * scaleY + 2 * MARGIN.y),
-    isRoomy: median >= ROOMY_LINK,
+    isRoomy: (median(lengths) ?? Infinity) >= ROOMY.link && typicalGap(nodes) >= ROOMY.gap,
     nodes,
     middles,
     nameSides: headings.map(freestSide),
   };
+}
+
+/** A quarter of the nodes have another within this distance. */
+function typicalGap(nodes: readonly Point[]): number {
+  const gapOf = (node: Point): number | undefined =>
+    min(nodes, (other) =>
+      other === node ? undefined : Math.hypot(other.x - node.x, other.y - node.y),
+    );
+  return quantile(nodes, 0.25, gapOf) ?? Infinity;
 }
 
 function freestSide(headings: readonly Point[]): Point {
