@@ -6,7 +6,7 @@ import { type Focus, focusOnLead } from './focus.js';
 import { formatNumber } from './format.js';
 import { Messages } from './messages/messages.js';
 import { layOut } from './network/layout.js';
-import { busiestMoment } from './network/moment.js';
+import { busiestMoment, widestOfMany } from './network/moment.js';
 import { Network } from './network/network.js';
 import { NodeTables } from './node-tables.js';
 import { Heading } from './parts.js';
@@ -52,12 +52,13 @@ export function RunReport({ page }: { page: RunPage }): JSX.Element {
   );
 }
 
-/** The first failure, or else the moment with most to see. */
+/** The first failure, or else the moment with most to see, and one flow of very many. */
 function firstFocus(page: RunPage): Focus {
   const { nodes, leads } = page.history;
+  const timeMs = busiestMoment(page);
   const focus = {
-    timeMs: busiestMoment(page),
-    flow: undefined,
+    timeMs,
+    flow: widestOfMany(page.history, timeMs),
     node: Math.max(
       0,
       nodes.findIndex(({ kind }) => kind === 'router'),

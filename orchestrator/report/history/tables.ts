@@ -94,9 +94,9 @@ function* tablesIn(protocols: JsonObject): Generator<[string, JsonObject[]]> {
 
 function reservedIn(rows: readonly JsonObject[]): [string, number][] {
   const totals = new Map<string, number>();
-  for (const { interface: name, bytesPerSecond } of rows) {
-    if (typeof name !== 'string' || typeof bytesPerSecond !== 'number') continue;
-    totals.set(name, (totals.get(name) ?? 0) + bytesPerSecond);
+  for (const { interface: name, bytesPerSecond, bitsPerSecond = 0 } of rows) {
+    const rate = Number(bytesPerSecond ?? Number(bitsPerSecond) / 8);
+    if (typeof name === 'string' && rate > 0) totals.set(name, (totals.get(name) ?? 0) + rate);
   }
   return [...totals];
 }

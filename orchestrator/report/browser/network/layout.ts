@@ -31,6 +31,7 @@ const HOP = 40;
 const MAP_SIZE = 30 * HOP;
 const MAX_SPRINGS = 20_000;
 const MAX_STARTS = 8;
+const CROWD = 60;
 const TICKS = 120;
 
 export function isDrawn({ kind }: HistoryLink): boolean {
@@ -99,7 +100,27 @@ function byDistances(neighbours: readonly number[][]): Body[] {
       .tick(TICKS);
     return bodies;
   });
-  return least(tries, (bodies) => strainOf(springs, bodies)) ?? [];
+  const best = least(tries, (bodies) => strainOf(springs, bodies)) ?? [];
+  if (count >= CROWD) fanOut(best, neighbours);
+  return best;
+}
+
+/** In a crowd, branches of one depth lie over each other until they push each other aside. */
+function fanOut(bodies: Body[], neighbours: readonly number[][]): void {
+  settle(bodies)
+    .force(
+      'springs',
+      forceLink<Body, Spring>(springsAlongLinks(neighbours))
+        .distance(HOP / 2)
+        .iterations(3),
+    )
+    .force(
+      'apart',
+      forceManyBody()
+        .strength(-HOP)
+        .distanceMax(8 * HOP),
+    )
+    .tick(TICKS);
 }
 
 function strainOf(springs: readonly Spring[], bodies: readonly Body[]): number {

@@ -1,5 +1,5 @@
 /** What the history says of one moment. */
-import { greatest, group, range, sum } from 'd3-array';
+import { greatest, group, mode, range, sum } from 'd3-array';
 import type { CircuitLeg, History, Hop, TableChange } from '../../history/history.js';
 import type { RunPage } from '../../page/page-data.js';
 
@@ -72,6 +72,13 @@ export function busiestMoment({ history, result }: RunPage): number {
   const states = [...group(sizes.keys(), (sample) => sizes[sample] ?? 0)];
   const [, samples = []] = greatest(states, ([size, { length }]) => size ** 2 * length) ?? [];
   return (samples[samples.length >> 1] ?? 0) * stepMs;
+}
+
+/** The flow on most links, where all of them together would hide every tree. */
+export function widestOfMany(history: History, timeMs: number): number | undefined {
+  return history.flows.length > MANY_FLOWS
+    ? mode(hopsAt(history, timeMs), ({ flow }) => flow)
+    : undefined;
 }
 
 function hopsAt({ hops, flows }: History, timeMs: number): Hop[] {

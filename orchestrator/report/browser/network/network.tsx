@@ -1,5 +1,5 @@
 import type { JSX } from 'preact';
-import { useMemo, useState } from 'preact/hooks';
+import { useLayoutEffect, useMemo, useRef, useState } from 'preact/hooks';
 import type { History } from '../../history/history.js';
 import type { SectionProps } from '../focus.js';
 import { formatMoment } from '../format.js';
@@ -62,12 +62,19 @@ export function Network({
     ),
     [focus.flow, zoom],
   );
+  const drawing = useRef<SVGSVGElement>(null);
+  useLayoutEffect(() => {
+    const canvas = drawing.current?.parentElement;
+    const { x = 0, y = 0 } = scene.nodes[focus.node] ?? {};
+    canvas?.scrollTo(x - canvas.clientWidth / 2, y - canvas.clientHeight / 2);
+  }, [zoom]);
   const height = scene.height + legend.length * LEGEND_ROW_HEIGHT;
   return (
     <section id="network" tabindex={-1}>
       <h2>Network</h2>
       <Figure name="network" caption={controls}>
         <svg
+          ref={drawing}
           class={`${zoom === 1 ? 'fluid' : ''} ${scene.isRoomy ? 'roomy' : 'dense'}`}
           width={scene.width}
           height={height}
