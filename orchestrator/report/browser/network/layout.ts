@@ -107,19 +107,12 @@ function byDistances(neighbours: readonly number[][]): Body[] {
 
 /** In a crowd, branches of one depth lie over each other until they push each other aside. */
 function fanOut(bodies: Body[], neighbours: readonly number[][]): void {
+  const springs = forceLink<Body, Spring>(springsAlongLinks(neighbours)).iterations(3);
+  const repulsion = forceManyBody().strength(-HOP);
   settle(bodies)
-    .force(
-      'springs',
-      forceLink<Body, Spring>(springsAlongLinks(neighbours))
-        .distance(HOP / 2)
-        .iterations(3),
-    )
-    .force(
-      'apart',
-      forceManyBody()
-        .strength(-HOP)
-        .distanceMax(8 * HOP),
-    )
+    .force('springs', springs.distance(HOP / 2))
+    .force('apart', repulsion.distanceMax(8 * HOP))
+    .force('room', forceCollide(HOP / 3))
     .tick(TICKS);
 }
 
