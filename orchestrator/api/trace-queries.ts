@@ -1,11 +1,12 @@
 import { join } from 'node:path';
 import { Judge } from '../checks/judge.js';
 import { InputError } from '../errors.js';
-import type { Plan } from '../lab/plan.js';
+import type { Plan, TraceSettings } from '../lab/plan.js';
 import { advice, quote } from '../lab/words.js';
 import { registryOf } from '../plugins/registry.js';
 import type { RunResult } from '../report/result.js';
 import { RUN_FILES } from '../run/run-folder.js';
+import { uncut } from '../trace/capture-format.js';
 import { readCapture } from '../trace/capture-reader.js';
 import type { FrameQuery, MessageQuery, PacketQuery } from './lab-types.js';
 import type { TracedFrame, TracedMessage, TracedPacket, TraceObserver } from './trace-records.js';
@@ -21,6 +22,7 @@ export class TraceQueries {
   async messages({ type, ...query }: MessageQuery): Promise<TracedMessage[]> {
     const types = registryOf(this.plan).protocols.flatMap(({ messageTypes }) => messageTypes);
     expectAmong('message type', type, types);
+    this.expectInTrace('control messages', ['all', 'control']);
     const found: TracedMessage[] = [];
     await this.replay(query, {
       message(message) {
@@ -32,6 +34,7 @@ export class TraceQueries {
 
   async packets({ flow, ...query }: PacketQuery): Promise<TracedPacket[]> {
     expectAmong('flow', flow, namesOf(this.plan.flows));
+    this.expectInTrace('data packets', ['all']);
     const found: TracedPacket[] = [];
     await this.replay(query, {
       packet(packet) {
@@ -39,6 +42,13 @@ export class TraceQueries {
       },
     });
     return found;
+  }
+
+  /** An empty answer would look like silence on the links. */
+  private expectInTrace(what: string, choices: readonly TraceSettings['keeps'][]): void {
+    const { keeps } = this.plan.trace;
+    if (choices.includes(keeps)) return;
+    throw new InputError(`this run kept no ${what}: its lab has "trace: ${keeps}"`);
   }
 
   private async replay(query: FrameQuery, observer: TraceObserver): Promise<void> {
@@ -50,7 +60,7 @@ export class TraceQueries {
     judge.timeZero(Math.round(result.timeZero * 1000));
     judge.observe(observer);
     for await (const frame of readCapture(join(folder, RUN_FILES.trace))) {
-      judge.frame(frame.interfaceIndex, frame.timeMs, frame.bytes);
+      judge.frame(frame.interfaceIndex, frame.timeMs, uncut(frame));
     }
   }
 }

@@ -19,7 +19,15 @@ import type { SweepFlags } from './sweep.js';
 import { withSweepOptions } from './sweep-options.js';
 
 const FIRST_TREE = join(PACKAGE_ROOT, 'topologies', 'first-tree.yaml');
-const FLAGS_WITH_VALUES = ['--engine', '--forwarding', '--seed', '--set', '--out'];
+const FLAGS_WITH_VALUES = [
+  '--engine',
+  '--forwarding',
+  '--seed',
+  '--set',
+  '--out',
+  '--trace',
+  '--snap-length',
+];
 
 const HELP_FOOTER = `
 With no command, testbed runs its first lab, topologies/first-tree.yaml.
@@ -52,7 +60,7 @@ function createProgram(): Command {
     .addHelpText('after', HELP_FOOTER)
     .exitOverride();
 
-  labCommand(program, 'run')
+  withTraceOptions(labCommand(program, 'run'))
     .description('run labs, and judge each from its trace')
     .addOption(engineOption().default('kernel'))
     .addOption(forwardingOption())
@@ -70,7 +78,10 @@ function createProgram(): Command {
       validateCommand(paths, overrides);
     });
 
-  addLiveCommands(program, withOverrides(program.command('up')).addOption(forwardingOption()));
+  addLiveCommands(
+    program,
+    withTraceOptions(withOverrides(program.command('up'))).addOption(forwardingOption()),
+  );
 
   withOverrides(program.command('compare'))
     .description('run a lab under several protocols or settings, or take finished runs: one table')
@@ -186,6 +197,12 @@ function withOverrides(command: Command): Command {
   return command
     .option('--seed <n>', "replace the lab's seed", parseSeed)
     .option('--set <key.path=value>', 'replace one value of the lab; may be repeated', collect);
+}
+
+function withTraceOptions(command: Command): Command {
+  return command
+    .option('--trace <what>', 'what trace.pcapng holds: all, control (no data packets) or none')
+    .option('--snap-length <bytes>', 'keep only so much of each data packet in the trace');
 }
 
 /** `testbed` and `testbed --engine sim` are `testbed run` on the first lab. */

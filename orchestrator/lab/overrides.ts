@@ -18,20 +18,26 @@ import { advice, quote } from './words.js';
 
 export interface Overrides {
   readonly seed?: number;
+  /** As typed: the lab's own keys of these names judge them. */
+  readonly trace?: string;
+  readonly snapLength?: string;
   /** Each is `key.path=value`. Later ones win. */
   readonly set?: readonly string[];
 }
 
-/** `vary` is of the same form as `set`, and wins over it and over the seed. */
+/** `vary` is of the same form as `set`, and wins over it and over the other flags. */
 export function applyOverrides(
   root: Value,
   overrides: Overrides & { readonly vary?: readonly string[] },
   problems: Problems,
 ): Value {
-  const { set = [], seed, vary = [] } = overrides;
+  const { set = [], seed, trace, snapLength, vary = [] } = overrides;
+  const flags = Object.entries({ seed, trace, 'snap-length': snapLength }).filter(
+    ([, value]) => value !== undefined,
+  );
   const changes = [
     ...set.map((setting) => ({ setting, argument: `--set ${setting}` })),
-    ...(seed === undefined ? [] : [{ setting: `seed=${seed}`, argument: `--seed ${seed}` }]),
+    ...flags.map(([key, value]) => ({ setting: `${key}=${value}`, argument: `--${key} ${value}` })),
     ...vary.map((setting) => ({ setting, argument: `--vary ${setting}` })),
   ];
   return changes.reduce(

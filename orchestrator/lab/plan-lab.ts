@@ -23,6 +23,7 @@ import { withRegistrations } from './registrations.js';
 import { checkAreas, checkOutsideRouters } from './routing-protocols.js';
 import { reportServiceMistakes, SERVICE_KEYS } from './service.js';
 import { type RunEnd, readTimeline } from './timeline.js';
+import { TRACE_KEYS } from './trace-keys.js';
 import { addTunnels } from './tunnels.js';
 import type { Mapping } from './values.js';
 import { Workloads } from './workload.js';
@@ -51,6 +52,7 @@ const LAB_KEYS = {
     .prefault('shared')
     .describe("Whether the agents share the testbed's process, or each node has its own."),
   ...SERVICE_KEYS,
+  ...TRACE_KEYS,
 };
 
 export const LAB_FORM = {
@@ -137,9 +139,11 @@ export function planLab(root: Mapping, circumstances: Circumstances, problems: P
     tags: lab.get('tags') ?? [],
   };
   const durationMs = known(runEnd).ms;
+  const trace = { keeps: known(lab.get('trace')), snapBytes: known(lab.get('snap-length')) };
   return withRegistrations({
     ...heading,
     durationMs,
+    trace,
     directory,
     plugins: registry.files,
     links: network.links,
@@ -156,6 +160,8 @@ export function planLab(root: Mapping, circumstances: Circumstances, problems: P
       isolation: lab.get('isolation'),
       'service-rate': lab.written.get('service-rate'),
       'service-queue': lab.written.get('service-queue'),
+      trace: trace.keeps,
+      'snap-length': trace.snapBytes,
       nodes: new Map(nodes.all.map((node) => [node.name, writtenNode(node)])),
       links: links.all.map(writtenLink),
       protocols: protocols.written,

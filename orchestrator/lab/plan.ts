@@ -24,6 +24,7 @@ export interface Plan {
   readonly plugins: readonly string[];
   readonly seed: number;
   readonly durationMs: number;
+  readonly trace: TraceSettings;
   readonly nodes: readonly PlannedNode[];
   readonly links: readonly PlannedLink[];
   /** In the order of the file. */
@@ -35,6 +36,15 @@ export interface Plan {
   readonly checks: readonly PlannedCheck[];
   /** The text of a run folder's `lab.yaml`, which loads to this same plan but for `directory`. */
   readonly resolvedYaml: string;
+}
+
+export const TRACE_CHOICES = ['all', 'control', 'none'] as const;
+
+/** What the trace file holds. The checks see every frame regardless. */
+export interface TraceSettings {
+  readonly keeps: (typeof TRACE_CHOICES)[number];
+  /** Of a data packet's frame, whose headers and stamp are kept in any case. Zero for no limit. */
+  readonly snapBytes: number;
 }
 
 export interface PlannedNode {

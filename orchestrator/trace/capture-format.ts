@@ -14,6 +14,15 @@ export interface CapturedFrame {
   readonly originalLength: number;
 }
 
+/** The frame at its length on the wire, with zeros for what a snap length cut. */
+export function uncut({ bytes, originalLength }: CapturedFrame): Uint8Array {
+  if (bytes.length >= originalLength) return bytes;
+  return Buffer.concat([bytes], Math.min(originalLength, MAX_FRAME_BYTES));
+}
+
+/** Above the largest IP packet in any frame. */
+const MAX_FRAME_BYTES = 2 ** 17;
+
 /** A file as a row of records, each of which starts by giving its length. */
 export interface CaptureFormat {
   /** The length of the record at `offset`, of which {@link RECORD_START_BYTES} are there. */

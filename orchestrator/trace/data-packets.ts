@@ -2,7 +2,8 @@
 import { readUint16, readUint32 } from '../../agents/core/bytes.js';
 import { IPV4_HEADER_BYTES, IPV4_OFFSET } from '../../agents/core/ipv4.js';
 import { UDP_HEADER_BYTES, UDP_PROTOCOL } from '../../agents/core/udp.js';
-import { writeStamp } from '../../agents/traffic/payload.js';
+import { STAMP_BYTES, writeStamp } from '../../agents/traffic/payload.js';
+import { isVxlan, VXLAN_OVERHEAD_BYTES } from './vxlan.js';
 
 /** A stamp's mark, flow and sequence number, which together name a packet. */
 const IDENTITY_BYTES = 12;
@@ -33,6 +34,14 @@ export function findTunnelled(frame: Uint8Array, start: number): number {
     if (findStamp(frame, inner) !== NOT_FOUND) return inner;
   }
   return NOT_FOUND;
+}
+
+/** If the IP packet at `start` is data, which is to say UDP: the end of all that the judge reads. */
+export function endOfDataHeaders(frame: Uint8Array, start: number): number {
+  const isUdp = frame[start + IPV4_OFFSET.protocol] === UDP_PROTOCOL;
+  if (!isUdp || !hasSoundHeader(frame, start)) return NOT_FOUND;
+  if (isVxlan(frame, start)) return endOfDataHeaders(frame, start + VXLAN_OVERHEAD_BYTES);
+  return start + headerBytes(frame, start) + UDP_HEADER_BYTES + STAMP_BYTES;
 }
 
 export function flowAt(frame: Uint8Array, stamp: number): number {

@@ -21,6 +21,10 @@ export function encodeEthernet(
   return frame;
 }
 
+export function isIpv4Frame(frame: Uint8Array): boolean {
+  return readUint16(frame, ETHERNET_OFFSET.type) === ETHERTYPE_IPV4;
+}
+
 /** RFC 1112 6.4: the group's low 23 bits go into 01-00-5E-00-00-00. */
 export function multicastMac(group: Address): number {
   return 0x01005e000000 + (group & 0x7fffff);

@@ -12,6 +12,8 @@ export const BYTE_ORDER_MAGIC = 0x1a2b3c4d;
 
 export const INTERFACE_OPTION = { end: 0, name: 2, timeResolution: 9, timeOffset: 14 } as const;
 
+export const PACKET_OPTION = { end: 0, packetId: 5 } as const;
+
 /** A block's type and length before its body, and the length again after it. */
 export const BLOCK_HEADER_BYTES = 8;
 export const BLOCK_TRAILER_BYTES = 4;

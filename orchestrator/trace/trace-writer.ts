@@ -8,6 +8,7 @@ import {
   INTERFACE_OPTION,
   LINK_TYPE,
   PACKET_OFFSET,
+  PACKET_OPTION,
   padded,
 } from './pcapng-format.js';
 
@@ -16,6 +17,7 @@ const BUFFER_BYTES = 256 * 1024;
 const NANOSECOND_DIGITS = 9;
 const NS_PER_MS = 1e6;
 const WORD = 2 ** 32;
+const NOTHING = Buffer.alloc(0);
 
 export interface TracedLink {
   readonly name: string;
@@ -52,8 +54,23 @@ export class TraceWriter {
     }
   }
 
-  write(link: number, timeMs: number, frame: Uint8Array): void {
-    const blockBytes = PACKET_OFFSET.data + padded(frame.length) + BLOCK_TRAILER_BYTES;
+  /** For a file that lacks some of a run's frames: Wireshark shows `number` as `frame.packet_id`. */
+  writeNumbered(link: number, timeMs: number, frame: Uint8Array, number: number): void {
+    const id = Buffer.alloc(8);
+    id.writeBigUInt64LE(BigInt(number));
+    const options = [option(PACKET_OPTION.packetId, id), option(PACKET_OPTION.end, NOTHING)];
+    this.write(link, timeMs, frame, frame.length, Buffer.concat(options));
+  }
+
+  write(
+    link: number,
+    timeMs: number,
+    frame: Uint8Array,
+    originalLength: number = frame.length,
+    options: Uint8Array = NOTHING,
+  ): void {
+    const dataEnd = PACKET_OFFSET.data + padded(frame.length);
+    const blockBytes = dataEnd + options.length + BLOCK_TRAILER_BYTES;
     if (this.used + blockBytes > BUFFER_BYTES) this.flush();
     const { view, used: start } = this;
     const trailer = start + blockBytes - BLOCK_TRAILER_BYTES;
@@ -64,15 +81,16 @@ export class TraceWriter {
     const carry = Math.floor(lowNs / WORD);
 
     // The padding is zeroed first, since a frame that needs none covers the same word.
-    view.setUint32(trailer - 4, 0);
+    view.setUint32(start + dataEnd - 4, 0);
     view.setUint32(start, BLOCK_TYPE.enhancedPacket, true);
     view.setUint32(start + 4, blockBytes, true);
     view.setUint32(start + PACKET_OFFSET.interface, link, true);
     view.setUint32(start + PACKET_OFFSET.timeHigh, highMs * NS_PER_MS + carry, true);
     view.setUint32(start + PACKET_OFFSET.timeLow, lowNs - carry * WORD, true);
     view.setUint32(start + PACKET_OFFSET.capturedLength, frame.length, true);
-    view.setUint32(start + PACKET_OFFSET.originalLength, frame.length, true);
+    view.setUint32(start + PACKET_OFFSET.originalLength, originalLength, true);
     this.buffer.set(frame, start + PACKET_OFFSET.data);
+    if (options.length > 0) this.buffer.set(options, start + dataEnd);
     view.setUint32(trailer, blockBytes, true);
     this.used += blockBytes;
   }
@@ -116,14 +134,14 @@ function sectionBlock(): Buffer {
 }
 
 function interfaceBlock({ name, linkType }: TracedLink): Buffer {
-  // The snap length stays zero, which means "no limit".
+  // The snap length stays zero, which means "no limit": control messages are always whole.
   const fixed = Buffer.alloc(8);
   fixed.writeUInt16LE(linkType, 0);
   const body = Buffer.concat([
     fixed,
     option(INTERFACE_OPTION.name, Buffer.from(name)),
     option(INTERFACE_OPTION.timeResolution, Buffer.of(NANOSECOND_DIGITS)),
-    option(INTERFACE_OPTION.end, Buffer.alloc(0)),
+    option(INTERFACE_OPTION.end, NOTHING),
   ]);
   return block(BLOCK_TYPE.interface, body);
 }

@@ -4,7 +4,8 @@ import { libc } from '../../linux/libc.js';
 import { totalDroppedBy } from '../../linux/socket.js';
 import { SocketSet } from '../../linux/socket-set.js';
 import { encodeSunAtm } from '../../trace/sun-atm.js';
-import { type TracedLink, TraceWriter } from '../../trace/trace-writer.js';
+import { type TraceFile, TraceFiles } from '../../trace/trace-files.js';
+import type { TracedLink } from '../../trace/trace-writer.js';
 import { pduOf } from './atm/labels.js';
 import { interfaceIndexOf } from './ifindexes.js';
 import { MAX_BLOCK_MS, MainThread } from './thread.js';
@@ -17,7 +18,7 @@ const MAX_DRAIN_MS = 200;
 const GATHER_MS = 1;
 
 export interface CaptureOrder {
-  readonly tracePath: string;
+  readonly files: readonly TraceFile[];
   readonly links: readonly TracedLink[];
   /** Each node's packet socket, and the link of each of its Ethernet interfaces. */
   readonly taps: readonly { readonly fd: number; readonly links: readonly number[] }[];
@@ -37,8 +38,8 @@ interface Frame {
 }
 
 const main = new MainThread<CaptureOrder>();
-const { tracePath, links: traced, taps, cloud } = await main.nextOrder();
-const trace = new TraceWriter(tracePath, traced);
+const { files, links: traced, taps, cloud } = await main.nextOrder();
+const trace = new TraceFiles(files, traced);
 const sockets = new SocketSet();
 const waiting: Frame[] = [];
 let writtenUntilMs = 0;

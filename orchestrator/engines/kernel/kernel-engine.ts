@@ -3,6 +3,7 @@ import { itemAt, type Plan, type PlannedNode, wiredEnds } from '../../lab/plan.j
 import { Descriptors } from '../../linux/descriptors.js';
 import { SocketSet } from '../../linux/socket-set.js';
 import { registryOf } from '../../plugins/registry.js';
+import { uncut } from '../../trace/capture-format.js';
 import { readCapture } from '../../trace/capture-reader.js';
 import type { Drops, Engine, EngineReport, EngineSetup, ForwardingName } from '../engine.js';
 import type { TimerQueue } from '../timer-queue.js';
@@ -128,8 +129,8 @@ export class KernelEngine implements Engine {
 
   async finish(): Promise<EngineReport> {
     const drops = await this.stop();
-    for await (const frame of readCapture(this.setup.tracePath)) {
-      this.setup.evidence.frame(frame.interfaceIndex, frame.timeMs, frame.bytes);
+    for await (const frame of readCapture(itemAt(this.threads.traceFiles, 0).path)) {
+      this.setup.evidence.frame(frame.interfaceIndex, frame.timeMs, uncut(frame));
     }
     const lagMs = Math.round(this.time.worstLagMs);
     const lateness = `the agents ran up to ${lagMs}ms late: the machine is busy, or the lab too large`;

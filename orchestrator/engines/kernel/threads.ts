@@ -3,8 +3,10 @@ import { IGNORE, KEEP, LOAD, type Program, when } from '../../linux/bpf.js';
 import type { Descriptors } from '../../linux/descriptors.js';
 import { openPacketSocket } from '../../linux/packet-socket.js';
 import { enableMarks } from '../../linux/socket.js';
+import type { TraceFile } from '../../trace/trace-files.js';
 import { tracedLinks } from '../../trace/trace-writer.js';
 import type { Drops, EngineSetup } from '../engine.js';
+import { captureFiles } from './capture-files.js';
 import type { CaptureOrder } from './capture-thread.js';
 import type { DelayedPort, DelayOrder } from './delay-thread.js';
 import { cloudDevice, FIRST_ADAPTER_IFINDEX, FIRST_WIRING_IFINDEX } from './ifindexes.js';
@@ -24,6 +26,8 @@ interface DelayLine {
 /** The work that stays off the agents' thread: capture, and if needed traffic and the delay line. */
 export class Threads {
   readonly warnings: string[] = [];
+  /** The first has every frame. */
+  traceFiles: readonly TraceFile[] = [];
   private readonly capture = new Thread<CaptureOrder>('./capture-thread.js');
   private readonly traffic: Thread<TrafficOrder, TrafficReport> | undefined;
   private delayLine: DelayLine | undefined;
@@ -49,13 +53,15 @@ export class Threads {
     delaySite,
     delayLineJunctions: junctions,
   }: Wiring): Promise<void> {
-    const { plan, tracePath } = this.setup;
+    const { plan } = this.setup;
+    const files = captureFiles(this.setup, this.descriptors);
+    this.traceFiles = files;
     const links = tracedLinks(plan);
     const taps = plan.nodes.map((node) => ({
       fd: this.openTap(itemAt(sites, node.index), 'outgoing'),
       links: node.interfaces.map((end) => end.link).filter((link) => link < links.length),
     }));
-    this.capture.order({ tracePath, links, taps, cloud: cloudSite && this.tapCloud(cloudSite) });
+    this.capture.order({ files, links, taps, cloud: cloudSite && this.tapCloud(cloudSite) });
     this.traffic?.order({ type: 'prepare', plan, namespaces: sites.map((site) => site.namespace) });
     if (delaySite) {
       const ours = [...when(LOAD.ifindex, '>=', FIRST_WIRING_IFINDEX, KEEP), ...IGNORE];

@@ -2,7 +2,8 @@ import { isMulticast } from '../../../agents/core/address.js';
 import { IPV4_OFFSET } from '../../../agents/core/ipv4.js';
 import { isOverlay, itemAt, type PlannedInterface, type PlannedNode } from '../../lab/plan.js';
 import { encodeEthernet, multicastMac } from '../../trace/ethernet.js';
-import { TraceWriter, tracedLinks } from '../../trace/trace-writer.js';
+import { TraceFiles } from '../../trace/trace-files.js';
+import { tracedLinks } from '../../trace/trace-writer.js';
 import { encodeVxlan } from '../../trace/vxlan.js';
 import { Applications } from '../applications.js';
 import type { Engine, EngineReport, EngineSetup } from '../engine.js';
@@ -26,7 +27,7 @@ export class SimEngine implements Engine, Medium {
   readonly devices: readonly SimNode[];
   private readonly sockets: SimSockets;
   private readonly applications: Applications;
-  private trace: TraceWriter | undefined;
+  private trace: TraceFiles | undefined;
 
   constructor(private readonly setup: EngineSetup) {
     const { plan, evidence, tracePath } = setup;
@@ -35,7 +36,8 @@ export class SimEngine implements Engine, Medium {
       itemAt(this.devices, host).originate(packet, destination),
     );
     this.applications = new Applications(plan, this.timers, this.sockets, evidence);
-    this.trace = new TraceWriter(tracePath, tracedLinks(plan));
+    if (plan.trace.keeps === 'none') return;
+    this.trace = new TraceFiles([{ ...plan.trace, path: tracePath }], tracedLinks(plan));
   }
 
   runUntil(timeMs: number, signal: AbortSignal): Promise<void> {

@@ -108,7 +108,8 @@ async function decodeCitedFrames(
   for (const message of recorded.messages) {
     if (wanted.delete(message.frame)) found.set(message.frame, message);
   }
-  if (wanted.size === 0) return found;
+  // A trace with no data packets numbers its frames otherwise.
+  if (wanted.size === 0 || run.plan.trace.keeps !== 'all') return found;
   const senders = new Senders(run.plan);
   try {
     for await (const frame of readCapture(run.tracePath)) {

@@ -10,6 +10,7 @@ import { InputError } from '../../errors.js';
 import { filterAfter } from '../../lab/membership.js';
 import { itemAt, type Plan } from '../../lab/plan.js';
 import { RUN_FILES } from '../../run/run-folder.js';
+import { uncut } from '../../trace/capture-format.js';
 import { type CapturedFrame, readCapture } from '../../trace/capture-reader.js';
 import { Senders } from '../../trace/senders.js';
 import { parseJson } from '../stored-runs.js';
@@ -35,7 +36,7 @@ export async function replayHistory(folder: string, run: JudgedRun): Promise<His
   const gaps = [
     await tolerating(async () => {
       for await (const frame of readCapture(run.tracePath)) {
-        judge.frame(frame.interfaceIndex, frame.timeMs, frame.bytes);
+        judge.frame(frame.interfaceIndex, frame.timeMs, uncut(frame));
         sockets.add(frame);
       }
     }),
