@@ -35,6 +35,9 @@ export interface Evidence {
   ): void;
 }
 
+/** How many rows each table has, by a name such as "r1 pim.trees". */
+export type Holdings = ReadonlyMap<string, number>;
+
 /** What reaches a switch by one channel goes on to the nodes at the far ends of others. */
 export interface CrossConnection {
   readonly from: Entrance;

@@ -10,6 +10,7 @@ import type { TraceObserver } from '../api/trace-records.js';
 import {
   type CircuitCheck,
   itemAt,
+  type NoLeakCheck,
   type Plan,
   type PlannedCheck,
   type ReservedCheck,
@@ -34,11 +35,13 @@ import { Audiences } from './audiences.js';
 import { CircuitJudge } from './circuit-check.js';
 import { DeliveryJudge } from './delivery-check.js';
 import { DscpJudge } from './dscp-check.js';
-import type { ClosingFacts, CrossConnection, Evidence } from './evidence.js';
+import type { ClosingFacts, CrossConnection, Evidence, Holdings } from './evidence.js';
 import { ExecJudge, everyProgramStarted } from './exec-check.js';
 import { FlowRecord } from './flow-record.js';
 import { LinkCosts } from './link-costs.js';
 import { MessageRecord } from './message-record.js';
+import { NoLeakJudge } from './no-leak-check.js';
+import { NoLoopJudge } from './no-loop-check.js';
 import { Observation } from './observation.js';
 import type { Check, Outcome } from './outcome.js';
 import { PacketsJudge } from './packets-check.js';
@@ -147,6 +150,11 @@ export class Judge implements Evidence {
     if (judge instanceof CircuitJudge) judge.addReading({ atMs, timeMs, connections });
   }
 
+  held(check: NoLeakCheck, atMs: number, atZero: Holdings, now: Holdings): void {
+    const judge = this.checks[this.plan.checks.indexOf(check)];
+    if (judge instanceof NoLeakJudge) judge.addReading(atMs, atZero, now);
+  }
+
   /** Only for what an application is told and no link can show. */
   event(event: AgentEvent, timeMs: number): void {
     for (const judge of this.toldJudges) judge.addEvent(event, timeMs);
@@ -162,8 +170,10 @@ export class Judge implements Evidence {
     // A run that was stopped while it started has no time zero.
     if (this.clock.zeroMs === Infinity) this.timeZero(facts.endMs);
     this.closeFlows();
+    const loops = this.flows.flatMap(({ trail }) => (trail.loop ? [trail.loop] : []));
+    const asksOfLoops = this.plan.checks.some(({ type }) => type === 'no-loop');
     const unasked = [
-      noLoop(this.plan, this.flows, facts),
+      ...(asksOfLoops ? [] : [noLoop(this.plan, loops, facts)]),
       noMalformed(this.plan, this.messages, facts),
       noAgentFault(facts),
       tablesEqual(facts),
@@ -200,6 +210,10 @@ export class Judge implements Evidence {
         return new DscpJudge(check, this.plan, this.clock, this.flows);
       case 'statistics':
         return new StatisticsJudge(check, this.plan, this.flows);
+      case 'no-loop':
+        return new NoLoopJudge(check, this.plan, this.clock, this.recent, this.flows);
+      case 'no-leak':
+        return new NoLeakJudge(check);
       case 'exec':
         return new ExecJudge(check);
       case 'plugin':

@@ -37,19 +37,19 @@ export class TreeJudge implements Check, CrossingListener {
   }
 
   conclude(facts: ClosingFacts): Outcome {
-    const { name, flow, links, during } = this.check;
-    const expected = this.phrase(links) + windowPhrase(during);
+    const { name, flow, links, avoids, during } = this.check;
+    const expected = (avoids ? 'not ' : '') + this.phrase(links) + windowPhrase(during);
     if (this.sent.count === 0 && this.firstByLink.size === 0) {
       const observed = `${itemAt(this.plan.flows, flow).name} sent nothing${windowPhrase(during)}`;
       return { name, passed: false, expected, observed };
     }
 
-    const wanted = new Set(links);
+    const named = new Set(links);
     const sightings = [...this.firstByLink.values()];
-    const extra = sightings.filter(({ sender }) => !wanted.has(sender.link));
-    const missing = links.filter((link) => !this.firstByLink.has(link));
+    const extra = sightings.filter(({ sender }) => named.has(sender.link) === avoids);
+    const missing = avoids ? [] : links.filter((link) => !this.firstByLink.has(link));
     const passed = extra.length === 0 && missing.length === 0;
-    const parts = [this.phrase(passed ? links : sightings.map(linkOf))];
+    const parts = [this.phrase(passed && !avoids ? links : sightings.map(linkOf))];
     if (extra.length > 0) parts.push(`unexpected: ${this.names(extra.map(linkOf))}`);
     if (missing.length > 0) parts.push(`missing: ${this.names(missing)}`);
     return {

@@ -1,16 +1,20 @@
 /** The checks that every run makes. */
 import { itemAt, type Plan } from '../lab/plan.js';
 import { displayFilter } from '../trace/data-packets.js';
+import type { Crossing } from '../trace/recent-crossings.js';
 import { senderName } from '../trace/senders.js';
 import type { ClosingFacts } from './evidence.js';
-import type { FlowRecord } from './flow-record.js';
 import type { MessageRecord } from './message-record.js';
 import { captureDoubt, counted, listed, MAX_EXAMPLES, type Outcome } from './outcome.js';
 
-export function noLoop(plan: Plan, flows: readonly FlowRecord[], facts: ClosingFacts): Outcome {
+/** `loops` has one for each flow that looped. */
+export function noLoop(
+  plan: Plan,
+  loops: readonly (readonly Crossing[])[],
+  facts: ClosingFacts,
+): Outcome {
   const name = 'no forwarding loop';
   const expected = 'no data packet comes back to a link that it has crossed';
-  const loops = flows.flatMap(({ trail }) => (trail.loop ? [trail.loop] : []));
   const [loop] = loops;
   if (!loop) {
     return { name, passed: true, expected, observed: 'none did', doubt: captureDoubt(facts) };

@@ -7,7 +7,7 @@ import type { ForwardingEntry, LearntRoute, Upcall } from '../../agents/core/por
 import type { Agent } from '../../agents/core/protocol.js';
 import type { TrafficClass } from '../../agents/core/traffic-control.js';
 import type { ClosingFacts, Evidence } from '../checks/evidence.js';
-import type { Plan } from '../lab/plan.js';
+import type { DisturbAction, Plan } from '../lab/plan.js';
 import type { NetworkState } from './network-state.js';
 import type { TimerQueue } from './timer-queue.js';
 
@@ -45,6 +45,8 @@ export interface Engine {
   /** The network state has changed, for this link or for the routes. */
   updateLink(link: number): void;
   updateRoutes(): void;
+  /** Only in virtual time. */
+  disturb?(action: DisturbAction): void;
 
   /** Stops the traffic, closes the trace and gives the judge all that it has not had yet. */
   finish(): Promise<EngineReport>;

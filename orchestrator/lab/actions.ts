@@ -1,6 +1,7 @@
 /** The timeline's actions. A new one is a row of `ACTIONS`. */
 import type { Json } from '../../agents/core/ports.js';
 import type { RsvpCall } from '../../agents/rsvp/calls.js';
+import { DISTURB_FORM, readDisturb } from './disturb.js';
 import { EXEC_FORM, type Execs, readExec } from './execs.js';
 import { Fields, type Form } from './fields.js';
 import { type Flows, readSend, SEND_FORM } from './flows.js';
@@ -55,6 +56,8 @@ export interface ActionKind {
   readonly form?: Form;
   /** It is read after all the others, since a flow may be defined further down. */
   readonly namesFlows?: boolean;
+  /** The kernel engine cannot do it. */
+  readonly isVirtual?: boolean;
   read(value: Value, context: ActionContext): ReadAction;
 }
 
@@ -80,6 +83,15 @@ export const ACTIONS: ReadonlyMap<string, ActionKind> = new Map<string, ActionKi
   ['link-down', linkAction('link-down', 'Takes down the link of this name.')],
   ['link-up', linkAction('link-up', 'Brings back the link of this name.')],
   ['set-link', { description: "Changes a link's values.", form: SET_LINK_FORM, read: readSetLink }],
+  [
+    'disturb',
+    {
+      description: "Loses, delays or reorders a link's control messages.",
+      form: DISTURB_FORM,
+      read: readDisturb,
+      isVirtual: true,
+    },
+  ],
   ['crash', nodeAction('crash', 'The node of this name falls silent and forwards nothing.')],
   ['restart', nodeAction('restart', 'The crashed node of this name returns with no state.')],
   ['exec', { description: 'A node starts a program.', form: EXEC_FORM, read: readExec }],

@@ -5,12 +5,14 @@ import { formatAddress, isMulticast } from '../../agents/core/address.js';
 import type { Protocol } from '../../agents/core/protocol.js';
 import { NOT_A_MEMBER, wantsSource } from '../../agents/core/source-filter.js';
 import { formatTime, time } from '../../agents/core/units.js';
+import type { EngineName } from '../engines/engine.js';
 import { BUILT_IN, type Registry } from '../plugins/registry.js';
 import { COMMON_KEYS } from './check-keys.js';
 import { CIRCUIT_KEYS, readCircuit } from './circuit-check.js';
 import { EXEC_CHECK_FORM } from './exec-check.js';
 import type { Fields, Form } from './fields.js';
 import type { DraftFlow } from './flows.js';
+import { NO_LEAK_KEYS, readNoLeak, readNoLoop } from './invariant-checks.js';
 import type { Links } from './links.js';
 import { filterAfter } from './membership.js';
 import { reference } from './names.js';
@@ -39,6 +41,8 @@ export interface CheckContext {
   readonly runEnd: RunEnd | undefined;
   readonly protocols: LabProtocols;
   readonly registry: Registry;
+  /** Absent when the lab is only checked. */
+  readonly engine: EngineName | undefined;
   readonly problems: Problems;
 }
 
@@ -78,7 +82,12 @@ const DELIVERY_BOUNDS = Object.keys(DELIVERY_KEYS).filter((key) => /^(min|max)-/
 
 const TREE_KEYS = {
   flow: flowName,
-  links: z.array(reference).describe('The names of all the links that carry it.'),
+  links: z.array(reference).optional().describe('The names of all the links that carry it.'),
+  avoids: z
+    .array(reference)
+    .min(1)
+    .optional()
+    .describe('In place of "links": some links that do not carry it.'),
   ...COMMON_KEYS,
 };
 
@@ -147,6 +156,22 @@ export const CHECKS: ReadonlyMap<string, CheckKind> = new Map<string, CheckKind>
       description: 'The reserved circuits of an ATM cloud, read back from its switches.',
       form: { what: '"circuit"', shape: CIRCUIT_KEYS },
       read: readCircuit,
+    },
+  ],
+  [
+    'no-loop',
+    {
+      description: 'No packet goes round within "during". At other times, one may.',
+      form: { what: '"no-loop"', shape: COMMON_KEYS },
+      read: readNoLoop,
+    },
+  ],
+  [
+    'no-leak',
+    {
+      description: 'No table of an agent or a data plane has more rows than at time zero.',
+      form: { what: '"no-leak"', shape: NO_LEAK_KEYS },
+      read: readNoLeak,
     },
   ],
   [
@@ -245,7 +270,11 @@ function readTree(
   { links, timeline, problems }: CheckContext,
 ): Draft<TreeCheck> | undefined {
   const flow = timeline.flows.find(fields.validValue('flow'));
-  const list = fields.validValue('links');
+  const avoids = fields.has('avoids');
+  if (!avoids) fields.require('links');
+  else if (fields.has('links'))
+    fields.reportKey('avoids', 'a tree has "links" or "avoids", not both');
+  const list = fields.validValue(avoids ? 'avoids' : 'links');
   const indexes = new Set<number>();
   for (const item of list?.kind === 'list' ? list.items : []) {
     const link = links.find(item);
@@ -258,8 +287,9 @@ function readTree(
   if (during !== undefined && during.untilMs <= (flow.planned?.startMs ?? 0)) {
     reportWindowWithoutFlow(during, flow, problems);
   }
-  const name = `${flow.name} ${indexes.size === 0 ? 'crosses no link' : 'follows its tree'}`;
-  return { type: 'tree', name, flow: flow.index, links: [...indexes] };
+  const course = indexes.size === 0 ? 'crosses no link' : 'follows its tree';
+  const name = `${flow.name} ${avoids ? 'keeps off some links' : course}`;
+  return { type: 'tree', name, flow: flow.index, links: [...indexes], avoids };
 }
 
 function readPackets(

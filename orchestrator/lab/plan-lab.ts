@@ -95,7 +95,7 @@ export function planLab(root: Mapping, circumstances: Circumstances, problems: P
   });
   const timeline = readTimeline(
     lab.items('timeline'),
-    { ...setting, workloads },
+    { ...setting, workloads, isOnKernel: engine === 'kernel' },
     nodes,
     links,
     problems,
@@ -120,7 +120,7 @@ export function planLab(root: Mapping, circumstances: Circumstances, problems: P
   checkOutsideRouters(protocols);
   checkAreas(links, protocols, problems);
   assignTunnelAddresses(nodes.all, links.withAddresses(), problems);
-  const context = { nodes, links, timeline, runEnd, protocols, registry, problems };
+  const context = { nodes, links, timeline, runEnd, protocols, registry, engine, problems };
   const { checks, written: expect } = readExpectations(lab.items('expect') ?? [], context);
   if (!problems.isEmpty) throw problems.toError();
 

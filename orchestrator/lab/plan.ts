@@ -178,6 +178,7 @@ export type Action =
   | { readonly type: 'send'; readonly flow: number }
   | { readonly type: 'link-down' | 'link-up'; readonly link: number }
   | SetLinkAction
+  | DisturbAction
   | CallAction
   | { readonly type: 'exec'; readonly exec: number }
   | { readonly type: 'crash' | 'restart'; readonly node: number };
@@ -199,6 +200,15 @@ export interface SetLinkAction {
   readonly mtu: number | undefined;
   /** For each end of the link, only the values that change. */
   readonly ends: readonly Partial<LinkValues>[];
+}
+
+/** For a while, a link's control messages are lost or late. */
+export interface DisturbAction extends Pick<LinkValues, 'delayMs' | 'jitterMs' | 'lossRatio'> {
+  readonly type: 'disturb';
+  readonly link: number;
+  /** Absent for every node on the link. */
+  readonly from: number | undefined;
+  readonly forMs: number;
 }
 
 /** An application asks something of one of its node's agents. */
@@ -226,6 +236,8 @@ export type PlannedCheck =
   | CircuitCheck
   | DscpCheck
   | StatisticsCheck
+  | NoLoopCheck
+  | NoLeakCheck
   | ExecCheck
   | PluginCheck;
 
@@ -252,6 +264,17 @@ export interface TreeCheck extends CheckBase {
   readonly type: 'tree';
   readonly flow: number;
   readonly links: readonly number[];
+  /** None of `links` may carry the flow, and any other may. */
+  readonly avoids: boolean;
+}
+
+export interface NoLoopCheck extends CheckBase {
+  readonly type: 'no-loop';
+}
+
+export interface NoLeakCheck extends CheckBase {
+  readonly type: 'no-leak';
+  readonly readingsAtMs: readonly number[];
 }
 
 /** With no bound in the lab, `min` is 1. */

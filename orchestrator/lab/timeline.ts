@@ -56,6 +56,7 @@ interface DraftEntry extends ReadAction {
 }
 
 interface TimelineSetting {
+  readonly isOnKernel: boolean;
   readonly runEnd: RunEnd | undefined;
   readonly seed: number;
   readonly workloads: Pick<Workloads, 'entries' | 'isWhole'>;
@@ -73,7 +74,7 @@ interface Slot {
 /** `items` is absent when the section could not be read. */
 export function readTimeline(
   items: readonly Value[] | undefined,
-  { runEnd, seed, workloads }: TimelineSetting,
+  { runEnd, seed, workloads, isOnKernel }: TimelineSetting,
   nodes: Nodes,
   links: Links,
   problems: Problems,
@@ -97,6 +98,9 @@ export function readTimeline(
       fields.report('at', `${formatTime(atMs)} is after ${runEnd.description}`);
     }
     for (const [type, kind] of kinds) {
+      if (kind.isVirtual && isOnKernel) {
+        fields.reportKey(type, `"${type}" exists only in virtual time; use --engine sim`);
+      }
       slots.push({
         isDrawn: index >= (items?.length ?? 0),
         type,

@@ -31,6 +31,11 @@ export function describeAction(action: Action, plan: Plan): AgentEvent {
         mtu: action.mtu,
         ends: action.ends,
       };
+    case 'disturb': {
+      const { link, from, ...impairment } = action;
+      const sender = from === undefined ? undefined : nodeName(from);
+      return { ...impairment, link: itemAt(plan.links, link).name, from: sender };
+    }
     case 'exec': {
       const { node, name, command } = itemAt(plan.execs, action.exec);
       return { node: nodeName(node), type, name, command };

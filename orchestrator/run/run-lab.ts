@@ -20,7 +20,7 @@ import { nodeFactory } from './create-node.js';
 import { EntryCensus } from './entry-census.js';
 import { EventLog } from './event-log.js';
 import { runUntilReady } from './readiness.js';
-import { scheduleReadings } from './readings.js';
+import { scheduleLeakReadings, scheduleReadings } from './readings.js';
 import { RUN_FILES, writeJson } from './run-folder.js';
 import { RunningLab } from './running-lab.js';
 import { TableReadings } from './table-readings.js';
@@ -66,7 +66,7 @@ export async function runLab(plan: Plan, options: RunOptions): Promise<RunResult
 
 export type Release = () => Promise<void>;
 
-export type RunJudge = Evidence & Pick<Judge, 'event' | 'conclude'>;
+export type RunJudge = Evidence & Pick<Judge, 'event' | 'conclude'> & Partial<Pick<Judge, 'held'>>;
 
 /** What a live lab has otherwise than a run. The stages around them are the same. */
 interface Parts<Kind extends Engine> {
@@ -284,13 +284,22 @@ async function createEngine(name: EngineName, setup: EngineSetup): Promise<Engin
   return KernelEngine.create(setup);
 }
 
-async function playTimeline(run: Run, timeZeroMs: number): Promise<void> {
-  const { plan, engine, lab, signal, onProgress } = run;
+/** Sets going all that follows time zero. */
+export function scheduleTimeline(
+  { plan, engine, lab, judge }: Pick<Run, 'plan' | 'engine' | 'lab' | 'judge'>,
+  timeZeroMs: number,
+): void {
   for (const { atMs, action } of plan.timeline) {
     engine.timers.at(timeZeroMs + atMs, () => lab.apply(action));
   }
-  scheduleReadings(plan, engine, timeZeroMs, run.judge);
+  scheduleReadings(plan, engine, timeZeroMs, judge);
+  scheduleLeakReadings(plan, engine, lab.nodes, timeZeroMs, judge);
   engine.startApplications(timeZeroMs);
+}
+
+async function playTimeline(run: Run, timeZeroMs: number): Promise<void> {
+  const { plan, engine, signal, onProgress } = run;
+  scheduleTimeline(run, timeZeroMs);
   const report = (): void =>
     onProgress({ phase: 'running', elapsedMs: Math.max(0, engine.timers.nowMs() - timeZeroMs) });
   const reporter = setInterval(report, PROGRESS_INTERVAL_MS);

@@ -67,6 +67,7 @@ export class RunningLab {
     for (const link of changedLinks) engine.updateLink(link);
     if (mayChangeRoutes(action)) engine.updateRoutes();
     for (const node of this.nodes.values()) node.follow(action);
+    if (action.type === 'disturb') engine.disturb?.(action);
     if (action.type === 'restart') this.restart(action.node);
     if (action.type === 'exec') {
       this.execs.start(action.exec, this.nodes.get(itemAt(plan.execs, action.exec).node));

@@ -16,6 +16,7 @@ import { CONTROL_TOS } from '../../../agents/core/traffic-control.js';
 import { itemAt, type PlannedInterface } from '../../lab/plan.js';
 import { encodeSunAtm, type Pdu } from '../../trace/sun-atm.js';
 import type { CellDevice, SwitchedChannel } from '../engine.js';
+import { isControlPacket } from './disturbance.js';
 import { TokenBucket } from './sim-class.js';
 import { matches } from './sim-classes.js';
 import { SimLine } from './sim-line.js';
@@ -107,6 +108,10 @@ export class CellLine extends SimLine<SimPdu> {
   protected frame(pdu: SimPdu): readonly PlannedInterface[] {
     this.medium.record(this.end.link, encodeSunAtm(pdu, this.position === 0));
     return this.others;
+  }
+
+  protected isControl({ isIp, bytes }: SimPdu): boolean {
+    return !isIp || isControlPacket(bytes);
   }
 
   protected bytesOf(pdu: SimPdu): number {

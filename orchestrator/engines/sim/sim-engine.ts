@@ -1,6 +1,13 @@
 import { isMulticast } from '../../../agents/core/address.js';
 import { IPV4_OFFSET } from '../../../agents/core/ipv4.js';
-import { isOverlay, itemAt, type PlannedInterface, type PlannedNode } from '../../lab/plan.js';
+import { Random } from '../../../agents/core/random.js';
+import {
+  type DisturbAction,
+  isOverlay,
+  itemAt,
+  type PlannedInterface,
+  type PlannedNode,
+} from '../../lab/plan.js';
 import { encodeEthernet, multicastMac } from '../../trace/ethernet.js';
 import { TraceFiles } from '../../trace/trace-files.js';
 import { tracedLinks } from '../../trace/trace-writer.js';
@@ -11,7 +18,7 @@ import type { TimerQueue } from '../timer-queue.js';
 import { CellLine, CellQueue, SimCells, type SimPdu } from './sim-cells.js';
 import { SimClasses } from './sim-classes.js';
 import { SimDiffServ } from './sim-diffserv.js';
-import type { Medium } from './sim-line.js';
+import { type Medium, SimLine } from './sim-line.js';
 import { SimNode } from './sim-node.js';
 import { type SimInterface, SimPort } from './sim-port.js';
 import { ClassQueue, DropTailQueue, type Waiting } from './sim-queue.js';
@@ -60,6 +67,19 @@ export class SimEngine implements Engine, Medium {
 
   updateRoutes(): void {
     // Nodes look each route up as they need it, so they hold none that could be stale.
+  }
+
+  disturb(action: DisturbAction): void {
+    const { seed, links } = this.setup.plan;
+    const { name, kind, ends } = itemAt(links, action.link);
+    const untilMs = this.time.nowMs + action.forMs;
+    for (const end of ends.filter(({ node }) => node === (action.from ?? node))) {
+      const { ports, cells } = itemAt(this.devices, end.node);
+      const line = (kind === 'atm' ? cells?.lines : ports)?.[end.index];
+      // Numbers of its own, so that the rest of the timeline can change and leave them alone.
+      const random = new Random(seed, `disturb ${name} ${end.node} ${untilMs}`);
+      if (line instanceof SimLine) line.disturb({ ...action, untilMs, random }, kind === 'atm');
+    }
   }
 
   async finish(): Promise<EngineReport> {

@@ -3,6 +3,7 @@ import { itemAt, type LinkValues, type PlannedInterface } from '../../lab/plan.j
 import type { EngineSetup } from '../engine.js';
 import { crossingDelayMs } from '../impairment.js';
 import type { LinkState } from '../network-state.js';
+import { type Disturbance, Disturbances } from './disturbance.js';
 import type { SimQueue } from './sim-queue.js';
 import type { VirtualTime } from './virtual-time.js';
 
@@ -19,6 +20,7 @@ export abstract class SimLine<Item> {
   private readonly random: Random;
   private freeAtMs = 0;
   private isAwaited = false;
+  private disturbances: Disturbances | undefined;
 
   constructor(
     protected readonly end: PlannedInterface,
@@ -49,12 +51,19 @@ export abstract class SimLine<Item> {
     }
   }
 
+  disturb(disturbance: Disturbance, keepsOrder: boolean): void {
+    this.disturbances ??= new Disturbances(keepsOrder);
+    this.disturbances.add(disturbance, this.medium.time.nowMs);
+  }
+
   discardQueue(): void {
     while (this.queue.take());
   }
 
   /** Puts it in the trace, and gives those whom it is for. */
   protected abstract frame(item: Item): readonly PlannedInterface[];
+
+  protected abstract isControl(item: Item): boolean;
 
   /** What the line's rate counts. */
   protected abstract bytesOf(item: Item): number;
@@ -69,7 +78,10 @@ export abstract class SimLine<Item> {
     if (receivers.length === 0) return;
     const sendingMs = values.bitsPerSecond ? (this.bytesOf(item) * 8000) / values.bitsPerSecond : 0;
     for (const receiver of receivers) {
-      const delayMs = crossingDelayMs(values, this.random);
+      let delayMs = crossingDelayMs(values, this.random);
+      if (this.disturbances && delayMs !== undefined && this.isControl(item)) {
+        delayMs = this.disturbances.delayMs(medium.time.nowMs + sendingMs, delayMs);
+      }
       if (delayMs === undefined) continue;
       medium.time.after(sendingMs + delayMs, () => {
         if (this.link.up) this.deliver(receiver, item);

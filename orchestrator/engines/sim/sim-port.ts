@@ -1,6 +1,7 @@
 import { isMulticast } from '../../../agents/core/address.js';
 import type { PlannedInterface } from '../../lab/plan.js';
 import { ETHERNET_HEADER_BYTES, encodeEthernet, multicastMac } from '../../trace/ethernet.js';
+import { isControlPacket } from './disturbance.js';
 import { SimLine } from './sim-line.js';
 import type { Waiting } from './sim-queue.js';
 
@@ -28,6 +29,10 @@ export class SimPort extends SimLine<Waiting> {
       encodeEthernet(destinationMac, end.mac, packet, framesByLength[length]),
     );
     return receivers;
+  }
+
+  protected isControl({ packet }: Waiting): boolean {
+    return isControlPacket(packet);
   }
 
   protected bytesOf({ packet }: Waiting): number {
