@@ -4,6 +4,7 @@ import { Memberships } from '../../agents/core/memberships.js';
 import type { AgentEvent, JsonObject, UnicastRoute, Upcall } from '../../agents/core/ports.js';
 import type { AgentCall, Protocol } from '../../agents/core/protocol.js';
 import type { Random } from '../../agents/core/random.js';
+import { PROTOCOLS } from '../../agents/registry.js';
 import type { HostStack, NodeDevice, NodeSoftware } from '../engines/engine.js';
 import type { TimerQueue } from '../engines/timer-queue.js';
 import { filterAfter } from '../lab/membership.js';
@@ -162,6 +163,16 @@ export class NodeAgents implements NodeSoftware {
   /** By the protocol's key. */
   tables(): JsonObject {
     return Object.fromEntries(this.hosts.map((host) => [host.protocol.key, host.tables()]));
+  }
+
+  /** The same, for reading often: only a plugin's tables are checked, which takes a copy. */
+  peekAtTables(): JsonObject {
+    return Object.fromEntries(
+      this.hosts.map((host) => {
+        const isOurs = PROTOCOLS.includes(host.protocol);
+        return [host.protocol.key, isOurs ? host.agent.tables() : host.tables()];
+      }),
+    );
   }
 
   /** What one agent does reaches the others once it has returned. */

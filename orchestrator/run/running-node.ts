@@ -98,7 +98,7 @@ export class RunningNode implements LabNode {
   }
 
   peekAtTables(take: (tables: JsonObject) => void): void {
-    take(this.agents.tables());
+    take(this.agents.peekAtTables());
   }
 
   async conclude(): Promise<NodeReport> {

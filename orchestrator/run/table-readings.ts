@@ -41,11 +41,12 @@ export class TableReadings {
     this.scheduleRound();
   }
 
-  /** An event with no node is one of a link, which any node may feel. */
-  follow({ node }: AgentEvent): void {
+  /** Any node may feel what happens to a link. */
+  follow({ node, link }: AgentEvent): void {
     if (this.startMs === Infinity) return;
     const index = this.indexes.get(node);
-    this.expect(index === undefined ? this.nodes.keys() : [index]);
+    if (index !== undefined) this.expect([index]);
+    else if (link !== undefined) this.expect(this.nodes.keys());
   }
 
   private scheduleRound(): void {
