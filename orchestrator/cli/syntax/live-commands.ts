@@ -1,7 +1,8 @@
 /** The words and flags of the commands for live labs. */
 import type { Command } from 'commander';
-import type { LabFlags } from './live.js';
-import type { UpFlags } from './up.js';
+import type { LabFlags } from '../live.js';
+import type { UpFlags } from '../up.js';
+import { forwardingOption, withOverrides, withTraceOptions } from './options.js';
 
 const DO_HELP = `
 Examples:
@@ -12,21 +13,22 @@ Examples:
   testbed do exec rx -- iperf -s -u
   testbed do 'join: { host: rx, group: 232.1.1.1, source: src }'`;
 
-/** `up` comes with the flags that it shares with `run`. */
-export function addLiveCommands(program: Command, up: Command): void {
+export function addLiveCommands(program: Command): void {
   const inLab = (name: string): Command =>
     program
       .command(name)
       .option('--lab <name>', 'which live lab (default: $TESTBED_LAB, or the only one)');
-  const live = (): Promise<typeof import('./live.js')> => import('./live.js');
+  const live = (): Promise<typeof import('../live.js')> => import('../live.js');
 
-  up.description("build a lab's network and leave it running, to work in by hand")
+  withTraceOptions(withOverrides(program.command('up')))
+    .addOption(forwardingOption())
+    .description("build a lab's network and leave it running, to work in by hand")
     .argument('<lab>', 'a lab file')
     .option('--name <name>', "what other commands call it (default: the lab's name)")
     .option('--play', "also play the lab's own timeline")
     .option('--out <dir>', 'the run folder')
     .action(async (path: string, flags: UpFlags) => {
-      const { upCommand } = await import('./up.js');
+      const { upCommand } = await import('../up.js');
       process.exitCode = await upCommand(path, flags);
     });
 
@@ -72,7 +74,7 @@ export function addLiveCommands(program: Command, up: Command): void {
     .argument('[name]', 'the same as --lab')
     .option('--json', 'print its result.json in place of the summary')
     .action(async (name: string | undefined, flags: LabFlags) => {
-      const { downCommand } = await import('./down.js');
+      const { downCommand } = await import('../down.js');
       process.exitCode = await downCommand({ ...flags, lab: name ?? flags.lab });
     });
 }
