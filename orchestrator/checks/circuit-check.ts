@@ -4,6 +4,7 @@ import { formatTime } from '../../agents/core/units.js';
 import { type CircuitCheck, itemAt, type Plan } from '../lab/plan.js';
 import type { Sighting } from '../trace/senders.js';
 import type { ClosingFacts, CrossConnection } from './evidence.js';
+import { wrongBetween } from './lateness.js';
 import type { MessageListener, MessageRecord } from './message-record.js';
 import { type Check, captureDoubt, listed, type Outcome, windowPhrase } from './outcome.js';
 
@@ -80,6 +81,7 @@ export class CircuitJudge implements Check, MessageListener {
         ? `${held?.length ? listed(held) : 'none'} at ${formatTime(shown.atMs)}`
         : 'nothing was read',
       doubt: isCutShort ? 'the run ended too early' : captureDoubt(facts),
+      misses: wrong && [wrongBetween(wrong.atMs, wrong.atMs)],
     };
   }
 

@@ -6,11 +6,13 @@ import type { Sighting } from '../trace/senders.js';
 import type { DeliveryTally } from './delivery-tally.js';
 import type { ClosingFacts } from './evidence.js';
 import type { FlowRecord } from './flow-record.js';
+import { KNOCK_ON, spanOf, wrongFor, wrongShare } from './lateness.js';
 import {
   bounds,
   type Check,
   counted,
   MAX_EXAMPLES,
+  type Miss,
   type Outcome,
   socketDoubt,
   windowPhrase,
@@ -18,10 +20,14 @@ import {
 import { dueMs } from './receiver-record.js';
 import { roundMs } from './run-clock.js';
 
+/** A packet may meet a stall this long after it was due to be sent. */
+const LONGEST_TRIP_MS = 100;
+
 /** One bound that did not hold. */
 interface Breach {
-  /** A slow machine could be its cause. */
+  /** A socket that dropped packets could be its cause. */
   readonly isShortfall: boolean;
+  readonly miss: Miss;
   /** The packets that show it. */
   readonly sequences: readonly number[];
 }
@@ -43,7 +49,10 @@ export class DeliveryJudge implements Check {
     const { name, flow } = this.check;
     const expected = this.expected();
     const vacancy = this.nothingToJudge();
-    if (vacancy) return { name, passed: false, expected, observed: vacancy };
+    if (vacancy) {
+      const misses = [wrongShare(1, this.check.during, this.plan)];
+      return { name, passed: false, expected, observed: vacancy, misses };
+    }
 
     const breaches = this.breaches();
     const sequences = [...new Set(breaches.flatMap((breach) => breach.sequences))];
@@ -56,6 +65,7 @@ export class DeliveryJudge implements Check {
       expected,
       observed: this.observed(),
       doubt: isShortfall ? socketDoubt(facts) : undefined,
+      misses: breaches.map(({ miss }) => miss),
       frames: this.nearestSightings(sequences),
       filter: displayFilter(flow, first),
     };
@@ -80,18 +90,52 @@ export class DeliveryJudge implements Check {
     const lacksDelay = maxDelayMs !== undefined && tally.received === 0 && tally.lost > 0;
     if (tally.lost > maxLost || tally.received < minReceived || lacksDelay) {
       const sequences = tally.losses.slice(0, MAX_EXAMPLES).map((run) => run.from);
-      breaches.push({ isShortfall: true, sequences });
+      const excess = Math.max(tally.lost - maxLost, minReceived - tally.received);
+      const miss = this.missOf(lacksDelay ? tally.lost : excess, ...this.lossSpan());
+      breaches.push({ isShortfall: true, miss, sequences });
     }
     if (tally.duplicates > maxDuplicates) {
-      breaches.push({ isShortfall: false, sequences: [tally.firstDuplicate] });
+      const miss = this.missOf(tally.duplicates - maxDuplicates, tally.firstDuplicate);
+      breaches.push({ isShortfall: false, miss, sequences: [tally.firstDuplicate] });
     }
     if (tally.received > maxReceived) {
-      breaches.push({ isShortfall: false, sequences: [tally.firstReceived] });
+      const miss = this.missOf(tally.received - maxReceived, tally.firstReceived);
+      breaches.push({ isShortfall: false, miss, sequences: [tally.firstReceived] });
     }
     if (maxDelayMs !== undefined && roundMs(tally.maxDelayMs) > maxDelayMs) {
-      breaches.push({ isShortfall: false, sequences: [tally.slowest] });
+      const miss = this.delayMiss(maxDelayMs);
+      breaches.push({ isShortfall: false, miss, sequences: [tally.slowest] });
     }
     return breaches;
+  }
+
+  /** So many packets went wrong, from `first` to `last` or to the end of the check's window. */
+  private missOf(count: number, first?: number, last?: number): Miss {
+    const { intervalMs } = this.record.flow;
+    const span = spanOf(this.check.during, this.plan);
+    return wrongFor(count * intervalMs, {
+      fromMs: first === undefined ? span.fromMs : this.dueMsOf(first),
+      untilMs: last === undefined ? span.untilMs : this.dueMsOf(last) + LONGEST_TRIP_MS,
+    });
+  }
+
+  /** The first and the last lost packet, as far as they are known. */
+  private lossSpan(): [number | undefined, number | undefined] {
+    const { losses, lossCount } = this.tally;
+    const last = losses.length === lossCount ? losses.at(-1) : undefined;
+    return [losses[0]?.from, last && last.until - 1];
+  }
+
+  /** Lateness adds to a delay no more than its own length, and only to packets under way. */
+  private delayMiss(limitMs: number): Miss {
+    const { slowest, maxDelayMs } = this.tally;
+    const fromMs = this.dueMsOf(slowest);
+    const untilMs = fromMs + maxDelayMs + LONGEST_TRIP_MS;
+    return { fromMs, untilMs, neededMs: (maxDelayMs - limitMs) / KNOCK_ON };
+  }
+
+  private dueMsOf(sequence: number): number {
+    return itemAt(dueMs(this.record.flow, [sequence]), 0);
   }
 
   private expected(): string {
@@ -110,9 +154,8 @@ export class DeliveryJudge implements Check {
   private observed(): string {
     const { tally } = this;
     const [loss] = tally.losses;
-    const { flow } = this.record;
     const firstLost = loss
-      ? ` (first: packet ${loss.from}, due at ${formatTime(itemAt(dueMs(flow, [loss.from]), 0))})`
+      ? ` (first: packet ${loss.from}, due at ${formatTime(this.dueMsOf(loss.from))})`
       : '';
     const parts = [
       `${tally.received} of ${tally.selection.count} received`,

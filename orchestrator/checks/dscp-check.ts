@@ -3,6 +3,7 @@ import type { Crossing } from '../trace/recent-crossings.js';
 import type { Sighting } from '../trace/senders.js';
 import type { ClosingFacts } from './evidence.js';
 import type { CrossingListener, FlowRecord } from './flow-record.js';
+import { wrongShare } from './lateness.js';
 import {
   type Check,
   captureDoubt,
@@ -49,12 +50,15 @@ export class DscpJudge implements Check, CrossingListener {
       .filter(({ log }) => log.count > 0);
     if (seen.length > 0 && absent.length > 0)
       seen.push(`none of ${listed(absent.map(({ flow }) => flow.name))}`);
+    const total = [...this.counts.values()].reduce((sum, count) => sum + count, 0);
+    const share = total > 0 && absent.length === 0 ? this.wrong.count / total : 1;
     return {
       name,
       passed: this.counts.size > 0 && absent.length === 0 && this.wrong.count === 0,
       expected: `only DSCP ${value} on ${itemAt(this.plan.links, link).name}${windowPhrase(during)}`,
       observed: seen.join(', ') || 'no packet',
       doubt: this.wrong.count > 0 ? undefined : captureDoubt(facts),
+      misses: [wrongShare(share, during, this.plan)],
       frames: this.wrong.first,
     };
   }

@@ -57,12 +57,30 @@ export interface ClosingFacts {
   readonly captureDrops: number;
   /** Packets that reached a node or a delay line, and that this machine was too slow to read. */
   readonly socketDrops: number;
+  /** Absent where nothing can run late. */
+  readonly strains?: readonly Strain[] | undefined;
   /** One line for each exception that an agent threw. */
   readonly agentFaults: readonly string[];
   /** One line for each forwarding entry that differs from what the agents asked for. */
   readonly tableDifferences: readonly string[];
   /** One for each of the plan's. */
   readonly execs: readonly ExecFacts[];
+}
+
+/** How far one part of an engine fell behind real time. */
+export interface Strain {
+  /** Such as "the agents". */
+  readonly part: string;
+  readonly stalls: readonly Stall[];
+  /** Packets that it should have acted on or passed on, and was too slow to read. */
+  readonly drops: number;
+}
+
+/** For `lostMs` of this span, work was overdue. */
+export interface Stall {
+  readonly fromMs: number;
+  readonly untilMs: number;
+  readonly lostMs: number;
 }
 
 export interface ExecFacts {

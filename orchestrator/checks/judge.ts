@@ -38,6 +38,7 @@ import { DscpJudge } from './dscp-check.js';
 import type { ClosingFacts, CrossConnection, Evidence, Holdings } from './evidence.js';
 import { ExecJudge, everyProgramStarted } from './exec-check.js';
 import { FlowRecord } from './flow-record.js';
+import { latenessDoubt } from './lateness.js';
 import { LinkCosts } from './link-costs.js';
 import { MessageRecord } from './message-record.js';
 import { NoLeakJudge } from './no-leak-check.js';
@@ -57,6 +58,8 @@ import type { Witness } from './witness.js';
 export interface Judgement
   extends Pick<RunResult, 'flows' | 'checks' | 'messages' | 'controlBytes'> {
   readonly verdict: Verdict;
+  /** By index, the checks that failed and are put down to the machine, as they would read if not. */
+  readonly excused: ReadonlyMap<number, CheckResult>;
 }
 
 /** Judges a run from its evidence, in memory that does not grow with the run's length. */
@@ -179,12 +182,18 @@ export class Judge implements Evidence {
       tablesEqual(facts),
       ...(facts.execs.length > 0 ? [everyProgramStarted(facts)] : []),
     ];
+    const outcomes = this.checks.map((check) => this.withLateness(check.conclude(facts), facts));
+    const excused = new Map<number, CheckResult>();
+    for (const [index, { doubt, ...outcome }] of outcomes.entries()) {
+      if (doubt && !outcome.passed) excused.set(index, this.resultOf(outcome));
+    }
     const checks = [
-      ...this.checks.map((check) => this.resultOf(check.conclude(facts))),
+      ...outcomes.map((outcome) => this.resultOf(outcome)),
       ...unasked.map((outcome): CheckResult => ({ ...this.resultOf(outcome), unasked: true })),
     ];
     return {
       verdict: verdictOf(checks),
+      excused,
       flows: Object.fromEntries(this.flows.map((record) => [record.flow.name, record.result()])),
       checks,
       messages: this.messages.counts(),
@@ -217,7 +226,7 @@ export class Judge implements Evidence {
       case 'exec':
         return new ExecJudge(check);
       case 'plugin':
-        return this.observe(new PluginJudge(check, this.registry), check.during);
+        return this.observe(new PluginJudge(check, this.plan, this.registry), check.during);
     }
   }
 
@@ -275,6 +284,11 @@ export class Judge implements Evidence {
     for (const observation of this.observations) observation.addCrossing(crossing);
   }
 
+  private withLateness(outcome: Outcome, { strains = [] }: ClosingFacts): Outcome {
+    if (outcome.passed || outcome.doubt) return outcome;
+    return { ...outcome, doubt: latenessDoubt(outcome.misses ?? [], strains, this.clock.zeroMs) };
+  }
+
   private resultOf(outcome: Outcome): CheckResult {
     const { name, passed, expected, observed, doubt, frames = [], references, filter } = outcome;
     const measures = outcome.measures && { measures: outcome.measures };
@@ -299,7 +313,7 @@ export class Judge implements Evidence {
   }
 }
 
-function verdictOf(checks: readonly CheckResult[]): Verdict {
+export function verdictOf(checks: readonly CheckResult[]): Verdict {
   const unpassed = checks.filter((check) => !check.passed);
   if (unpassed.length === 0) return 'pass';
   return unpassed.every((check) => check.inconclusive) ? 'inconclusive' : 'fail';

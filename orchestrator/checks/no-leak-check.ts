@@ -1,12 +1,14 @@
 import { formatTime } from '../../agents/core/units.js';
 import type { NoLeakCheck } from '../lab/plan.js';
 import type { Holdings } from './evidence.js';
+import { wrongBetween } from './lateness.js';
 import { type Check, listed, type Outcome } from './outcome.js';
 
 /** Judges whether any table has grown since time zero. */
 export class NoLeakJudge implements Check {
   private wasRead = false;
   private firstLeak: string | undefined;
+  private leakedAtMs = 0;
 
   constructor(private readonly check: NoLeakCheck) {}
 
@@ -16,7 +18,9 @@ export class NoLeakJudge implements Check {
       const before = atZero.get(table) ?? 0;
       return rows > before ? `${table} (${before} to ${rows})` : [];
     });
-    if (grown.length > 0) this.firstLeak ??= `grown at ${formatTime(atMs)}: ${listed(grown)}`;
+    if (grown.length === 0) return;
+    this.leakedAtMs = atMs;
+    this.firstLeak ??= `grown at ${formatTime(atMs)}: ${listed(grown)}`;
   }
 
   conclude(): Outcome {
@@ -25,6 +29,7 @@ export class NoLeakJudge implements Check {
       passed: this.wasRead && this.firstLeak === undefined,
       expected: 'no table has more rows than at time zero',
       observed: this.firstLeak ?? (this.wasRead ? 'none has' : 'the run ended before the reading'),
+      misses: [wrongBetween(this.leakedAtMs, this.leakedAtMs)],
     };
   }
 }

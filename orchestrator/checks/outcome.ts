@@ -16,6 +16,8 @@ export interface Outcome {
   readonly observed: string;
   /** Why the evidence cannot settle the check, and the remedy. It overrides `passed`. */
   readonly doubt?: string | undefined;
+  /** Of a failed check, each way in which it failed. Absent if lateness cannot be the cause. */
+  readonly misses?: readonly Miss[] | undefined;
   readonly frames?: readonly Sighting[];
   /** In place of `frames`, from a check that knows them by the lab's names. */
   readonly references?: readonly FrameReference[];
@@ -23,9 +25,14 @@ export interface Outcome {
   readonly measures?: Readonly<Record<string, number>> | undefined;
 }
 
+/** To have caused a failure, the machine must have run late for `neededMs` of this window. */
+export interface Miss extends Window {
+  readonly neededMs: number;
+}
+
 export const MAX_EXAMPLES = 5;
 const MAX_LISTED_NAMES = 20;
-const REMEDY = "lower the flows' rates, free the machine, or use --engine sim";
+export const REMEDY = "lower the flows' rates, free the machine, or use --engine sim";
 
 /** Counts everything and keeps the first few. */
 export class Examples<Item> {

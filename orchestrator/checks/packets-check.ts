@@ -2,12 +2,14 @@ import type { JsonObject } from '../../agents/core/ports.js';
 import { itemAt, type PacketsCheck, type Plan } from '../lab/plan.js';
 import type { Sighting } from '../trace/senders.js';
 import type { ClosingFacts } from './evidence.js';
+import { wrongFor, wrongShare } from './lateness.js';
 import type { MessageListener, MessageRecord } from './message-record.js';
 import {
   bounds,
   type Check,
   captureDoubt,
   Examples,
+  type Miss,
   type Outcome,
   windowPhrase,
 } from './outcome.js';
@@ -22,6 +24,9 @@ export class PacketsJudge implements Check, MessageListener {
   private readonly elsewhere = new Examples<Sighting>();
   /** In the right place at the right time, but with other fields. */
   private readonly unlike = new Examples<Sighting>();
+  /** When the first message came that missed only the window's end. From time zero. */
+  private tooLateMs = Infinity;
+  private lastExcessMs = 0;
 
   constructor(
     private readonly check: PacketsCheck,
@@ -35,14 +40,23 @@ export class PacketsJudge implements Check, MessageListener {
   addMessage(type: string, fields: JsonObject, sighting: Sighting): void {
     const { messageType, link, from, where, during, max = Infinity } = this.check;
     if (type !== messageType) return;
-    const isMatch =
+    const isInPlace =
       (link === undefined || link === sighting.sender.link) &&
-      (from === undefined || from === sighting.sender.node) &&
-      this.clock.isWithin(during, sighting.timeMs);
-    if (!isMatch) this.elsewhere.add(sighting);
-    else if (where && !matches(fields, where.pattern)) this.unlike.add(sighting);
-    else if (this.allowed.count < max) this.allowed.add(sighting);
-    else this.excess.add(sighting);
+      (from === undefined || from === sighting.sender.node);
+    const isAlike = isInPlace && (!where || matches(fields, where.pattern));
+    if (!isInPlace || !this.clock.isWithin(during, sighting.timeMs)) {
+      this.elsewhere.add(sighting);
+      const atMs = this.clock.sinceZero(sighting.timeMs);
+      if (isAlike && during && atMs > during.fromMs)
+        this.tooLateMs = Math.min(this.tooLateMs, atMs);
+    } else if (!isAlike) {
+      this.unlike.add(sighting);
+    } else if (this.allowed.count < max) {
+      this.allowed.add(sighting);
+    } else {
+      this.excess.add(sighting);
+      this.lastExcessMs = sighting.timeMs;
+    }
   }
 
   conclude(facts: ClosingFacts): Outcome {
@@ -59,9 +73,32 @@ export class PacketsJudge implements Check, MessageListener {
       expected: this.expected(),
       observed: seen.join(', and '),
       doubt: excess.count > 0 ? undefined : captureDoubt(facts),
+      misses: [isShort ? this.shortage(1 - count / min) : this.surplus()],
       frames:
         [excess, allowed, unlike, elsewhere].find((examples) => examples.count > 0)?.first ?? [],
     };
+  }
+
+  /** Either the messages were put off until after the window, or there was no time to send them. */
+  private shortage(share: number): Miss {
+    const { during } = this.check;
+    const unsent = wrongShare(share, during, this.plan);
+    if (!during || this.tooLateMs === Infinity) return unsent;
+    const putOff = wrongFor(this.tooLateMs - during.untilMs, {
+      ...during,
+      untilMs: this.tooLateMs,
+    });
+    return putOff.neededMs < unsent.neededMs ? putOff : unsent;
+  }
+
+  /** Any of the messages may be the one too many. */
+  private surplus(): Miss {
+    const { allowed, excess, lastExcessMs, clock } = this;
+    const firstExcessMs = excess.first[0]?.timeMs ?? lastExcessMs;
+    return wrongFor(lastExcessMs - firstExcessMs, {
+      fromMs: clock.sinceZero(allowed.first[0]?.timeMs ?? firstExcessMs),
+      untilMs: clock.sinceZero(lastExcessMs),
+    });
   }
 
   private expected(): string {

@@ -1,10 +1,11 @@
 import { z } from 'zod';
 import type { Judge } from '../api/plugin-types.js';
 import type { TracedMessage, TracedPacket, TraceObserver } from '../api/trace-records.js';
-import type { PluginCheck } from '../lab/plan.js';
+import type { Plan, PluginCheck } from '../lab/plan.js';
 import type { Registry } from '../plugins/registry.js';
 import { describeThrown } from '../plugins/thrown.js';
 import type { ClosingFacts } from './evidence.js';
+import { wrongBetween, wrongShare } from './lateness.js';
 import { type Check, captureDoubt, MAX_EXAMPLES, type Outcome } from './outcome.js';
 
 const FINDING = z.object({
@@ -21,6 +22,7 @@ export class PluginJudge implements Check, TraceObserver {
 
   constructor(
     private readonly check: PluginCheck,
+    private readonly plan: Plan,
     { checks }: Registry,
   ) {
     const kind = checks.find(({ key }) => key === check.key);
@@ -47,8 +49,10 @@ export class PluginJudge implements Check, TraceObserver {
     const references = frames
       .slice(0, MAX_EXAMPLES)
       .map(({ frame, link, atMs }) => ({ number: frame, link, atMs }));
+    const misses = references.map(({ atMs }) => wrongBetween(atMs, atMs));
+    if (misses.length === 0) misses.push(wrongShare(1, this.check.during, this.plan));
     // Nothing says which frames the judge needed, so missing ones put either finding in doubt.
-    return { name, ...found, references, doubt: captureDoubt(facts) };
+    return { name, ...found, references, misses, doubt: captureDoubt(facts) };
   }
 
   private guarded<Result>(call: () => Result): Result | undefined {

@@ -1,5 +1,6 @@
 import { formatBitRate, formatTime } from '../../agents/core/units.js';
 import { itemAt, type Plan, type ReservedCheck } from '../lab/plan.js';
+import { wrongBetween } from './lateness.js';
 import { type Check, counted, type Outcome, windowPhrase } from './outcome.js';
 
 /** Messages hold a rate as a 32-bit float, and a class holds it in whole bytes a second. */
@@ -16,6 +17,7 @@ export class ReservedJudge implements Check {
   private readingCount = 0;
   private first: Reading | undefined;
   private firstWrong: Reading | undefined;
+  private lastWrongMs = 0;
 
   constructor(
     private readonly check: ReservedCheck,
@@ -30,7 +32,9 @@ export class ReservedJudge implements Check {
     const isRight = expected > 0 && Math.abs(bitsPerSecond - expected) <= tolerance;
     this.readingCount++;
     this.first ??= reading;
-    if (!isRight && bitsPerSecond !== expected) this.firstWrong ??= reading;
+    if (isRight || bitsPerSecond === expected) return;
+    this.firstWrong ??= reading;
+    this.lastWrongMs = atMs;
   }
 
   conclude(): Outcome {
@@ -46,6 +50,7 @@ export class ReservedJudge implements Check {
       expected: `${formatBitRate(bitsPerSecond)} reserved from ${fromName} to ${toName}${when}`,
       observed: shown ? this.describe(shown) : 'nothing was read',
       doubt: isCutShort ? 'the run ended too early' : undefined,
+      misses: this.firstWrong && [wrongBetween(this.firstWrong.atMs, this.lastWrongMs)],
     };
   }
 

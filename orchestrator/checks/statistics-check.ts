@@ -4,6 +4,7 @@ import { displayFilter } from '../trace/data-packets.js';
 import type { DeliveryTally } from './delivery-tally.js';
 import type { ClosingFacts } from './evidence.js';
 import type { FlowRecord } from './flow-record.js';
+import { spanOf, wrongFor, wrongShare } from './lateness.js';
 import { bounds, type Check, counted, type Outcome, socketDoubt, windowPhrase } from './outcome.js';
 import { PlannedReceivers, type Stay } from './planned-receivers.js';
 import { roundMs } from './run-clock.js';
@@ -51,11 +52,19 @@ export class StatisticsJudge implements Check {
   }
 
   conclude(facts: ClosingFacts): Outcome {
-    const { name, loss, meanDelayMs, maxDuplicates } = this.check;
+    const { name, loss, meanDelayMs, maxDuplicates, during } = this.check;
     const expected = this.expected();
     const vacancy = this.nothingToJudge();
     if (vacancy) {
-      return { name, passed: false, expected, observed: vacancy, doubt: socketDoubt(facts) };
+      const misses = [wrongShare(1, during, this.plan)];
+      return {
+        name,
+        passed: false,
+        expected,
+        observed: vacancy,
+        doubt: socketDoubt(facts),
+        misses,
+      };
     }
     const [received, lost] = [this.total('received'), this.total('lost')];
     const duplicates = this.total('duplicates');
@@ -70,6 +79,14 @@ export class StatisticsJudge implements Check {
       isWithin(measures.lossRatio, loss) &&
       isWithin(measures.meanDelayMs, meanDelayMs);
     const worst = hasTooMany ? this.worst('duplicates') : hasTooFew && this.worst('lost');
+    const share = Math.max(
+      distance(measures.lossRatio, loss),
+      hasTooMany ? (duplicates - (maxDuplicates ?? 0)) / received : 0,
+    );
+    const misses = [
+      wrongShare(share, during, this.plan),
+      wrongFor(distance(measures.meanDelayMs, meanDelayMs), spanOf(during, this.plan)),
+    ];
     const findings = [
       `${lost} of ${received + lost} lost (${percent(measures.lossRatio)})`,
       maxDuplicates !== undefined && counted(duplicates, 'duplicate'),
@@ -81,6 +98,7 @@ export class StatisticsJudge implements Check {
       expected,
       observed: findings.filter(Boolean).join(', ') + (worst ? worst.words : ''),
       doubt: passed || hasTooMany ? undefined : socketDoubt(facts),
+      misses,
       filter: worst ? worst.filter : undefined,
       measures: received > 0 ? measures : undefined,
     };
@@ -143,6 +161,11 @@ export class StatisticsJudge implements Check {
 /** A measure that could not be taken keeps no bound. */
 function isWithin(value: number, { min, max }: Bounds): boolean {
   return (min === undefined || value >= min) && (max === undefined || value <= max);
+}
+
+/** How far a measure is outside its bounds. */
+function distance(value: number, { min = -Infinity, max = Infinity }: Bounds): number {
+  return Number.isNaN(value) ? 0 : Math.max(0, min - value, value - max);
 }
 
 function phrase(what: string, { min, max }: Bounds, format: (value: number) => string): string[] {

@@ -12,8 +12,9 @@ import {
 } from '../lab/plan.js';
 import type { Sighting } from '../trace/senders.js';
 import type { ClosingFacts } from './evidence.js';
+import { wrongBetween, wrongShare } from './lateness.js';
 import type { MessageListener, MessageRecord } from './message-record.js';
-import { type Check, captureDoubt, type Outcome, windowPhrase } from './outcome.js';
+import { type Check, captureDoubt, type Miss, type Outcome, windowPhrase } from './outcome.js';
 import { matches } from './pattern.js';
 import type { RunClock } from './run-clock.js';
 
@@ -73,8 +74,16 @@ export class ToldJudge implements Check, MessageListener {
       expected: `the last answer for ${flow}${windowPhrase(check.during)} is: ${this.say(check)}`,
       observed: last ? `${this.say(last)}${when}` : 'no answer',
       doubt: captureDoubt(facts),
+      misses: [this.miss()],
       frames: last?.frame ? [last.frame] : [],
     };
+  }
+
+  /** Lateness can change the order of two requests, or keep an answer from coming in time. */
+  private miss(): Miss {
+    if (!this.last) return wrongShare(1, this.check.during, this.plan);
+    const atMs = this.clock.sinceZero(this.last.timeMs);
+    return wrongBetween(atMs, atMs);
   }
 
   /** A refresh that crosses the PathTear of an ended flow gets an error that says nothing. */

@@ -4,11 +4,13 @@ import type { Crossing } from '../trace/recent-crossings.js';
 import type { Sighting } from '../trace/senders.js';
 import type { ClosingFacts } from './evidence.js';
 import type { CrossingListener, FlowRecord } from './flow-record.js';
+import { wrongBetween, wrongShare } from './lateness.js';
 import {
   type Check,
   captureDoubt,
   listed,
   MAX_EXAMPLES,
+  type Miss,
   type Outcome,
   windowPhrase,
 } from './outcome.js';
@@ -18,6 +20,7 @@ import type { Selection } from './send-log.js';
 /** Judges which links carried a flow natively. */
 export class TreeJudge implements Check, CrossingListener {
   private readonly firstByLink = new Map<number, Sighting>();
+  private readonly lastMsByLink: Float64Array;
   private readonly sent: Selection;
 
   constructor(
@@ -26,22 +29,25 @@ export class TreeJudge implements Check, CrossingListener {
     private readonly clock: RunClock,
     record: FlowRecord,
   ) {
+    this.lastMsByLink = new Float64Array(plan.links.length);
     this.sent = record.log.select(check.during);
     record.listeners.push(this);
   }
 
   addCrossing({ number, timeMs, sender }: Crossing): void {
-    if (!this.clock.isWithin(this.check.during, timeMs) || this.firstByLink.has(sender.link))
-      return;
+    if (!this.clock.isWithin(this.check.during, timeMs)) return;
+    this.lastMsByLink[sender.link] = timeMs;
+    if (this.firstByLink.has(sender.link)) return;
     this.firstByLink.set(sender.link, { number, timeMs, sender });
   }
 
   conclude(facts: ClosingFacts): Outcome {
     const { name, flow, links, avoids, during } = this.check;
     const expected = (avoids ? 'not ' : '') + this.phrase(links) + windowPhrase(during);
+    const absence = wrongShare(1, during, this.plan);
     if (this.sent.count === 0 && this.firstByLink.size === 0) {
       const observed = `${itemAt(this.plan.flows, flow).name} sent nothing${windowPhrase(during)}`;
-      return { name, passed: false, expected, observed };
+      return { name, passed: false, expected, observed, misses: [absence] };
     }
 
     const named = new Set(links);
@@ -58,9 +64,15 @@ export class TreeJudge implements Check, CrossingListener {
       expected,
       observed: parts.join('; '),
       doubt: extra.length > 0 ? undefined : captureDoubt(facts),
+      misses: [...extra.map((first) => this.strayed(first)), ...missing.map(() => absence)],
       frames: [...extra, ...this.beside(missing, sightings)].slice(0, MAX_EXAMPLES),
       filter: displayFilter(flow),
     };
+  }
+
+  private strayed({ sender, timeMs }: Sighting): Miss {
+    const lastMs = this.lastMsByLink[sender.link] ?? timeMs;
+    return wrongBetween(this.clock.sinceZero(timeMs), this.clock.sinceZero(lastMs));
   }
 
   /** The frames that brought the flow to a node of a missing link, where it should have gone on. */

@@ -54,8 +54,9 @@ export interface Engine {
   close(): Promise<void>;
 }
 
-export type Drops = Pick<ClosingFacts, 'captureDrops' | 'socketDrops'>;
-export type EngineReport = Drops & { readonly warnings: readonly string[] };
+/** Where the machine did not keep up. */
+export type Shortfalls = Pick<ClosingFacts, 'captureDrops' | 'socketDrops' | 'strains'>;
+export type EngineReport = Shortfalls & { readonly warnings: readonly string[] };
 export type HostStack = NonNullable<Agent['hostStack']>;
 
 export interface NodeDevice {

@@ -23,6 +23,7 @@ import { runUntilReady } from './readiness.js';
 import { scheduleLeakReadings, scheduleReadings } from './readings.js';
 import { RUN_FILES, writeJson } from './run-folder.js';
 import { RunningLab } from './running-lab.js';
+import { withSecondOpinion } from './second-opinion.js';
 import { TableReadings } from './table-readings.js';
 
 const PROGRESS_INTERVAL_MS = 200;
@@ -199,19 +200,24 @@ export async function judgeAndStore(
   const { plan, folder, engine, lab } = run;
   const { timeZeroMs, endMs, wasInterrupted } = played;
   run.onProgress({ phase: 'judging' });
-  const { captureDrops, warnings, ...finished } = await engine.finish();
+  const { captureDrops, warnings, strains, ...finished } = await engine.finish();
   const reportsByNode = await lab.conclude();
   const execs = await lab.execs.conclude();
   const reports = [...reportsByNode.values()];
   const socketDrops = [finished, ...reports].reduce((sum, part) => sum + part.socketDrops, 0);
-  const judged = run.judge.conclude({
+  const firstOpinion = run.judge.conclude({
     endMs,
     captureDrops,
     socketDrops,
+    strains,
     agentFaults: lab.faults,
     tableDifferences: reports.flatMap((report) => report.tableDifferences),
     execs,
   });
+  const simulate = (scratch: string): Promise<RunResult> =>
+    runLab(plan, { engine: 'sim', folder: scratch, report: false, signal: run.signal });
+  const isFinal = wasInterrupted || run.engineName === 'sim';
+  const judged = isFinal ? firstOpinion : await withSecondOpinion(plan, firstOpinion, simulate);
   stopwatch.lap('judge');
 
   const unsent = wasInterrupted ? [] : shortFlows(plan, judged.flows);

@@ -61,7 +61,7 @@ try {
   main.notify({ type: 'ready' });
   capture();
   const fds = [...taps, ...(cloud ? [cloud] : [])].map(({ fd }) => fd);
-  main.notify({ type: 'done', drops: totalDroppedBy(fds) });
+  main.notify({ type: 'done', drops: totalDroppedBy(fds), stalls: [] });
 } finally {
   libc.close(sockets.fd);
   trace.close();

@@ -7,6 +7,7 @@ import { droppedBy, setMark } from '../../linux/socket.js';
 import { SocketSet } from '../../linux/socket-set.js';
 import { crossingDelayMs, type Impairment } from '../impairment.js';
 import { TimerQueue } from '../timer-queue.js';
+import { StallLog } from './stall-log.js';
 import { MAX_BLOCK_MS, MainThread } from './thread.js';
 
 /** Reading pauses this often to send what has fallen due. */
@@ -31,6 +32,7 @@ const { fd, seed, ports: firstPorts } = await main.nextOrder();
 const ports = new Map(firstPorts.map((port) => [port.ifindex, port]));
 const random = new Random(seed, 'delay line');
 const inFlight = new TimerQueue(nowMs);
+const lateness = new StallLog();
 const sockets = new SocketSet();
 
 try {
@@ -43,9 +45,10 @@ try {
     }
     sockets.drain(MAX_DRAIN_MS);
     const dueByMs = nowMs();
+    lateness.add(inFlight.nextDueMs(), dueByMs);
     while (inFlight.nextDueMs() <= dueByMs) inFlight.runNext();
   }
-  main.notify({ type: 'done', drops: droppedBy(fd) });
+  main.notify({ type: 'done', drops: droppedBy(fd), stalls: lateness.stalls });
 } finally {
   libc.close(sockets.fd);
 }

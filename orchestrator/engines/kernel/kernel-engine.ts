@@ -5,7 +5,7 @@ import { SocketSet } from '../../linux/socket-set.js';
 import { registryOf } from '../../plugins/registry.js';
 import { uncut } from '../../trace/capture-format.js';
 import { readCapture } from '../../trace/capture-reader.js';
-import type { Drops, Engine, EngineReport, EngineSetup, ForwardingName } from '../engine.js';
+import type { Engine, EngineReport, EngineSetup, ForwardingName, Shortfalls } from '../engine.js';
 import type { TimerQueue } from '../timer-queue.js';
 import { KernelCells } from './atm/kernel-cells.js';
 import { KernelCloud } from './atm/kernel-cloud.js';
@@ -31,7 +31,7 @@ export class KernelEngine implements Engine {
   private readonly routes: readonly KernelRoutes[];
   private readonly cloud: KernelCloud | undefined;
   private readonly time: RealTime;
-  private drops: Drops | undefined;
+  private shortfalls: Shortfalls | undefined;
 
   static async create(setup: EngineSetup): Promise<KernelEngine> {
     const descriptors = new Descriptors();
@@ -81,6 +81,7 @@ export class KernelEngine implements Engine {
   }
 
   startApplications(timeZeroMs: number): void {
+    this.time.keepPulse();
     this.threads.orderTraffic({ type: 'start', timeZeroMs });
   }
 
@@ -115,27 +116,32 @@ export class KernelEngine implements Engine {
   }
 
   /** The first half of `finish`: after it, the trace is whole and only its frames are still to come. */
-  async stop(): Promise<Drops> {
-    if (this.drops) return this.drops;
+  async stop(): Promise<Shortfalls> {
+    if (this.shortfalls) return this.shortfalls;
     this.time.close();
     const agentDrops = this.devices.reduce(
       (total, device) => total + device.drops(),
       this.cloud?.drops() ?? 0,
     );
-    const { captureDrops, socketDrops } = await this.threads.finish();
-    this.drops = { captureDrops, socketDrops: socketDrops + agentDrops };
-    return this.drops;
+    const agents = { part: 'the agents', stalls: this.time.lateness.stalls, drops: agentDrops };
+    const { captureDrops, socketDrops, strains = [] } = await this.threads.finish();
+    this.shortfalls = {
+      captureDrops,
+      socketDrops: socketDrops + agentDrops,
+      strains: [agents, ...strains],
+    };
+    return this.shortfalls;
   }
 
   async finish(): Promise<EngineReport> {
-    const drops = await this.stop();
+    const shortfalls = await this.stop();
     for await (const frame of readCapture(itemAt(this.threads.traceFiles, 0).path)) {
       this.setup.evidence.frame(frame.interfaceIndex, frame.timeMs, uncut(frame));
     }
-    const lagMs = Math.round(this.time.worstLagMs);
-    const lateness = `the agents ran up to ${lagMs}ms late: the machine is busy, or the lab too large`;
+    const lagMs = Math.round(this.time.lateness.worstMs);
+    const lateness = `the agents ran up to ${lagMs}ms late: free the machine, make the lab smaller, or use --engine sim`;
     const warnings = lagMs > NOTABLE_LAG_MS ? [lateness] : [];
-    return { ...drops, warnings: [...warnings, ...this.threads.warnings] };
+    return { ...shortfalls, warnings: [...warnings, ...this.threads.warnings] };
   }
 
   async close(): Promise<void> {

@@ -2,10 +2,12 @@ import { node as libuv } from 'koffi';
 import { nowMs } from '../../linux/clock.js';
 import type { SocketSet } from '../../linux/socket-set.js';
 import { TimerQueue } from '../timer-queue.js';
+import { StallLog } from './stall-log.js';
 
 /** Under a flood of packets, timers and signals still get a turn this often. */
 const MAX_BUSY_MS = 1000;
 const MAX_SLEEP_MS = 100;
+const PULSE_MS = 5;
 
 /**
  * Drives the agents' timers and sockets from the event loop. A timer fires only once the packets
@@ -13,8 +15,7 @@ const MAX_SLEEP_MS = 100;
  */
 export class RealTime {
   readonly timers = new TimerQueue(nowMs);
-  /** How late the latest timer was. */
-  worstLagMs = 0;
+  readonly lateness = new StallLog();
   private readonly poll: libuv.PollHandle;
   private endSleep: (() => void) | undefined;
 
@@ -32,6 +33,11 @@ export class RealTime {
     }
   }
 
+  /** A stall also keeps packets waiting. With a timer always near, `lateness` misses none. */
+  keepPulse(): void {
+    this.timers.at(nowMs() + PULSE_MS, () => this.keepPulse());
+  }
+
   /** For a timer that was set from outside the loop, and may be due before it means to wake. */
   wake(): void {
     this.endSleep?.();
@@ -46,7 +52,7 @@ export class RealTime {
     const deadlineMs = nowMs() + MAX_BUSY_MS;
     let keepsUp = this.sockets.drain(MAX_BUSY_MS);
     while (this.timers.nextDueMs() <= Math.min(nowMs(), limitMs, deadlineMs)) {
-      this.worstLagMs = Math.max(this.worstLagMs, nowMs() - this.timers.nextDueMs());
+      this.lateness.add(this.timers.nextDueMs(), nowMs());
       this.timers.runNext();
       if (keepsUp) keepsUp = this.sockets.drain(MAX_BUSY_MS);
     }

@@ -3,14 +3,23 @@
  * descriptors, is told to stop through shared memory, and ends by saying what it dropped.
  */
 import { parentPort, receiveMessageOnPort, Worker, workerData } from 'node:worker_threads';
+import type { Stall } from '../../checks/evidence.js';
 
 /** How long a thread may block before it looks for orders. */
 export const MAX_BLOCK_MS = 10;
 
+/** The packets that a thread's sockets lost, and when it ran late. */
+export interface Backlog {
+  readonly drops: number;
+  readonly stalls: readonly Stall[];
+}
+
+export const NO_BACKLOG: Backlog = { drops: 0, stalls: [] };
+
 type Notice<Report> =
   | { readonly type: 'ready' }
   | { readonly type: 'report'; readonly report: Report }
-  | { readonly type: 'done'; readonly drops: number };
+  | ({ readonly type: 'done' } & Backlog);
 
 /** The main thread's end. */
 export class Thread<Order, Report = never> {
@@ -20,7 +29,7 @@ export class Thread<Order, Report = never> {
   private readonly worker: Worker;
   private readonly ready: Promise<void>;
   private readonly exited: Promise<void>;
-  private drops = 0;
+  private backlog = NO_BACKLOG;
 
   constructor(module: string, onReport?: (report: Report) => void) {
     const url = new URL(module, import.meta.url);
@@ -34,7 +43,7 @@ export class Thread<Order, Report = never> {
       this.worker.on('message', (notice: Notice<Report>) => {
         if (notice.type === 'ready') resolve();
         else if (notice.type === 'report') onReport?.(notice.report);
-        else this.drops = notice.drops;
+        else this.backlog = notice;
       });
     });
   }
@@ -48,12 +57,12 @@ export class Thread<Order, Report = never> {
     if (this.failure) throw this.failure;
   }
 
-  /** Lets the thread finish its work, and gives the number of packets that its sockets lost. */
-  async finish(): Promise<number> {
+  /** Lets the thread finish its work. */
+  async finish(): Promise<Backlog> {
     Atomics.store(this.stopFlag, 0, 1);
     await this.exited;
     if (this.failure) throw this.failure;
-    return this.drops;
+    return this.backlog;
   }
 
   async terminate(): Promise<void> {

@@ -5,7 +5,7 @@ import { openPacketSocket } from '../../linux/packet-socket.js';
 import { enableMarks } from '../../linux/socket.js';
 import type { TraceFile } from '../../trace/trace-files.js';
 import { tracedLinks } from '../../trace/trace-writer.js';
-import type { Drops, EngineSetup } from '../engine.js';
+import type { EngineSetup, Shortfalls } from '../engine.js';
 import { captureFiles } from './capture-files.js';
 import type { CaptureOrder } from './capture-thread.js';
 import type { DelayedPort, DelayOrder } from './delay-thread.js';
@@ -13,7 +13,7 @@ import { cloudDevice, FIRST_ADAPTER_IFINDEX, FIRST_WIRING_IFINDEX } from './ifin
 import type { Junction } from './kernel-link.js';
 import type { Site } from './site.js';
 import { replay } from './socket-records.js';
-import { Thread } from './thread.js';
+import { NO_BACKLOG, Thread } from './thread.js';
 import type { TrafficOrder, TrafficReport } from './traffic-thread.js';
 import type { Wiring } from './wiring.js';
 
@@ -82,15 +82,23 @@ export class Threads {
   }
 
   /** Capture ends last, so that it has everything that the others sent. */
-  async finish(): Promise<Drops> {
-    const trafficDrops = (await this.traffic?.finish()) ?? 0;
-    const delayDrops = (await this.delayLine?.thread.finish()) ?? 0;
-    if (delayDrops > 0) {
+  async finish(): Promise<Shortfalls> {
+    const traffic = (await this.traffic?.finish()) ?? NO_BACKLOG;
+    const delay = (await this.delayLine?.thread.finish()) ?? NO_BACKLOG;
+    if (delay.drops > 0) {
       this.warnings.push(
-        `the delay line lost ${delayDrops} frames: their rate is beyond this machine`,
+        `the delay line lost ${delay.drops} frames: their rate is beyond this machine`,
       );
     }
-    return { captureDrops: await this.capture.finish(), socketDrops: trafficDrops + delayDrops };
+    return {
+      captureDrops: (await this.capture.finish()).drops,
+      socketDrops: traffic.drops + delay.drops,
+      strains: [
+        // What a receiver's socket drops has no effect on the network.
+        { part: 'the sources', stalls: traffic.stalls, drops: 0 },
+        { part: 'the delay line', stalls: delay.stalls, drops: delay.drops },
+      ],
+    };
   }
 
   async terminate(): Promise<void> {

@@ -8,6 +8,7 @@ import { TimerQueue } from '../timer-queue.js';
 import { KernelSockets } from './kernel-sockets.js';
 import { type Listener, Listeners } from './listeners.js';
 import { SocketRecorder, type SocketReport } from './socket-records.js';
+import { StallLog } from './stall-log.js';
 import { MAX_BLOCK_MS, MainThread } from './thread.js';
 
 /** A source that is behind sends this many packets before the receivers get their turn. */
@@ -33,6 +34,7 @@ const preparation = await main.nextOrder();
 if (preparation.type !== 'prepare') throw new Error('the traffic thread was started unprepared');
 const { plan, namespaces } = preparation;
 const timers = new TimerQueue(nowMs);
+const lateness = new StallLog();
 const recorder = new SocketRecorder((report) => main.notify({ type: 'report', report }));
 const sockets = new KernelSockets(plan, namespaces, timers);
 const applications = new Applications(plan, timers, sockets, recorder);
@@ -43,7 +45,7 @@ try {
   main.notify({ type: 'ready' });
   await run();
   recorder.flush();
-  main.notify({ type: 'done', drops: sockets.drops() });
+  main.notify({ type: 'done', drops: sockets.drops(), stalls: lateness.stalls });
 } finally {
   main.notify({ type: 'report', report: { type: 'descriptors', fds: sockets.descriptors() } });
 }
@@ -83,6 +85,7 @@ function listen(listener: Listener): void {
 }
 
 function sendAndReceive(): void {
+  lateness.add(timers.nextDueMs(), nowMs());
   for (let sends = 0; sends < SENDS_BETWEEN_READS && timers.nextDueMs() <= nowMs(); sends++) {
     timers.runNext();
   }

@@ -55,6 +55,7 @@ export function planOf({ links = TRIANGLE, flows = [{}], checks = [] } = {}) {
   });
   return {
     name: 'staged',
+    durationMs: 6000,
     nodes,
     links: plannedLinks,
     timeline: [],

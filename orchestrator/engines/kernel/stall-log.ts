@@ -1,0 +1,41 @@
+import type { Stall } from '../../checks/evidence.js';
+
+/** An idle machine wakes a thread within this. */
+const PUNCTUAL_MS = 3;
+const MAX_STALLS = 4096;
+
+/** When one thread was behind its timers. Past a limit, stalls that lie close are kept as one. */
+export class StallLog {
+  stalls: Stall[] = [];
+  worstMs = 0;
+
+  /** Work that was due at `dueMs` begins at `nowMs`. */
+  add(dueMs: number, nowMs: number): void {
+    if (nowMs - dueMs <= PUNCTUAL_MS) return;
+    this.worstMs = Math.max(this.worstMs, nowMs - dueMs);
+    const last = this.stalls.at(-1);
+    const fromMs = Math.max(dueMs, last?.untilMs ?? dueMs);
+    const stall = { fromMs, untilMs: nowMs, lostMs: nowMs - fromMs };
+    if (last?.untilMs === fromMs) this.stalls[this.stalls.length - 1] = joined(last, stall);
+    else this.stalls.push(stall);
+    if (this.stalls.length > MAX_STALLS) this.joinClosest();
+  }
+
+  /** Halves the list, across its shortest gaps. */
+  private joinClosest(): void {
+    const gapsMs = this.stalls.map(
+      ({ fromMs }, index) => fromMs - (this.stalls[index - 1]?.untilMs ?? -Infinity),
+    );
+    const medianMs = gapsMs.toSorted((a, b) => a - b)[MAX_STALLS / 2] ?? 0;
+    const kept: Stall[] = [];
+    for (const [index, stall] of this.stalls.entries()) {
+      const last = (gapsMs[index] ?? 0) <= medianMs ? kept.pop() : undefined;
+      kept.push(last ? joined(last, stall) : stall);
+    }
+    this.stalls = kept;
+  }
+}
+
+function joined(first: Stall, second: Stall): Stall {
+  return { fromMs: first.fromMs, untilMs: second.untilMs, lostMs: first.lostMs + second.lostMs };
+}
