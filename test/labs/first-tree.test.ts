@@ -75,6 +75,7 @@ describe.concurrent('the first tree on the kernel', () => {
       script,
       FIRST_TREE,
       folder,
+      '2500',
     ]);
     const [fromMs, untilMs] = JSON.parse(stdout);
     expect(untilMs - fromMs).toBeGreaterThanOrEqual(999);

@@ -1,14 +1,14 @@
-// Runs a lab, blocks the agents' thread for a second once the flow has settled, and prints when.
+// Runs a lab, blocks the agents' thread for a second from a given time, and prints when.
 import { loadLab } from '../../dist/orchestrator/lab/load.js';
 import { runLab } from '../../dist/orchestrator/run/run-lab.js';
 
-const [path, folder] = process.argv.slice(2);
+const [path, folder, atMs] = process.argv.slice(2);
 let blocked;
 await runLab(loadLab(path), {
   engine: 'kernel',
   folder,
   onProgress({ elapsedMs }) {
-    if (blocked || !(elapsedMs > 2500)) return;
+    if (blocked || !(elapsedMs >= Number(atMs))) return;
     const fromMs = Date.now();
     Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, 1000);
     blocked = [fromMs, Date.now()];
