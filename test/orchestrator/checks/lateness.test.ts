@@ -3,7 +3,7 @@ import { SHORTEST_PATH, StagedRun, toyMessage, ZERO_MS } from './staged-run.js';
 
 const LOST = { path: ['src>src-r1'], to: [] };
 const DELIVERY = { type: 'delivery', host: 'rx', maxLost: 0, maxDuplicates: 0 };
-const TREE = { type: 'tree', links: ['src-r1', 'r1-r3', 'r3-rx'], avoids: false };
+const TREE = { type: 'tree', links: ['src-r1', 'r1-r3', 'r3-rx'] };
 const HELLO = { type: 'packets', messageType: 'toy.hello', during: [3000, 4000] };
 
 const staged = (check) => new StagedRun({ checks: [check] }).join('rx');

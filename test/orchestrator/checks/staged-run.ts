@@ -73,6 +73,7 @@ export function planOf({ links = TRIANGLE, flows = [{}], checks = [] } = {}) {
     checks: checks.map(({ during, ...check }) => ({
       name: 'the check',
       flow: 0,
+      avoids: false,
       ...check,
       host: nodeIndex(check.host),
       from: nodeIndex(check.from),
