@@ -8,7 +8,7 @@ import { type ReportedRoute, readRoutes, writeRoutes } from './formats/report.js
 
 /** 3.1: DVMRP is one type of IGMP message. */
 export const DVMRP_PROTOCOL = 2;
-export const DVMRP_TYPE = 0x13;
+const DVMRP_TYPE = 0x13;
 export const ALL_DVMRP_ROUTERS: Address = address('224.0.0.4');
 export const HEADER_BYTES = 8;
 

@@ -1,10 +1,10 @@
 import type { EngineName } from '../engines/engine.js';
-import { InputError, MachineError } from '../errors.js';
 import { checkLines } from '../lab/check-lines.js';
 import { parseLab } from '../lab/load.js';
 import { readText } from '../lab/read-text.js';
 import type { RunResult } from '../report/result.js';
 import { formatSummary } from '../report/summary.js';
+import { failureOf } from '../run/failure.js';
 import { launch } from '../run/launch.js';
 import { createNewFolder } from '../run/run-folder.js';
 
@@ -38,6 +38,6 @@ export async function attemptLab(path: string, attempt: Attempt): Promise<LabOut
 }
 
 function textOf(error: unknown): string {
-  if (error instanceof InputError || error instanceof MachineError) return error.message;
-  return `A fault in the testbed: ${error instanceof Error ? error.stack : String(error)}`;
+  const { kind, text } = failureOf(error);
+  return kind === 'fault' ? `A fault in the testbed: ${text}` : text;
 }

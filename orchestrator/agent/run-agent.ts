@@ -3,10 +3,10 @@ import { once } from 'node:events';
 import { readFileSync } from 'node:fs';
 import { createServer, type Server } from 'node:net';
 import { codeOf, MachineError, messageOf } from '../errors.js';
+import { IS_SUPPORTED } from '../linux/support.js';
 import type { AgentOptions } from './agent-life.js';
 import type { AgentSettings } from './settings.js';
 
-const SUPPORTED_PROCESSORS = ['x64', 'arm64'];
 const CAPABILITIES = { netAdmin: 12n, netRaw: 13n } as const;
 
 /** An abstract socket's name belongs to one network namespace, and is free once its holder dies. */
@@ -41,7 +41,7 @@ export async function runAgent(settings: AgentSettings, options: AgentOptions): 
 
 function refuseUnfitMachine(): void {
   const { platform, arch } = process;
-  if (platform !== 'linux' || !SUPPORTED_PROCESSORS.includes(arch)) {
+  if (!IS_SUPPORTED) {
     throw cannotRun(`it needs Linux on x64 or arm64, and this is ${platform} on ${arch}`);
   }
   const [, hex = '0'] = /^CapEff:\s*(\w+)/m.exec(readFileSync('/proc/self/status', 'utf8')) ?? [];

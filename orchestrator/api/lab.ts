@@ -5,7 +5,7 @@ import { InputError } from '../errors.js';
 import { parseLab } from '../lab/load.js';
 import type { Plan } from '../lab/plan.js';
 import { readText } from '../lab/read-text.js';
-import { advice, quote } from '../lab/words.js';
+import { unknownWord } from '../lab/words.js';
 import { formatSummary } from '../report/summary.js';
 import { launch } from '../run/launch.js';
 import { claimFolder, createDefaultFolder, releaseIfUnused } from '../run/run-folder.js';
@@ -40,7 +40,7 @@ function labOf(text: string, path: string, { seed, set = [] }: LoadOptions): Lab
     async run({ engine = 'kernel', ...options } = {}) {
       if (!ENGINE_NAMES.includes(engine)) {
         const written = String(engine);
-        throw new InputError(`unknown engine ${quote(written)}${advice(written, ENGINE_NAMES)}`);
+        throw new InputError(unknownWord('engine', written, ENGINE_NAMES));
       }
       // Read again, because what this engine cannot run is a mistake too.
       return run(parseLab(text, path, { ...overrides, engine }), { ...options, engine });

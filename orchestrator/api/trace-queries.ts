@@ -2,7 +2,7 @@ import { join } from 'node:path';
 import { Judge } from '../checks/judge.js';
 import { InputError } from '../errors.js';
 import type { Plan, TraceSettings } from '../lab/plan.js';
-import { advice, quote } from '../lab/words.js';
+import { unknownWord } from '../lab/words.js';
 import { registryOf } from '../plugins/registry.js';
 import type { RunResult } from '../report/result.js';
 import { RUN_FILES } from '../run/run-folder.js';
@@ -78,7 +78,7 @@ function fits(wanted: string | undefined, name: string | undefined): boolean {
 
 function expectAmong(noun: string, name: string | undefined, names: readonly string[]): void {
   if (name === undefined || names.includes(name)) return;
-  throw new InputError(`unknown ${noun} ${quote(name)}${advice(name, names)}`);
+  throw new InputError(unknownWord(noun, name, names));
 }
 
 function namesOf(items: readonly { readonly name: string }[]): string[] {

@@ -10,7 +10,7 @@ import { withoutCommands, workflowCommand } from '../action/workflow-commands.js
 import { messageOf } from '../errors.js';
 import { findLabs } from '../lab/find-labs.js';
 import { EXIT, statusOfError, statusOfVerdicts } from './exit-status.js';
-import { abortOnInterrupt } from './run.js';
+import { abortOnInterrupt } from './interrupt.js';
 
 const WORST_FIRST = [EXIT.interrupted, EXIT.fault, EXIT.fail, EXIT.input, EXIT.machine];
 

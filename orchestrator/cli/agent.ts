@@ -4,6 +4,7 @@ import { loadSettings } from '../agent/settings.js';
 import type { ForwardingName } from '../engines/engine.js';
 import { messageOf } from '../errors.js';
 import { EXIT } from './exit-status.js';
+import { abortOnInterrupt } from './interrupt.js';
 
 export interface AgentFlags {
   readonly forwarding?: ForwardingName;
@@ -12,8 +13,7 @@ export interface AgentFlags {
 /** Runs until a signal asks it to stop, and gives the exit status. */
 export async function agentCommand(path: string, { forwarding }: AgentFlags): Promise<number> {
   const settings = loadSettings(path);
-  const stop = new AbortController();
-  for (const name of ['SIGINT', 'SIGTERM', 'SIGHUP']) process.on(name, () => stop.abort());
+  const signal = abortOnInterrupt();
 
   let status: number = EXIT.pass;
   const reportFault = (place: string, error: unknown): void => {
@@ -21,7 +21,7 @@ export async function agentCommand(path: string, { forwarding }: AgentFlags): Pr
     const stack = error instanceof Error ? error.stack : undefined;
     logEvent({ type: 'fault', place, message: messageOf(error), stack });
   };
-  await runAgent(settings, { forwarding, signal: stop.signal, logEvent, reportFault });
+  await runAgent(settings, { forwarding, signal, logEvent, reportFault });
   return status;
 }
 

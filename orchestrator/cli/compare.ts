@@ -17,7 +17,7 @@ import { comparisonPage } from '../report/page/comparison-page.js';
 import { writePage } from '../report/page/write-page.js';
 import type { RunResult } from '../report/result.js';
 import { findRuns, readResult } from '../report/stored-runs.js';
-import { printable } from '../report/text.js';
+import { printable, unmetChecks } from '../report/text.js';
 import {
   claimEmptyFolder,
   createNewFolder,
@@ -26,7 +26,8 @@ import {
   timeForFolderName,
 } from '../run/run-folder.js';
 import { EXIT, statusOfVerdicts } from './exit-status.js';
-import { abortOnInterrupt, runWithProgress } from './run.js';
+import { abortOnInterrupt } from './interrupt.js';
+import { runWithProgress } from './one-run.js';
 import { type Variant, variantsOf } from './variants.js';
 
 export interface CompareFlags extends Overrides {
@@ -134,11 +135,8 @@ function planVariants(
 }
 
 function remarksOn({ checks, warnings }: RunResult): string[] {
-  const unmet = checks.filter(({ passed }) => !passed);
-  return [
-    ...unmet.map(({ name, observed }) => `"${name}" did not hold: ${observed}`),
-    ...warnings.map((warning) => `warning: ${warning}`),
-  ].map((remark) => remark.replaceAll('\n', '; '));
+  const remarks = [...unmetChecks(checks), ...warnings.map((warning) => `warning: ${warning}`)];
+  return remarks.map((remark) => remark.replaceAll('\n', '; '));
 }
 
 /** Standard output holds the table alone, so that it can be piped. */

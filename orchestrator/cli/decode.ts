@@ -2,6 +2,7 @@ import { formatAddress } from '../../agents/core/address.js';
 import type { Json } from '../../agents/core/ports.js';
 import { counted, listed } from '../checks/outcome.js';
 import { codeOf, InputError, MachineError } from '../errors.js';
+import { sum } from '../lists.js';
 import { findPlugin } from '../plugins/load-plugin.js';
 import { BUILT_IN, type Registry, withPlugin } from '../plugins/registry.js';
 import { printable } from '../report/text.js';
@@ -89,7 +90,7 @@ function valueText(value: Json): string {
 }
 
 function closingLine(frameCount: number, others: ReadonlyMap<string, number>): string {
-  const otherCount = [...others.values()].reduce((sum, count) => sum + count, 0);
+  const otherCount = sum([...others.values()]);
   const messages = counted(frameCount - otherCount, 'control message');
   const totals = `${messages} in ${counted(frameCount, 'frame')}`;
   if (others.size === 0) return totals;

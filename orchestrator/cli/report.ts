@@ -5,8 +5,9 @@ import { codeOf, InputError } from '../errors.js';
 import { comparedRun } from '../report/comparison.js';
 import { comparisonPage } from '../report/page/comparison-page.js';
 import { writePage } from '../report/page/write-page.js';
-import { assertFits, writeStoredReport } from '../report/stored-report.js';
-import { findRuns, parseJson, readResult } from '../report/stored-runs.js';
+import { assertFits, parseJson } from '../report/stored-json.js';
+import { writeStoredReport } from '../report/stored-report.js';
+import { findRuns, readResult } from '../report/stored-runs.js';
 import { RUN_FILES } from '../run/run-folder.js';
 import { STUDY_FILES } from '../sweep/results.js';
 

@@ -1,21 +1,14 @@
 import type { EngineName, ForwardingName } from '../engines/engine.js';
 import { InputError } from '../errors.js';
 import type { Overrides } from '../lab/load.js';
-import type { Plan } from '../lab/plan.js';
 import type { RunResult } from '../report/result.js';
 import { formatSummary } from '../report/summary.js';
 import { formatTally } from '../report/tally.js';
-import { printable } from '../report/text.js';
-import { launch } from '../run/launch.js';
-import {
-  claimFolder,
-  createDefaultFolder,
-  createNewFolder,
-  releaseIfUnused,
-} from '../run/run-folder.js';
 import { EXIT, statusOfVerdicts } from './exit-status.js';
+import { abortOnInterrupt } from './interrupt.js';
 import { loadLabs } from './load-labs.js';
-import { ProgressLine, styleOf } from './terminal.js';
+import { folderFor, runWithProgress } from './one-run.js';
+import { styleOf } from './terminal.js';
 
 export interface RunFlags extends Overrides {
   readonly engine: EngineName;
@@ -47,40 +40,4 @@ export async function runCommand(paths: readonly string[], flags: RunFlags): Pro
   }
   if (labs.length > 1 && !flags.json) console.log(`\n${formatTally(results, labs.length)}`);
   return statusOfVerdicts(results.map((result) => result.verdict));
-}
-
-export function folderFor(plan: Plan, out: string | undefined, labCount: number): string {
-  if (out === undefined) return createDefaultFolder(plan.name);
-  return labCount === 1 ? claimFolder(out) : createNewFolder(out, plan.name);
-}
-
-export async function runWithProgress(
-  plan: Plan,
-  { engine, forwarding }: RunFlags,
-  folder: string,
-  signal: AbortSignal,
-  name: string = plan.name,
-): Promise<RunResult> {
-  const line = new ProgressLine({ name: printable(name), durationMs: plan.durationMs });
-  try {
-    return await launch(plan, {
-      engine,
-      forwarding,
-      folder,
-      signal,
-      onProgress: (step) => line.show(step),
-    });
-  } catch (error) {
-    releaseIfUnused(folder);
-    throw error;
-  } finally {
-    line.clear();
-  }
-}
-
-/** npm passes on the terminal's Ctrl-C, so one press may arrive twice: all of them only abort. */
-export function abortOnInterrupt(): AbortSignal {
-  const interruption = new AbortController();
-  for (const name of ['SIGINT', 'SIGTERM', 'SIGHUP']) process.on(name, () => interruption.abort());
-  return interruption.signal;
 }

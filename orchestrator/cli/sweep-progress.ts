@@ -1,7 +1,7 @@
 import { printable } from '../report/text.js';
 import type { RunRecord } from '../sweep/records.js';
 import { describeRun } from '../sweep/runs.js';
-import { CLEAR_LINE, styleOf } from './terminal.js';
+import { CLEAR_LINE, redraw, styleOf } from './terminal.js';
 
 const LINES_IN_A_LOG = 10;
 const MAX_FAILURES_SHOWN = 10;
@@ -43,9 +43,7 @@ export class SweepProgress {
   }
 
   private draw(): void {
-    if (!this.isTerminal) return;
-    const width = (process.stderr.columns || 80) - 1;
-    process.stderr.write(CLEAR_LINE + printable(this.describe()).slice(0, width));
+    if (this.isTerminal) redraw(printable(this.describe()));
   }
 
   private describe(): string {

@@ -1,5 +1,6 @@
 import { availableParallelism } from 'node:os';
 import { join } from 'node:path';
+import { counted } from '../checks/outcome.js';
 import type { EngineName } from '../engines/engine.js';
 import { InputError, MachineError } from '../errors.js';
 import { printable } from '../report/text.js';
@@ -12,7 +13,7 @@ import { findShards, gather, pendingRuns, removeUnfinished } from '../sweep/resu
 import { describeRun, runsInShard, runsOf, type Shard, type StudyRun } from '../sweep/runs.js';
 import type { Study } from '../sweep/study.js';
 import { EXIT, statusOfVerdicts } from './exit-status.js';
-import { abortOnInterrupt } from './run.js';
+import { abortOnInterrupt } from './interrupt.js';
 import { SweepProgress } from './sweep-progress.js';
 
 export interface SweepFlags {
@@ -127,7 +128,7 @@ function tally(records: readonly RunRecord[]): string {
     const count = records.filter((record) => record.verdict === verdict).length;
     return count > 0 || verdict === 'pass' ? `${count} ${word}` : [];
   });
-  return `${records.length} ${records.length === 1 ? 'run' : 'runs'}: ${parts.join(', ')}`;
+  return `${counted(records.length, 'run')}: ${parts.join(', ')}`;
 }
 
 /** An error outranks a failed check, because the table then lacks a run. */

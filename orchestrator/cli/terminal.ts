@@ -17,6 +17,12 @@ export function styleOf(stream: NodeJS.WriteStream): SummaryStyle {
   return { terminal, colour: terminal && !process.env.NO_COLOR };
 }
 
+/** Replaces the terminal's last line, on standard error. One that wrapped could not be replaced again. */
+export function redraw(line: string): void {
+  const width = (process.stderr.columns || 80) - 1;
+  process.stderr.write(CLEAR_LINE + line.slice(0, width));
+}
+
 /** One line on standard error that redraws itself. Off a terminal, it only names each pulled image. */
 export class ProgressLine {
   private readonly isShown = styleOf(process.stderr).terminal;
@@ -26,9 +32,7 @@ export class ProgressLine {
 
   show(progress: Progress): void {
     if (this.isShown) {
-      const width = (process.stderr.columns || 80) - 1;
-      const line = `${this.plan.name}: ${this.describe(progress)}`;
-      process.stderr.write(CLEAR_LINE + line.slice(0, width));
+      redraw(`${this.plan.name}: ${this.describe(progress)}`);
     } else if (progress.phase === 'pulling' && progress.image !== this.lastPulled) {
       this.lastPulled = progress.image;
       process.stderr.write(`${this.plan.name}: pulling ${progress.image}\n`);

@@ -11,7 +11,9 @@ import { printable } from '../report/text.js';
 import { isPrivileged } from '../run/launch.js';
 import { releaseIfUnused } from '../run/run-folder.js';
 import { EXIT } from './exit-status.js';
-import { abortOnInterrupt, folderFor, type RunFlags } from './run.js';
+import { abortOnInterrupt } from './interrupt.js';
+import { folderFor } from './one-run.js';
+import type { RunFlags } from './run.js';
 import { ProgressLine } from './terminal.js';
 
 export interface UpFlags extends Omit<RunFlags, 'engine' | 'json'> {

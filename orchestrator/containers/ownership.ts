@@ -2,8 +2,8 @@
 import { randomBytes } from 'node:crypto';
 import { readFileSync } from 'node:fs';
 import type Docker from 'dockerode';
-import { codeOf } from '../errors.js';
 import type { PlannedNode } from '../lab/plan.js';
+import { startTicksOf } from '../linux/process-start.js';
 import { type Daemon, DockerError, HTTP } from './daemon.js';
 
 const LABEL = {
@@ -14,9 +14,6 @@ const LABEL = {
 
 /** The container has gone, or another run is removing it. */
 const ALREADY_REMOVED: readonly (number | undefined)[] = [HTTP.notFound, HTTP.conflict];
-
-/** In `/proc/PID/stat`, counted from the field after the command's name: see proc(5). */
-const STAT_FIELD = { state: 0, startTime: 19 } as const;
 
 export class Ownership {
   private readonly run = randomBytes(6).toString('hex');
@@ -90,13 +87,6 @@ function isAbandoned({ Names, Labels }: Docker.ContainerInfo): boolean {
 /** `BOOT-ID/PID/START-TIME`, since process ids are used again. Absent if the process has ended. */
 function identityOf(pid: number): string | undefined {
   const bootId = readFileSync('/proc/sys/kernel/random/boot_id', 'utf8').trim();
-  try {
-    const stat = readFileSync(`/proc/${pid}/stat`, 'utf8');
-    const fields = stat.slice(stat.lastIndexOf(')') + 2).split(' ');
-    const isZombie = fields[STAT_FIELD.state] === 'Z';
-    return isZombie ? undefined : `${bootId}/${pid}/${fields[STAT_FIELD.startTime]}`;
-  } catch (error) {
-    if (codeOf(error) === 'ENOENT' || codeOf(error) === 'ESRCH') return undefined;
-    throw error;
-  }
+  const startTicks = startTicksOf(pid);
+  return startTicks && `${bootId}/${pid}/${startTicks}`;
 }

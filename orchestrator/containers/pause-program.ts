@@ -47,7 +47,7 @@ export function pauseArchive(): Buffer {
 }
 
 /** A static executable of one segment, with the field names of elf(5). */
-export function pauseProgram(processor: NodeJS.Architecture): Buffer {
+function pauseProgram(processor: NodeJS.Architecture): Buffer {
   const { elfMachine, instructions } = processor === 'arm64' ? ARM64 : X64;
   const code = Buffer.from(instructions.join(''), 'hex');
   const codeOffset = ELF_HEADER_BYTES + PROGRAM_HEADER_BYTES;

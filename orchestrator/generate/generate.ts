@@ -2,7 +2,8 @@
 import { Random } from '../../agents/core/random.js';
 import { itemAt } from '../lab/plan.js';
 import { type Writable, writeYaml } from '../lab/write-yaml.js';
-import { drawIndex, type Link, type Network, range } from './network.js';
+import type { Link, Network } from './network.js';
+import { busiestRouter, near, routerDealer } from './placement.js';
 import { regularNetwork } from './regular-shapes.js';
 import { type Request, readRequest, refuseIfTooLarge } from './request.js';
 import { hostsOn, protocolsSection, trafficSections } from './traffic.js';
@@ -12,9 +13,6 @@ export { GENERATE_REQUEST } from './request.js';
 
 const DEFAULT_SENDERS = 1;
 const DEFAULT_RECEIVERS = 2;
-
-/** A PIM Register lives for 64 hops, and a least-cost path may be longer than the shortest. */
-const MAX_HOPS_TO_RP = 30;
 
 /** Throws an `InputError` for a request that is wrong. */
 export function generateLab(request: unknown, seed: number): string {
@@ -59,48 +57,11 @@ export function generateNetwork(request: Request, seed: number): Network {
     : regularNetwork(request, random);
 }
 
-/** Deals routers from each cluster in turn, and none twice until its cluster has no other. */
-export function routerDealer(
-  { names, edges }: Network,
-  random: Random,
-): (count: number) => string[] {
-  const undealt = edges.map((): number[] => []);
-  let turn = 0;
-  return (count) =>
-    range(count).flatMap(() => {
-      const cluster = turn++ % edges.length;
-      const routers = itemAt(undealt, cluster);
-      if (routers.length === 0) routers.push(...itemAt(edges, cluster));
-      const dealt = routers.splice(drawIndex(random, routers.length), 1);
-      return dealt.map((router) => itemAt(names, router));
-    });
-}
-
 export function writtenLink(link: Link, names: readonly string[]): Writable {
   const { from, to, cost, reverseCost } = link;
   const nodes = [itemAt(names, from), itemAt(names, to)];
   if (cost !== reverseCost) return { nodes, cost, reverse: { cost: reverseCost } };
   return cost === 1 ? nodes : { nodes, cost };
-}
-
-/** Among equals, the first. */
-export function busiestRouter({ names, links }: Network): number {
-  const degrees = names.map(() => 0);
-  for (const router of links.flatMap(({ from, to }) => [from, to])) {
-    degrees[router] = itemAt(degrees, router) + 1;
-  }
-  return degrees.indexOf(Math.max(...degrees));
-}
-
-/** The same network, with hosts allowed only near `rp`. */
-export function near(rp: number, network: Network): Network {
-  const reached = new Set([rp]);
-  for (let hops = 0; hops < MAX_HOPS_TO_RP; hops++) {
-    const outward = network.links.filter(({ from, to }) => reached.has(from) !== reached.has(to));
-    for (const { from, to } of outward) reached.add(from).add(to);
-  }
-  const edges = network.edges.map((routers) => routers.filter((router) => reached.has(router)));
-  return { ...network, edges: edges.filter(({ length }) => length > 0) };
 }
 
 function commandFor({ shape, ...settings }: Request, seed: number): string {

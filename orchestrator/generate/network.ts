@@ -15,10 +15,6 @@ export interface Link {
   readonly reverseCost: number;
 }
 
-export function range(count: number): number[] {
-  return Array.from({ length: count }, (_, index) => index);
-}
-
 /** Uniform from 1 to `most`. */
 export function drawCost(random: Random, most: number): number {
   return 1 + drawIndex(random, most);

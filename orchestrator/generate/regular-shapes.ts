@@ -1,6 +1,7 @@
 /** The shapes whose links follow from their size. Only their costs are drawn. */
 import type { Random } from '../../agents/core/random.js';
-import { drawCost, type Network, range } from './network.js';
+import { range } from '../lists.js';
+import { drawCost, type Network } from './network.js';
 import { type RegularRequest, refuseIfTooLarge } from './request.js';
 
 type Pair = readonly [from: number, to: number];

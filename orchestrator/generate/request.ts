@@ -3,7 +3,7 @@ import { z } from 'zod';
 import { InputError } from '../errors.js';
 import { formatCount, LIMITS } from '../lab/limits.js';
 import { ROUTING_PROTOCOLS } from '../lab/swap-routing.js';
-import { advice, alternatives, quote } from '../lab/words.js';
+import { advice, alternatives, quote, unknownWord } from '../lab/words.js';
 
 export const SHAPES = ['chain', 'ring', 'star', 'tree', 'grid', 'fat-tree', 'waxman'] as const;
 
@@ -89,7 +89,7 @@ export function refuseIfTooLarge(routers: number, links: number): void {
 
 function unknownShape(found: unknown): string {
   return typeof found === 'string'
-    ? `unknown shape ${quote(found)}${advice(found, SHAPES)}`
+    ? unknownWord('shape', found, SHAPES)
     : `shape: expected ${alternatives(SHAPES)}, found ${describe(found)}`;
 }
 

@@ -8,7 +8,8 @@
 import type { Random } from '../../agents/core/random.js';
 import { InputError } from '../errors.js';
 import { itemAt } from '../lab/plan.js';
-import { drawCost, drawIndex, type Link, type Network, range } from './network.js';
+import { range } from '../lists.js';
+import { drawCost, drawIndex, type Link, type Network } from './network.js';
 import { refuseIfTooLarge, type WaxmanRequest } from './request.js';
 
 const DEFAULT_DEGREE = 4;

@@ -7,7 +7,7 @@ import { DEFAULT_LINK_VALUES, LINK_VALUE_KEYS, readEndValues } from '../lab/link
 import { Problems } from '../lab/problems.js';
 import { readYaml, sizeLimitPassed } from '../lab/read-yaml.js';
 import { describeValue, isNull, type Mapping, numberOf, type Value } from '../lab/values.js';
-import { advice, quote } from '../lab/words.js';
+import { unknownWord } from '../lab/words.js';
 import { type Edge, type Graph, type GraphNode, positionOf } from './graph.js';
 import type { Notes } from './notes.js';
 
@@ -150,7 +150,7 @@ class Reader {
   private indexOf(name: string, { place }: Value): number {
     const index = this.indexes.get(name);
     if (index !== undefined) return index;
-    const message = `unknown node ${quote(name)}${advice(name, this.indexes.keys())}`;
+    const message = unknownWord('node', name, this.indexes.keys());
     this.problems.add(place, message);
     return 0;
   }

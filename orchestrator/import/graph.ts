@@ -62,18 +62,3 @@ export function partsOf(count: number, joins: Iterable<readonly number[]>): numb
   }
   return parents.map((_, item) => rootOf(item));
 }
-
-/** The groups are in the order of their first items. */
-export function groupBy<Item, Key>(
-  items: Iterable<Item>,
-  keyOf: (item: Item) => Key,
-): Map<Key, Item[]> {
-  const groups = new Map<Key, Item[]>();
-  for (const item of items) {
-    const key = keyOf(item);
-    const group = groups.get(key);
-    if (group === undefined) groups.set(key, [item]);
-    else group.push(item);
-  }
-  return groups;
-}

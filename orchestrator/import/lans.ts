@@ -1,6 +1,7 @@
 /** A lab has no switches. Those that are linked to each other become one LAN. */
 import { itemAt } from '../lab/plan.js';
-import { type Edge, type Graph, groupBy, type OneWay, partsOf } from './graph.js';
+import { groupBy } from '../lists.js';
+import { type Edge, type Graph, type OneWay, partsOf } from './graph.js';
 import type { Notes } from './notes.js';
 import { spellOneWay } from './one-way.js';
 

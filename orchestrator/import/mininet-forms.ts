@@ -1,8 +1,8 @@
 /** The topologies that `mn --topo` knows by itself, with its names and its order. They need no Mininet. */
 import { InputError } from '../errors.js';
-import { range } from '../generate/network.js';
 import { refuseIfTooLarge } from '../generate/request.js';
 import { advice, quote } from '../lab/words.js';
+import { range } from '../lists.js';
 import type { Edge, Graph, GraphNode } from './graph.js';
 
 interface Form {

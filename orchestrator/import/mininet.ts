@@ -5,14 +5,8 @@ import { InputError } from '../errors.js';
 import { LINK_VALUE_KEYS } from '../lab/link-values.js';
 import { itemAt } from '../lab/plan.js';
 import { quote } from '../lab/words.js';
-import {
-  type Edge,
-  type Graph,
-  type GraphNode,
-  groupBy,
-  type OneWay,
-  positionOf,
-} from './graph.js';
+import { groupBy } from '../lists.js';
+import { type Edge, type Graph, type GraphNode, type OneWay, positionOf } from './graph.js';
 import type { Notes } from './notes.js';
 import type { TopoDescription } from './run-script.js';
 

@@ -1,12 +1,13 @@
 /** `--traffic`: a sender, receivers, PIM-SM and checks, in the largest part that routers connect. */
 import { Random } from '../../agents/core/random.js';
 import { InputError } from '../errors.js';
-import { busiestRouter, near, routerDealer } from '../generate/generate.js';
-import { type Network, range } from '../generate/network.js';
+import type { Network } from '../generate/network.js';
+import { busiestRouter, near, routerDealer } from '../generate/placement.js';
 import { hostsOn, protocolsSection, trafficSections } from '../generate/traffic.js';
 import { itemAt } from '../lab/plan.js';
 import type { Writable } from '../lab/write-yaml.js';
-import { type Edge, type Graph, groupBy, partsOf } from './graph.js';
+import { groupBy, range } from '../lists.js';
+import { type Edge, type Graph, partsOf } from './graph.js';
 import type { Notes } from './notes.js';
 
 const ADDED_RECEIVERS = 2;

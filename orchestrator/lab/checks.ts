@@ -1,5 +1,4 @@
 /** The kinds of check. A new one is a row of `CHECKS`. */
-
 import { z } from 'zod';
 import { formatAddress, isMulticast } from '../../agents/core/address.js';
 import type { Protocol } from '../../agents/core/protocol.js';
@@ -32,7 +31,7 @@ import type { RunEnd, Timeline } from './timeline.js';
 import { DSCP_KEYS, readDscp, readStatistics, STATISTICS_KEYS } from './traffic-checks.js';
 import type { Place } from './values.js';
 import { readWhere } from './where.js';
-import { advice, quote } from './words.js';
+import { quote, unknownWord } from './words.js';
 
 export interface CheckContext {
   readonly nodes: Nodes;
@@ -347,7 +346,7 @@ function messageTypeAmong(protocols: readonly Protocol[]): z.ZodType<string> {
     if (typeof input !== 'string') return undefined;
     const protocolKey = input.toLowerCase().split('.')[0];
     const ofProtocol = protocols.find(({ key }) => key === protocolKey)?.messageTypes;
-    return `unknown message type ${quote(input)}${advice(input, ofProtocol ?? types)}`;
+    return unknownWord('message type', input, ofProtocol ?? types);
   };
   return z.enum(types, { error }).describe('The type of control message.');
 }

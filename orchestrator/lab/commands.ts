@@ -4,7 +4,7 @@ import type { Fields } from './fields.js';
 import type { Command } from './plan.js';
 import type { Problems } from './problems.js';
 import type { Value } from './values.js';
-import { advice, quote } from './words.js';
+import { unknownWord } from './words.js';
 
 const EXPECTED_WORDS = 'expected a list of words, such as [ping, -c, 1, 10.0.0.1]';
 
@@ -67,7 +67,7 @@ export function withVariables(
       variables ??= listVariables();
       const found = variables[name];
       if (found !== undefined) return found;
-      problems.add(place, `unknown variable ${quote(name)}${advice(name, Object.keys(variables))}`);
+      problems.add(place, unknownWord('variable', name, Object.keys(variables)));
       return whole;
     });
   });

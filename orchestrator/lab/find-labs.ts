@@ -1,7 +1,7 @@
 import { readdirSync, realpathSync, statSync } from 'node:fs';
 import { join } from 'node:path';
 import { InputError } from '../errors.js';
-import { unreadable } from './read-text.js';
+import { reading } from './read-text.js';
 
 /** What a run folder holds beside its `lab.yaml`, even when the run was cut short. */
 const RUN_FILES = ['result.json', 'events.jsonl', 'trace.pcapng'];
@@ -18,7 +18,7 @@ export function findLabs(paths: readonly string[]): string[] {
 
 /** `visited` ends a loop of symbolic links. A run folder counts only when it was asked for. */
 function labsIn(folder: string, visited: Set<string>): string[] {
-  const names = namesIn(folder);
+  const names = reading(folder, () => readdirSync(folder)).sort();
   const isRunFolder = names.includes('lab.yaml') && RUN_FILES.some((name) => names.includes(name));
   const realPath = realpathSync(folder);
   if (visited.has(realPath) || (isRunFolder && visited.size > 0)) return [];
@@ -29,14 +29,6 @@ function labsIn(folder: string, visited: Set<string>): string[] {
     if (isFolder(path)) return labsIn(path, visited);
     return /\.ya?ml$/i.test(name) ? [path] : [];
   });
-}
-
-function namesIn(folder: string): string[] {
-  try {
-    return readdirSync(folder).sort();
-  } catch (error) {
-    throw unreadable(folder, error);
-  }
 }
 
 /** What cannot be looked at counts as a file, and loading it says why. */

@@ -1,5 +1,4 @@
 /** `--set key.path=value`. Each change copies the path to it, so nothing leaks through an alias. */
-
 import { LIMITS } from './limits.js';
 import type { Problems } from './problems.js';
 import { readYaml } from './read-yaml.js';
@@ -14,7 +13,7 @@ import {
   type Value,
   wrapped,
 } from './values.js';
-import { advice, quote } from './words.js';
+import { quote, unknownWord } from './words.js';
 
 export interface Overrides {
   readonly seed?: number;
@@ -98,7 +97,7 @@ class Change {
     ];
     const old = map.entries.get(key);
     if (trail.join() === 'nodes' && old === undefined && rest.length > 0 && rest[0] !== 'kind') {
-      this.problems.add(this.place, `unknown node ${quote(key)}${advice(key, keys)}`);
+      this.problems.add(this.place, unknownWord('node', key, keys));
       return map;
     }
     const child = old?.value ?? this.nothing();
@@ -114,7 +113,7 @@ class Change {
     const index = named === undefined ? Number(step) : names.indexOf(step);
     const { length } = list.items;
     if (named === undefined && !isIndex(step) && names.length > 0) {
-      this.problems.add(this.place, `unknown link ${quote(step)}${advice(step, names)}`);
+      this.problems.add(this.place, unknownWord('link', step, names));
       return list;
     }
     if (named === undefined && (!isIndex(step) || index > length - Math.min(rest.length, 1))) {

@@ -84,3 +84,12 @@ function decodeUtf16(
     throw new InputError(message, { cause });
   }
 }
+
+/** Says why, if the file system refuses. */
+export function reading<Result>(path: string, read: () => Result): Result {
+  try {
+    return read();
+  } catch (error) {
+    throw unreadable(path, error);
+  }
+}

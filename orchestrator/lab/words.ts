@@ -4,6 +4,11 @@ import { distance } from 'fastest-levenshtein';
 const LONGEST_QUOTE = 70;
 const LONGEST_CHOICE = 16;
 
+/** Such as `unknown node "rpp"; did you mean "rp"?`. */
+export function unknownWord(noun: string, word: string, valid: Iterable<string>): string {
+  return `unknown ${noun} ${quote(word)}${advice(word, valid)}`;
+}
+
 /** The end of a message about an unknown word: the nearest valid one, or else all of them. */
 export function advice(word: string, valid: Iterable<string>): string {
   const choices = [...valid];

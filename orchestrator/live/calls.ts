@@ -1,10 +1,8 @@
 /** What the commands ask of a live lab's process. */
 import type { JsonObject } from '../../agents/core/ports.js';
-import { InputError, MachineError } from '../errors.js';
 import type { Amendment } from '../lab/amendment.js';
 import type { Plan } from '../lab/plan.js';
 import type { RunResult } from '../report/result.js';
-import { withRemedy } from '../run/remedies.js';
 import type { TracedLink } from '../trace/trace-writer.js';
 
 export interface Calls {
@@ -47,21 +45,4 @@ export interface Entrance {
 export interface Ending {
   readonly plan: Plan;
   readonly result: RunResult;
-}
-
-/** An error on its way to another process. */
-export interface Failure {
-  readonly kind: 'input' | 'machine' | 'fault';
-  readonly text: string;
-}
-
-export function failureOf(thrown: unknown): Failure {
-  const error = withRemedy(thrown);
-  if (error instanceof InputError) return { kind: 'input', text: error.message };
-  if (error instanceof MachineError) return { kind: 'machine', text: error.message };
-  return { kind: 'fault', text: error instanceof Error ? `${error.stack}` : String(error) };
-}
-
-export function errorOf({ kind, text }: Failure): Error {
-  return new { input: InputError, machine: MachineError, fault: Error }[kind](text);
 }

@@ -4,7 +4,8 @@ import { chmodSync } from 'node:fs';
 import { connect, createServer, type Socket } from 'node:net';
 import { codeOf, InputError, MachineError } from '../errors.js';
 import { quote } from '../lab/words.js';
-import { type Calls, errorOf, type Failure, failureOf, type Handlers } from './calls.js';
+import { errorOf, type Failure, failureOf } from '../run/failure.js';
+import type { Calls, Handlers } from './calls.js';
 import { framed, unframed } from './framing.js';
 import { fileOf, isAlive, type LabRecord } from './registry.js';
 

@@ -4,7 +4,7 @@ import { join } from 'node:path';
 import { setTimeout } from 'node:timers/promises';
 import { InputError } from '../errors.js';
 import { itemAt } from '../lab/plan.js';
-import { advice, quote } from '../lab/words.js';
+import { unknownWord } from '../lab/words.js';
 import { RUN_FILES } from '../run/run-folder.js';
 import { BLOCK_HEADER_BYTES, PACKET_OFFSET } from '../trace/pcapng-format.js';
 import { type TracedLink, traceHeader } from '../trace/trace-writer.js';
@@ -43,7 +43,7 @@ function chooseLinks(links: readonly TracedLink[], names: readonly string[]): nu
   const all = links.map((link) => link.name);
   return [...new Set(names.length > 0 ? names : all)].map((name) => {
     if (all.includes(name)) return all.indexOf(name);
-    throw new InputError(`unknown link ${quote(name)}${advice(name, all)}`);
+    throw new InputError(unknownWord('link', name, all));
   });
 }
 

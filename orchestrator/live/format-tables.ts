@@ -2,6 +2,8 @@
 import { stringify } from 'yaml';
 import type { Json, JsonObject } from '../../agents/core/ports.js';
 import { formatTime } from '../../agents/core/units.js';
+import { isObject } from '../json.js';
+import { inColumns } from '../report/columns.js';
 import { printable } from '../report/text.js';
 import type { Table } from './choose-tables.js';
 
@@ -28,15 +30,7 @@ export function formatRows(rows: readonly JsonObject[], width = Infinity): strin
     keys.map((key) => labelOf(key).toUpperCase()),
     ...rows.map((row) => keys.map((key) => formatValue(key, row[key]))),
   ];
-  const widths = keys.map((_, column) =>
-    cells.reduce((most, row) => Math.max(most, row[column]?.length ?? 0), 0),
-  );
-  const lines = cells.map((row) =>
-    row
-      .map((cell, column) => cell.padEnd(widths[column] ?? 0))
-      .join(GAP)
-      .trimEnd(),
-  );
+  const lines = inColumns(cells);
   return lines.every((line) => line.length <= width)
     ? lines
     : rows.flatMap((row) => paragraph(row, keys, width));
@@ -79,8 +73,4 @@ function isEmpty(value: Json | undefined): boolean {
     value === null ||
     (typeof value === 'object' && Object.keys(value).length === 0)
   );
-}
-
-function isObject(value: Json | undefined): value is JsonObject {
-  return typeof value === 'object' && value !== null && !Array.isArray(value);
 }

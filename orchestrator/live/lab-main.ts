@@ -1,9 +1,10 @@
 /** The process of a live lab. It outlives `testbed up`, and ends on `down` or on a signal. */
 import { once } from 'node:events';
+import { failureOf } from '../run/failure.js';
 import { isPrivileged } from '../run/launch.js';
 import { userNamespaceRefused } from '../run/remedies.js';
 import { type Progress, type Release, releaseAll } from '../run/run-lab.js';
-import { type Ending, failureOf, type Handlers } from './calls.js';
+import type { Ending, Handlers } from './calls.js';
 import { type ControlSocket, serve } from './control-socket.js';
 import type { FromLab, ToLab } from './launch.js';
 import { LiveLab } from './live-lab.js';

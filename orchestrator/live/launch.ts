@@ -5,10 +5,10 @@ import { closeSync, openSync, writeFileSync } from 'node:fs';
 import { fileURLToPath } from 'node:url';
 import { codeOf } from '../errors.js';
 import type { Plan } from '../lab/plan.js';
+import { errorOf, type Failure } from '../run/failure.js';
 import { isPrivileged } from '../run/launch.js';
 import type { Progress, RunOptions } from '../run/run-lab.js';
 import { earlyEnd, UNSHARE_FLAGS } from '../run/user-namespace.js';
-import { errorOf, type Failure } from './calls.js';
 import { hostsFile } from './hosts-file.js';
 import { fileOf, handOver, type LabRecord, lastWordsOf, registryFolder } from './registry.js';
 

@@ -5,7 +5,7 @@ import { KernelEngine } from '../engines/kernel/kernel-engine.js';
 import { MAX_BLOCK_MS } from '../engines/kernel/thread.js';
 import { InputError } from '../errors.js';
 import { itemAt, type Plan, type PlannedNode } from '../lab/plan.js';
-import { advice, quote } from '../lab/words.js';
+import { quote, unknownWord } from '../lab/words.js';
 import { addressVariables } from '../programs/address-variables.js';
 import { Recorder } from '../report/history/recorder.js';
 import { RUN_FILES } from '../run/run-folder.js';
@@ -167,7 +167,7 @@ export class LiveLab {
     const node = nodes.find((candidate) => candidate.name === name);
     if (node) return node;
     const names = nodes.map((each) => each.name);
-    throw new InputError(`unknown node ${quote(name)}${advice(name, names)}`);
+    throw new InputError(unknownWord('node', name, names));
   }
 
   private refuseIfEnding(): void {

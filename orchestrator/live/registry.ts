@@ -6,6 +6,7 @@ import { join, resolve } from 'node:path';
 import { z } from 'zod';
 import { codeOf, InputError, MachineError, messageOf } from '../errors.js';
 import { advice, alternatives, quote } from '../lab/words.js';
+import { startTicksOf } from '../linux/process-start.js';
 import { writeJson } from '../run/run-folder.js';
 
 const FILE_KINDS = ['socket', 'log', 'hosts', 'json'] as const;
@@ -93,7 +94,12 @@ export function fileOf({ name }: LabRecord, kind: (typeof FILE_KINDS)[number]): 
 
 /** What the lab's process wrote before it died, if anything. */
 export function lastWordsOf(record: LabRecord): string {
-  return (readIfThere(fileOf(record, 'log')) ?? '').trim();
+  const log = fileOf(record, 'log');
+  try {
+    return readFileSync(log, 'utf8').trim();
+  } catch {
+    return '';
+  }
 }
 
 export function registryFolder(): string {
@@ -116,21 +122,6 @@ export function registryFolder(): string {
 function readRecord(path: string): LabRecord | undefined {
   try {
     return RECORD.parse(JSON.parse(readFileSync(path, 'utf8')));
-  } catch {
-    return undefined;
-  }
-}
-
-/** proc_pid_stat(5): field 3 is the state and field 22 the start. Nothing once it has ended. */
-function startTicksOf(pid: number): string | undefined {
-  const stat = readIfThere(`/proc/${pid}/stat`);
-  const fields = stat?.slice(stat.lastIndexOf(')') + 2).split(' ');
-  return fields?.[0] === 'Z' ? undefined : fields?.[19];
-}
-
-function readIfThere(path: string): string | undefined {
-  try {
-    return readFileSync(path, 'utf8');
   } catch {
     return undefined;
   }

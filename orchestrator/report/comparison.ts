@@ -1,10 +1,11 @@
 /** Several runs in one table: for people, as CSV and as JSON. */
 import { formatTime } from '../../agents/core/units.js';
 import { roundMs } from '../checks/run-clock.js';
+import { inColumns } from './columns.js';
 import { formatCsv } from './csv.js';
 import { type Measures, measuresOf, type Series, seriesOf } from './measures.js';
 import type { StoredResult } from './stored-runs.js';
-import { printable } from './text.js';
+import { printable, verdictCell } from './text.js';
 
 /** One item of `runs` in `compare.json`. Users store it, so fields may be added but never changed. */
 export interface ComparedRun
@@ -45,17 +46,11 @@ export function comparisonTable(runs: readonly ComparedRun[]): string {
   const headings = ['Run', 'Verdict', ...COLUMNS.map(({ heading }) => heading)];
   const rows = runs.map((run) => [
     printable(run.name),
-    run.verdict === 'pass' ? run.verdict : run.verdict.toUpperCase(),
+    verdictCell(run.verdict),
     ...COLUMNS.map((column) => cellOf(run, column)),
   ]);
-  const widths = headings.map(({ length }, column) =>
-    rows.reduce((widest, cells) => Math.max(widest, cells[column]?.length ?? 0), length),
-  );
-  const align = (cell: string, column: number): string => {
-    const isText = column < headings.length - COLUMNS.length;
-    return isText ? cell.padEnd(widths[column] ?? 0) : cell.padStart(widths[column] ?? 0);
-  };
-  return [headings, ...rows].map((cells) => `${cells.map(align).join('  ')}\n`).join('');
+  const lines = inColumns([headings, ...rows], headings.length - COLUMNS.length);
+  return `${lines.join('\n')}\n`;
 }
 
 export function cellOf(run: ComparedRun, { key, format }: Column): string {

@@ -1,5 +1,6 @@
 /** What a run comes to, in the figures by which runs are compared. */
 import { z } from 'zod';
+import { sum } from '../lists.js';
 import type { TreeEdge } from './result.js';
 import { costBySenders, meanPathLength } from './tree-measures.js';
 
@@ -135,10 +136,6 @@ function hasCost(edge: z.output<typeof EDGE>): edge is TreeEdge {
 function isMulticast({ receivers }: Flow): boolean {
   const all = Object.values(receivers);
   return all.length === 0 || all.some(({ joins }) => joins.length > 0);
-}
-
-function sum(values: readonly number[]): number {
-  return values.reduce((total, value) => total + value, 0);
 }
 
 function ratio(part: number, whole: number): number | null {

@@ -10,8 +10,8 @@ import { replayHistory } from './history/replay.js';
 import { REPORTED_RESULT } from './page/reported-result.js';
 import { runPage } from './page/run-page.js';
 import { writePage } from './page/write-page.js';
-import { parseJson, readResult } from './stored-runs.js';
-import { printable } from './text.js';
+import { assertFits, parseJson } from './stored-json.js';
+import { readResult } from './stored-runs.js';
 
 const LIST = z.array(z.object({}));
 
@@ -61,16 +61,4 @@ function storedHistory(path: string): History | undefined {
 
 function isHistory(json: unknown): json is History {
   return HISTORY_OUTLINE.safeParse(json).success;
-}
-
-/** The data is kept as it is, since a parsed copy would lack a name such as `__proto__`. */
-export function assertFits<Shape>(
-  schema: z.ZodType<Shape>,
-  json: unknown,
-  path: string,
-): asserts json is Shape {
-  const [issue] = schema.safeParse(json).error?.issues ?? [];
-  if (!issue) return;
-  const detail = printable([issue.path.join('.'), issue.message].filter(Boolean).join(': '));
-  throw new InputError(`${path}: this is damaged, or a later release wrote it (${detail}).`);
 }

@@ -1,12 +1,12 @@
 /** Reads the results of finished runs, whichever release wrote them. */
-import { existsSync, readdirSync, readFileSync, statSync } from 'node:fs';
+import { existsSync, readdirSync, statSync } from 'node:fs';
 import { basename, dirname, join } from 'node:path';
 import { z } from 'zod';
-import { InputError, messageOf } from '../errors.js';
-import { unreadable } from '../lab/read-text.js';
+import { InputError } from '../errors.js';
+import { reading } from '../lab/read-text.js';
 import { RUN_FILES } from '../run/run-folder.js';
 import { MEASURED_RESULT } from './measures.js';
-import { printable } from './text.js';
+import { misfitOf, parseJson } from './stored-json.js';
 
 const STORED_RESULT = z.object({
   format: z.literal(1),
@@ -45,28 +45,13 @@ export function readResult(folder: string): StoredResult {
   if (LATER_FORMAT.safeParse(json).success) {
     throw new InputError(`${path}: a later release of the testbed wrote this; upgrade to read it.`);
   }
-  const [issue] = STORED_RESULT.safeParse(json).error?.issues ?? [];
-  const detail = [issue?.path.join('.'), issue?.message].filter(Boolean).join(': ');
-  throw new InputError(`${path}: this is not the result of a run (${printable(detail)}).`);
+  const detail = misfitOf(STORED_RESULT, json);
+  throw new InputError(`${path}: this is not the result of a run (${detail}).`);
 }
 
 /** The data is kept as it is, since a parsed copy would lack a flow or a host called `__proto__`. */
 function isStoredResult(json: unknown): json is StoredResult {
   return STORED_RESULT.safeParse(json).success;
-}
-
-/** An editor or a Windows shell may have saved it again, in UTF-16 or with a byte-order mark. */
-export function parseJson(path: string): unknown {
-  const bytes = reading(path, () => readFileSync(path));
-  const start = bytes.subarray(0, 2).toString('hex');
-  const wide = /^(feff|00)/.test(start) ? 'utf-16be' : 'utf-16le';
-  try {
-    const encoding = /^(fffe|feff|00|..00)/.test(start) ? wide : 'utf-8';
-    return JSON.parse(new TextDecoder(encoding, { fatal: true }).decode(bytes));
-  } catch (cause) {
-    const reason = printable(messageOf(cause));
-    throw new InputError(`${path}: this is damaged, or not JSON (${reason}).`, { cause });
-  }
 }
 
 function isRun(folder: string): boolean {
@@ -75,12 +60,4 @@ function isRun(folder: string): boolean {
 
 function isFolder(path: string): boolean {
   return reading(path, () => statSync(path)).isDirectory();
-}
-
-function reading<Result>(path: string, read: () => Result): Result {
-  try {
-    return read();
-  } catch (error) {
-    throw unreadable(path, error);
-  }
 }

@@ -4,8 +4,9 @@ import { formatTime } from '../../agents/core/units.js';
 import { counted } from '../checks/outcome.js';
 import { roundMs } from '../checks/run-clock.js';
 import { itemAt, type Plan } from '../lab/plan.js';
+import { groupBy } from '../lists.js';
 import { totalsOf } from './measures.js';
-import type { CheckResult, FlowResult, RunResult } from './result.js';
+import type { CheckResult, RunResult } from './result.js';
 import { failureLines, printable } from './text.js';
 import { ASCII_GLYPHS, BOX_GLYPHS, drawTree } from './tree-drawing.js';
 
@@ -69,14 +70,9 @@ function flowParagraphs(
 
 /** A set, such as a workload, may have hundreds of flows, and gets one line for them all. */
 function setLines(result: RunResult, colours: Colours): string[] {
-  const sets = new Map<string, FlowResult[]>();
-  for (const flow of Object.values(result.flows)) {
-    if (flow.set === undefined) continue;
-    const flows = sets.get(flow.set) ?? [];
-    flows.push(flow);
-    sets.set(flow.set, flows);
-  }
-  return [...sets].map(([name, flows]) => {
+  const sets = groupBy(Object.values(result.flows), ({ set }) => set);
+  return [...sets].flatMap(([name, flows]) => {
+    if (name === undefined) return [];
     const { sent, received, lost, duplicates, meanDelayMs } = totalsOf(flows);
     const findings = [
       `${sent} sent in ${counted(flows.length, 'flow')}`,

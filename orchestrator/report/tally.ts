@@ -1,5 +1,6 @@
+import { inColumns } from './columns.js';
 import type { RunResult } from './result.js';
-import { printable } from './text.js';
+import { printable, verdictCell } from './text.js';
 
 /** What several runs came to. Labs that name a requirement make it a table of those. */
 export function formatTally(results: readonly RunResult[], labCount: number): string {
@@ -13,17 +14,8 @@ export function formatTally(results: readonly RunResult[], labCount: number): st
 
 /** The requirement comes last, so that a long one that wraps leaves the columns straight. */
 function requirementTable(results: readonly RunResult[]): string[] {
-  const rows = [
-    { verdict: 'Verdict', lab: 'Lab', requirement: 'Requirement' },
-    ...results.map(({ verdict, lab, requirement = '' }) => ({
-      verdict: verdict === 'pass' ? verdict : verdict.toUpperCase(),
-      lab: printable(lab),
-      requirement: printable(requirement),
-    })),
-  ];
-  const verdictWidth = Math.max(...rows.map(({ verdict }) => verdict.length));
-  const labWidth = Math.max(...rows.map(({ lab }) => lab.length));
-  return rows.map(({ verdict, lab, requirement }) =>
-    [verdict.padEnd(verdictWidth), lab.padEnd(labWidth), requirement].join('  ').trimEnd(),
-  );
+  const rows = results.map(({ verdict, lab, requirement = '' }) => {
+    return [verdictCell(verdict), printable(lab), printable(requirement)];
+  });
+  return inColumns([['Verdict', 'Lab', 'Requirement'], ...rows]);
 }

@@ -1,12 +1,23 @@
 /** Wording that the text outputs share. */
 import { formatTime } from '../../agents/core/units.js';
+import { unicodeEscape } from '../lab/words.js';
 import type { CheckResult } from './result.js';
 
 /** Shows control characters as escapes, so that a name cannot break a line or drive a terminal. */
 export function printable(text: string): string {
-  return text.replace(/[\p{Cc}\p{Cs}\ufffe\uffff]/gu, (character) => {
-    return `\\u${character.charCodeAt(0).toString(16).padStart(4, '0')}`;
-  });
+  return text.replace(/[\p{Cc}\p{Cs}\ufffe\uffff]/gu, unicodeEscape);
+}
+
+/** In a table, all but a pass stand out. */
+export function verdictCell(verdict: string): string {
+  return verdict === 'pass' ? verdict : verdict.toUpperCase();
+}
+
+/** A remark on each check that did not pass. */
+export function unmetChecks(checks: readonly CheckResult[]): string[] {
+  return checks
+    .filter(({ passed }) => !passed)
+    .map(({ name, observed }) => `"${name}" did not hold: ${observed}`);
 }
 
 /** What a check that did not pass has to say, a line for each thing. */

@@ -1,4 +1,5 @@
 /** The measures of section 4.1 of Shukla, Boyer and Klinker (NPS-EC-94-012), on settled trees. */
+import { mean } from '../lists.js';
 import type { TreeEdge } from './result.js';
 
 export interface SenderTree {
@@ -40,8 +41,4 @@ export function costBySenders(trees: readonly SenderTree[]): number[] {
 export function meanPathLength(hopsByFlow: readonly (readonly number[])[]): number | null {
   const means = hopsByFlow.filter(({ length }) => length > 0).map(mean);
   return means.length > 0 ? mean(means) : null;
-}
-
-function mean(values: readonly number[]): number {
-  return values.reduce((total, value) => total + value, 0) / values.length;
 }

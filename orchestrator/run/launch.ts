@@ -1,10 +1,9 @@
 import { MachineError, messageOf } from '../errors.js';
 import type { Plan } from '../lab/plan.js';
+import { IS_SUPPORTED } from '../linux/support.js';
 import type { RunResult } from '../report/result.js';
 import { USE_VIRTUAL_TIME, withRemedy } from './remedies.js';
 import { type RunOptions, runLab } from './run-lab.js';
-
-const SUPPORTED_PROCESSORS = ['x64', 'arm64'];
 
 /** Runs a lab wherever it can run: in this process, or in one with a user namespace of its own. */
 export async function launch(plan: Plan, options: RunOptions): Promise<RunResult> {
@@ -20,7 +19,7 @@ export async function launch(plan: Plan, options: RunOptions): Promise<RunResult
 /** Whether the kernel engine can run in this very process. Throws if it can run in none. */
 export async function isPrivileged(): Promise<boolean> {
   const { platform, arch } = process;
-  if (platform !== 'linux' || !SUPPORTED_PROCESSORS.includes(arch)) {
+  if (!IS_SUPPORTED) {
     const problem = `The kernel engine needs Linux on x64 or arm64; this is ${platform} on ${arch}.`;
     throw new MachineError(`${problem}\n${USE_VIRTUAL_TIME}`);
   }

@@ -1,8 +1,8 @@
 /** The child process of `user-namespace.ts`: runs one lab on the kernel engine, and ends. */
-import { MachineError } from '../errors.js';
 import type { Plan } from '../lab/plan.js';
+import { failureOf } from './failure.js';
 import { isPrivileged } from './launch.js';
-import { userNamespaceRefused, withRemedy } from './remedies.js';
+import { userNamespaceRefused } from './remedies.js';
 import { type RunOptions, runLab } from './run-lab.js';
 import type { FromRunner, ToRunner } from './user-namespace.js';
 
@@ -25,10 +25,8 @@ async function outcomeOf(plan: Plan, options: RunOptions): Promise<FromRunner> {
       onProgress: (progress) => tell({ type: 'progress', progress }),
     });
     return { type: 'result', result };
-  } catch (thrown) {
-    const error = withRemedy(thrown);
-    if (error instanceof MachineError) return { type: 'machine-error', text: error.message };
-    return { type: 'fault', text: error instanceof Error ? `${error.stack}` : String(error) };
+  } catch (error) {
+    return { type: 'failure', failure: failureOf(error) };
   }
 }
 

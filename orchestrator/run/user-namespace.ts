@@ -3,6 +3,7 @@ import { execa } from 'execa';
 import { MachineError } from '../errors.js';
 import type { Plan } from '../lab/plan.js';
 import type { RunResult } from '../report/result.js';
+import { errorOf, type Failure } from './failure.js';
 import { USE_VIRTUAL_TIME, userNamespaceRefused } from './remedies.js';
 import type { Progress, RunOptions } from './run-lab.js';
 
@@ -14,7 +15,7 @@ export type FromRunner =
   | { readonly type: 'listening' }
   | { readonly type: 'progress'; readonly progress: Progress }
   | { readonly type: 'result'; readonly result: RunResult }
-  | { readonly type: 'machine-error' | 'fault'; readonly text: string };
+  | { readonly type: 'failure'; readonly failure: Failure };
 
 const RUNNER = fileURLToPath(new URL('./user-namespace-runner.js', import.meta.url));
 
@@ -47,8 +48,7 @@ export async function runInUserNamespace(plan: Plan, options: RunOptions): Promi
   signal?.removeEventListener('abort', abort);
 
   if (last?.type === 'result') return last.result;
-  if (last?.type === 'machine-error') throw new MachineError(last.text);
-  if (last?.type === 'fault') throw new Error(last.text);
+  if (last?.type === 'failure') throw errorOf(last.failure);
   throw earlyEnd(code, stderr || shortMessage || '');
 }
 

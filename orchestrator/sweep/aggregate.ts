@@ -1,5 +1,6 @@
 /** From the records of runs to `study.json`, which holds no time, path or host. */
 import { z } from 'zod';
+import { groupBy } from '../lists.js';
 import { MEASURES, type Measured } from './measures.js';
 import { RUN_RECORD, type RunRecord } from './records.js';
 import { ESTIMATE, estimate } from './statistics.js';
@@ -50,6 +51,7 @@ export function aggregate(study: Study, records: readonly RunRecord[]): StudyRes
     const asked = measures.map((measure) => [measure, record.measures[measure] ?? null]);
     return { ...record, measures: Object.fromEntries(asked) };
   });
+  const byPoint = groupBy(records, ({ point }) => JSON.stringify(point));
   return {
     format: 1,
     study: name,
@@ -64,7 +66,7 @@ export function aggregate(study: Study, records: readonly RunRecord[]): StudyRes
       ...MEASURES.get(measure),
     })),
     plots,
-    rows: groupedBy(records, ({ point }) => JSON.stringify(point)).flatMap((group) =>
+    rows: [...byPoint.values()].flatMap((group) =>
       measures.flatMap((measure) => rowsOf(group, measure, confidence)),
     ),
     runs,
@@ -87,20 +89,9 @@ function rowsOf(records: readonly RunRecord[], measure: string, confidence: numb
   const samples = records
     .flatMap(({ measures }) => samplesOf(measures[measure]))
     .sort((a, b) => (a.x ?? 0) - (b.x ?? 0));
-  const groups = samples.length === 0 ? [[]] : groupedBy(samples, ({ x }) => x);
+  const groups = samples.length === 0 ? [[]] : [...groupBy(samples, ({ x }) => x).values()];
   return groups.map((group) => {
     const values = group.flatMap(({ y }) => y ?? []);
     return { point, measure, x: group[0]?.x ?? null, ...estimate(values, confidence) };
   });
-}
-
-/** In the order of first appearance. */
-export function groupedBy<Item>(items: readonly Item[], keyOf: (item: Item) => unknown): Item[][] {
-  const groups = new Map<unknown, Item[]>();
-  for (const item of items) {
-    const group = groups.get(keyOf(item)) ?? [];
-    groups.set(keyOf(item), group);
-    group.push(item);
-  }
-  return [...groups.values()];
 }

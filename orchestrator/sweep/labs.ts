@@ -8,7 +8,7 @@ import { inputFor } from '../lab/schema-input.js';
 import { parseInput } from '../lab/schema-issues.js';
 import { type RoutingSwap, routingKeys } from '../lab/swap-routing.js';
 import { describeValue, type Mapping, type Value } from '../lab/values.js';
-import { advice, alternatives, quote } from '../lab/words.js';
+import { advice, alternatives, quote, unknownWord } from '../lab/words.js';
 import { labelOf } from './read-grid.js';
 import { describeRun, type StudyRun, settingText } from './runs.js';
 import type { Setting, Study } from './study.js';
@@ -108,7 +108,7 @@ function schemaOf(request: Mapping, problems: Problems): (typeof GENERATE_REQUES
   const word = labelOf(shape);
   return (
     schemas.get(word.toLowerCase()) ??
-    problems.stop(shape.place, `unknown shape ${quote(word)}${advice(word, shapes)}`)
+    problems.stop(shape.place, unknownWord('shape', word, shapes))
   );
 }
 

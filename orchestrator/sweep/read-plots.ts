@@ -3,7 +3,7 @@ import { z } from 'zod';
 import { Fields } from '../lab/fields.js';
 import type { Problems } from '../lab/problems.js';
 import { describeValue, type Value } from '../lab/values.js';
-import { advice, quote } from '../lab/words.js';
+import { advice, quote, unknownWord } from '../lab/words.js';
 import { MEASURES } from './measures.js';
 import { entriesOf, labelOf } from './read-grid.js';
 import type { Axis, Plot, Point } from './study.js';
@@ -36,7 +36,7 @@ export function readMeasures(value: Value, problems: Problems): string[] {
     const letters = item.text.replaceAll('-', '').toLowerCase();
     const name = known.find((candidate) => candidate.toLowerCase() === letters);
     if (name) return name;
-    problems.add(item.place, `unknown measure ${quote(item.text)}${advice(item.text, known)}`);
+    problems.add(item.place, unknownWord('measure', item.text, known));
     return [];
   });
   return [...new Set(names)];

@@ -2,7 +2,7 @@
 import { cpSync, existsSync, readdirSync, realpathSync, rmSync } from 'node:fs';
 import { join } from 'node:path';
 import { InputError } from '../errors.js';
-import { unreadable } from '../lab/read-text.js';
+import { reading } from '../lab/read-text.js';
 import { VERSION } from '../package-info.js';
 import {
   isStudyFolder,
@@ -70,11 +70,6 @@ export function removeUnfinished(folder: string): void {
 }
 
 function foldersIn(path: string): string[] {
-  try {
-    return readdirSync(path)
-      .sort()
-      .map((name) => join(path, name));
-  } catch (error) {
-    throw unreadable(path, error);
-  }
+  const names = reading(path, () => readdirSync(path));
+  return names.sort().map((name) => join(path, name));
 }

@@ -1,4 +1,5 @@
 /** A study's results for people and for spreadsheets. */
+import { inColumns } from '../report/columns.js';
 import { formatCsv } from '../report/csv.js';
 import { printable } from '../report/text.js';
 import { type Row, type StudyResults, samplesOf } from './aggregate.js';
@@ -48,15 +49,7 @@ export function summaryCells(results: StudyResults): string[][] {
 }
 
 export function summaryTable(results: StudyResults): string {
-  const [headings = [], ...rows] = summaryCells(results);
-  const widths = headings.map(({ length }, column) =>
-    rows.reduce((widest, cells) => Math.max(widest, cells[column]?.length ?? 0), length),
-  );
-  const align = (cell: string, column: number): string => {
-    const isText = column <= results.grid.length;
-    return isText ? cell.padEnd(widths[column] ?? 0) : cell.padStart(widths[column] ?? 0);
-  };
-  return [headings, ...rows].map((cells) => `${cells.map(align).join('  ')}\n`).join('');
+  return `${inColumns(summaryCells(results), results.grid.length + 1).join('\n')}\n`;
 }
 
 function keysOf({ grid }: StudyResults): string[] {

@@ -1,9 +1,8 @@
 /** The report's Figures 8 to 13. A seed's interactions share a network, so they count as one value. */
-import { range } from '../../orchestrator/generate/network.js';
 import { itemAt } from '../../orchestrator/lab/plan.js';
+import { mean, range } from '../../orchestrator/lists.js';
 import type { Figure, Mark } from '../../orchestrator/sweep/plot-data.js';
 import { type Estimate, estimate } from '../../orchestrator/sweep/statistics.js';
-import { mean } from './optimal-centres.js';
 import { RESERVED_SENDERS, SENDERS, type Stack, type Step } from './stack.js';
 
 const CONFIDENCE = 0.95;

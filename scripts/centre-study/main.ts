@@ -8,7 +8,7 @@ import { availableParallelism } from 'node:os';
 import { join } from 'node:path';
 import { Worker } from 'node:worker_threads';
 import { Command, InvalidArgumentError } from 'commander';
-import { range } from '../../orchestrator/generate/network.js';
+import { range } from '../../orchestrator/lists.js';
 import { drawSvg } from '../../orchestrator/sweep/plot.js';
 import { figuresOf } from './figures.js';
 import { type Case, DEGREES, type Failure, type Stack } from './stack.js';

@@ -2,8 +2,9 @@
  * Section 4.2's send and receive trees, with every router tried as the centre. It shares no code
  * with the protocol, the routing or the measures that it is set beside.
  */
-import { type Network, range } from '../../orchestrator/generate/network.js';
+import type { Network } from '../../orchestrator/generate/network.js';
 import { itemAt } from '../../orchestrator/lab/plan.js';
+import { mean, range, sum } from '../../orchestrator/lists.js';
 
 export interface Participants {
   /** Routers, by number. */
@@ -81,14 +82,6 @@ export function costsOfCentres(paths: LeastCosts, participants: Participants): C
 export function least<Item>(items: readonly Item[], valueFor: (item: Item) => number): Item {
   const values = items.map(valueFor);
   return itemAt(items, values.indexOf(Math.min(...values)));
-}
-
-export function mean(values: readonly number[]): number {
-  return sum(values) / values.length;
-}
-
-function sum(values: readonly number[]): number {
-  return values.reduce((total, value) => total + value, 0);
 }
 
 interface UsedLink {

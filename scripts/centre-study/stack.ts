@@ -1,9 +1,11 @@
 /** Interactions on one network, each built on the load that the earlier ones left. */
 import { Random } from '../../agents/core/random.js';
-import { generateNetwork, routerDealer } from '../../orchestrator/generate/generate.js';
-import { type Link, type Network, range } from '../../orchestrator/generate/network.js';
+import { generateNetwork } from '../../orchestrator/generate/generate.js';
+import type { Link, Network } from '../../orchestrator/generate/network.js';
+import { routerDealer } from '../../orchestrator/generate/placement.js';
 import { readRequest } from '../../orchestrator/generate/request.js';
 import { itemAt } from '../../orchestrator/lab/plan.js';
+import { mean, range } from '../../orchestrator/lists.js';
 import { costBySenders, type SenderTree } from '../../orchestrator/report/tree-measures.js';
 import { type Interaction, runInteraction } from './interaction.js';
 import {
@@ -11,7 +13,6 @@ import {
   costsOfCentres,
   LeastCosts,
   least,
-  mean,
   type Participants,
 } from './optimal-centres.js';
 

@@ -1,11 +1,10 @@
 /** The figures by which the claims of section 4.3 are judged, and the values behind them. */
-import { range } from '../../orchestrator/generate/network.js';
 import { itemAt } from '../../orchestrator/lab/plan.js';
+import { mean, range } from '../../orchestrator/lists.js';
 import { formatCsv } from '../../orchestrator/report/csv.js';
 import type { Estimate } from '../../orchestrator/sweep/statistics.js';
 import { byDegree, overSeeds, unloaded } from './figures.js';
 import type { Kind } from './interaction.js';
-import { mean } from './optimal-centres.js';
 import { RESERVED_SENDERS, SENDERS, type Stack, type Step } from './stack.js';
 
 type Measure = (stack: Stack) => number;

@@ -1,5 +1,6 @@
 /** Table 1 of the MultiGRIP draft, beside the mean and the range of ours over five seeds. */
 import { itemAt } from '../../orchestrator/lab/plan.js';
+import { mean as meanOf } from '../../orchestrator/lists.js';
 import { runExample } from './run-example.js';
 
 const SEEDS = [1, 2, 3, 4, 5];
@@ -46,7 +47,7 @@ export async function reproduceMultigrip(): Promise<string[][]> {
 }
 
 function spread(values: readonly number[], unit: string): string {
-  const mean = values.reduce((total, value) => total + value, 0) / values.length;
+  const mean = meanOf(values);
   const show = (value: number): string => (value === 0 ? '0' : value.toFixed(value < 100 ? 2 : 0));
   const [least, most] = [Math.min(...values), Math.max(...values)].map(show);
   return `${show(mean)}${unit}${least === most ? '' : ` (${least} to ${most})`}`;

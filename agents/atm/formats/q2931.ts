@@ -16,7 +16,7 @@ export const DUMMY_REFERENCE = 0x7fffff;
 export const MAX_PARTY = 0x7fff;
 const MAX_DELAY_MS = 0xfffe;
 
-export const MESSAGE_CODE = {
+const MESSAGE_CODE = {
   setup: 0x05,
   'call-proceeding': 0x02,
   connect: 0x07,

@@ -94,7 +94,7 @@ export class PimdRouter implements Router {
 }
 
 /** In the dump's first table, a line that ends with an address ends with a neighbour. */
-export function neighboursInDump(dump: string): string[] {
+function neighboursInDump(dump: string): string[] {
   const [interfaces = ''] = dump.split('\n\n');
   return interfaces.match(/\d+\.\d+\.\d+\.\d+(?= *$)/gm) ?? [];
 }

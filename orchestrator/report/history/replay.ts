@@ -7,18 +7,18 @@ import { Memberships } from '../../../agents/core/memberships.js';
 import { wantsSource } from '../../../agents/core/source-filter.js';
 import { Judge } from '../../checks/judge.js';
 import { InputError } from '../../errors.js';
+import { isObject } from '../../json.js';
 import { filterAfter } from '../../lab/membership.js';
 import { itemAt, type Plan } from '../../lab/plan.js';
 import { RUN_FILES } from '../../run/run-folder.js';
 import { uncut } from '../../trace/capture-format.js';
 import { type CapturedFrame, readCapture } from '../../trace/capture-reader.js';
 import { Senders } from '../../trace/senders.js';
-import { parseJson } from '../stored-runs.js';
+import { parseJson } from '../stored-json.js';
 import { stampIn } from './frame-stamp.js';
 import type { History } from './history.js';
 import { type JudgedRun, leadsOf } from './leads.js';
 import { Recorder } from './recorder.js';
-import { isObject } from './tables.js';
 
 const REPLAYED =
   'This run recorded no history. Tables and reservations are known only at its end, and the plots ' +

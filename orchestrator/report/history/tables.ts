@@ -1,5 +1,6 @@
 import type { Json, JsonObject } from '../../../agents/core/ports.js';
 import type { RunClock } from '../../checks/run-clock.js';
+import { isObject } from '../../json.js';
 import type { Plan } from '../../lab/plan.js';
 import type { TableChange, TableHistory } from './history.js';
 
@@ -99,8 +100,4 @@ function reservedIn(rows: readonly JsonObject[]): [string, number][] {
     if (typeof name === 'string' && rate > 0) totals.set(name, (totals.get(name) ?? 0) + rate);
   }
   return [...totals];
-}
-
-export function isObject(value: unknown): value is JsonObject {
-  return typeof value === 'object' && value !== null && !Array.isArray(value);
 }

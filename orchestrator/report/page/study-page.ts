@@ -1,5 +1,6 @@
 import { existsSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
+import { counted } from '../../checks/outcome.js';
 import type { StudyResults } from '../../sweep/aggregate.js';
 import { STUDY_FOLDERS } from '../../sweep/records.js';
 import { summaryCells } from '../../sweep/tables.js';
@@ -14,7 +15,7 @@ export function studyPage(results: StudyResults, folder: string, home: string): 
     kind: 'study',
     title: study,
     description,
-    method: `${engine} engine, ${seeds.length} ${seeds.length === 1 ? 'seed' : 'seeds'} at each point`,
+    method: `${engine} engine, ${counted(seeds.length, 'seed')} at each point`,
     runs: runs.map(({ id, point, seed, verdict, remarks }) => ({
       name: [...Object.entries(point).map((pair) => pair.join('=')), `seed ${seed}`].join(', '),
       verdict,
