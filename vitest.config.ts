@@ -13,8 +13,8 @@ export default defineConfig({
         extends: true,
         test: {
           name: 'unit',
-          include: ['test/{agents,orchestrator,simulated}/**/*.test.ts'],
-          testTimeout: 60_000,
+          include: ['test/{agents,orchestrator,simulated,fuzz,promises}/**/*.test.ts'],
+          testTimeout: 60_000 * Number(process.env.TESTBED_FUZZ ?? 1),
           maxWorkers: '100%',
         },
       },

@@ -1,5 +1,6 @@
 import fc from 'fast-check';
 import { describe, expect, it } from 'vitest';
+import { fuzzRuns } from '../support/fuzz.js';
 import {
   bitRate,
   flowRate,
@@ -69,7 +70,7 @@ describe('units', () => {
     const property = fc.property(fc.integer({ min: 0, max: 1e14 }), (nanoseconds) => {
       expect(time.parse(formatTime(nanoseconds / 1e6))).toBe(nanoseconds / 1e6);
     });
-    fc.assert(property, { seed: 1, numRuns: 1000 });
+    fc.assert(property, fuzzRuns(1000));
   });
 
   it('give a finite amount or a message for any text', () => {
@@ -81,6 +82,6 @@ describe('units', () => {
         else expect(JSON.stringify(data)).not.toMatch(/null|^-/);
       }
     });
-    fc.assert(property, { seed: 1, numRuns: 1000 });
+    fc.assert(property, fuzzRuns(1000));
   });
 });

@@ -1,6 +1,7 @@
 import { writeFileSync } from 'node:fs';
 import fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
+import { fuzzRuns } from '../../support/fuzz.js';
 import { parse } from 'yaml';
 import { InputError } from '../../../orchestrator/errors.js';
 import { readGml } from '../../../orchestrator/import/gml.js';
@@ -97,7 +98,7 @@ test.each([
 });
 
 describe('fuzzing GML', () => {
-  const runs = { seed: 1, numRuns: Number(process.env.FUZZ_RUNS ?? 200) };
+  const runs = fuzzRuns(200);
 
   test('any label is read back as it was written', () => {
     const property = fc.property(fc.string({ unit: 'binary' }), (label) => {

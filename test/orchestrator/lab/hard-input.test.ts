@@ -3,6 +3,7 @@ import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import fc from 'fast-check';
 import { afterAll, describe, expect, it } from 'vitest';
+import { fuzzRuns } from '../../support/fuzz.js';
 import { parse } from 'yaml';
 import { InputError } from '../../../orchestrator/errors.js';
 import { loadLab } from '../../../orchestrator/lab/load.js';
@@ -183,7 +184,7 @@ describe('a damaged lab', () => {
       }
       expect(plan(lab.resolvedYaml)).toEqual(lab);
     });
-    fc.assert(property, { seed: 1, numRuns: 500 });
+    fc.assert(property, fuzzRuns(500));
   });
 
   it('cannot send escape sequences to the terminal', () => {

@@ -2,6 +2,7 @@ import { tmpdir } from 'node:os';
 import { gzipSync } from 'node:zlib';
 import fc from 'fast-check';
 import { describe, expect, it } from 'vitest';
+import { fuzzRuns } from '../../support/fuzz.js';
 import { InputError } from '../../../orchestrator/errors.js';
 import { captureParts, hex, readAll, scratchFiles } from './capture-files.js';
 
@@ -134,6 +135,6 @@ describe('the capture reader', () => {
         for (const frame of frames) expect(Number.isFinite(frame.timeMs)).toBe(true);
       },
     );
-    await fc.assert(property, { seed: 1, numRuns: Number(process.env.TESTBED_FUZZ_RUNS ?? 800) });
+    await fc.assert(property, fuzzRuns(800));
   });
 });

@@ -1,5 +1,6 @@
 import fc from 'fast-check';
 import { describe, expect, it } from 'vitest';
+import { fuzzRuns } from '../../support/fuzz.js';
 import { fragment } from '../../../agents/core/fragments.js';
 import { PROTOCOLS } from '../../../agents/registry.js';
 import { Dissector } from '../../../orchestrator/trace/dissector.js';
@@ -109,6 +110,6 @@ describe('the dissector', () => {
         expect(found.name ?? found.type).toMatch(/\w/);
       },
     );
-    fc.assert(property, { seed: 1, numRuns: Number(process.env.TESTBED_FUZZ_RUNS ?? 5000) });
+    fc.assert(property, fuzzRuns(5000));
   });
 });
