@@ -17,3 +17,19 @@ export function codeOf(error: unknown): string | undefined {
   const hasCode = error instanceof Error && 'code' in error;
   return hasCode && typeof error.code === 'string' ? error.code : undefined;
 }
+
+const SHORTAGES: ReadonlyMap<string | undefined, string> = new Map([
+  ['ENOSPC', 'The disk is full: free some space, or choose another with --out.'],
+  ['EDQUOT', 'The disk quota is used up: free some space, or choose another disk with --out.'],
+  ['EMFILE', 'Raise `ulimit -n`: the testbed needs 256 file descriptors, and six more a node.'],
+  ['ENFILE', 'The whole machine is out of file descriptors: raise the sysctl fs.file-max.'],
+]);
+
+/** If the machine ran out of disk or of descriptors, an error that says so after `problem`. */
+export function shortageOf(error: unknown, problem: string): MachineError | undefined {
+  // A thread that cannot start gives the system's code only in its message.
+  const isOfThread = codeOf(error) === 'ERR_WORKER_INIT_FAILED' && /EMFILE/.test(messageOf(error));
+  const remedy = SHORTAGES.get(isOfThread ? 'EMFILE' : codeOf(error));
+  if (remedy === undefined) return undefined;
+  return new MachineError(`${problem}: ${messageOf(error)}\n${remedy}`, { cause: error });
+}

@@ -1,9 +1,11 @@
 /** Reads the settings file of `testbed agent`. A protocol's block is the same as in a lab. */
+
 import { z } from 'zod';
 import { type Address, isSourceSpecificGroup } from '../../agents/core/address.js';
 import type { NodeKind } from '../../agents/core/ports.js';
 import type { LabNames, Protocol, TimerSet } from '../../agents/core/protocol.js';
 import { PROTOCOLS } from '../../agents/registry.js';
+import { InputError } from '../errors.js';
 import { groupAddress, unicastAddress } from '../lab/address-schemas.js';
 import { Fields } from '../lab/fields.js';
 import { matchKeys } from '../lab/match-keys.js';
@@ -11,7 +13,7 @@ import type { PlannedNode } from '../lab/plan.js';
 import { Problems } from '../lab/problems.js';
 import { isImplied } from '../lab/protocols.js';
 import { readText, withPlainLineEnds } from '../lab/read-text.js';
-import { readYaml } from '../lab/read-yaml.js';
+import { readYaml, sizeLimitPassed } from '../lab/read-yaml.js';
 import { faultAmong } from '../lab/routing-protocols.js';
 import { inputFor, unwrapped } from '../lab/schema-input.js';
 import { parseInput } from '../lab/schema-issues.js';
@@ -47,7 +49,7 @@ export interface Written<Data> {
   readonly place: Place;
 }
 
-const SETTINGS_FORM = {
+export const SETTINGS_FORM = {
   what: "an agent's settings",
   shape: {
     kind: z.enum(['host', 'router']),
@@ -78,10 +80,12 @@ const JOIN_FORM = {
 
 /** Throws an `InputError` with every mistake in the file. */
 export function loadSettings(path: string): AgentSettings {
-  return parseSettings(readText(path), path);
+  return parseSettings(readText(path, 'settings file'), path);
 }
 
 export function parseSettings(text: string, fileName: string): AgentSettings {
+  const limit = sizeLimitPassed(text);
+  if (limit !== undefined) throw new InputError(`${fileName}: settings hold at most ${limit}`);
   const plainText = withPlainLineEnds(text);
   const problems = new Problems(fileName, plainText);
   const fields = new Fields(SETTINGS_FORM, readYaml(plainText, problems), problems);

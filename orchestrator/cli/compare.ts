@@ -1,4 +1,3 @@
-import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import type { EngineName } from '../engines/engine.js';
 import { InputError } from '../errors.js';
@@ -25,6 +24,7 @@ import {
   removeIfEmpty,
   timeForFolderName,
 } from '../run/run-folder.js';
+import { writeWhole } from '../write-whole.js';
 import { EXIT, statusOfVerdicts } from './exit-status.js';
 import { abortOnInterrupt } from './interrupt.js';
 import { runWithProgress } from './one-run.js';
@@ -92,8 +92,8 @@ async function compareVariants(path: string, flags: CompareFlags): Promise<numbe
       const result = await runWithProgress(plan, { engine }, folder, signal, name);
       for (const line of remarksOn(result)) note(`${name}: ${line}`);
       runs.push(comparedRun(name, folder, result));
-      writeFileSync(join(parent, 'compare.csv'), comparisonCsv(runs));
-      writeFileSync(join(parent, 'compare.json'), comparisonJson(runs));
+      writeWhole(join(parent, 'compare.csv'), comparisonCsv(runs));
+      writeWhole(join(parent, 'compare.json'), comparisonJson(runs));
       writePage(join(parent, RUN_FILES.report), comparisonPage(runs, parent));
     }
   } finally {

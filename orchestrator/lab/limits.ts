@@ -19,6 +19,8 @@ export const LIMITS = {
   sessions: 5000,
   /** One for each session and each sender that it reserves for. */
   sessionRequests: 100_000,
+  /** A JSON file of a run or a study. Node holds no longer text, so we write none larger. */
+  storedBytes: 512 * 1024 * 1024,
   /** Reading stops after this many mistakes. */
   problems: 500,
 } as const;

@@ -2,6 +2,7 @@
  * The way into this folder. A lab's text becomes a tree of values (`read-yaml.ts`), `--set` changes
  * the tree (`overrides.ts`), and each section is checked and resolved into the plan (`plan-lab.ts`).
  */
+
 import { dirname, parse as parsePath, resolve } from 'node:path';
 import type { EngineName } from '../engines/engine.js';
 import { InputError } from '../errors.js';
@@ -16,6 +17,7 @@ import { readText, withPlainLineEnds } from './read-text.js';
 import { readYaml, sizeLimitPassed } from './read-yaml.js';
 import { type RoutingSwap, swapRouting } from './swap-routing.js';
 import { describeValue, type Mapping } from './values.js';
+import { withoutPlugins } from './without-plugins.js';
 
 export type { Overrides };
 
@@ -26,6 +28,8 @@ export interface LoadOptions extends Overrides {
   readonly vary?: readonly string[];
   readonly routing?: RoutingSwap | undefined;
   readonly isLive?: boolean;
+  /** Runs none of its plugins, and leaves out all that may need them. */
+  readonly skipsPlugins?: boolean;
   /** A last change to the lab's values. */
   readonly edit?: (lab: Mapping, problems: Problems) => Mapping;
 }
@@ -72,7 +76,8 @@ function openLab(text: string, fileName: string, options: LoadOptions): OpenLab 
     return problems.stop(root.place, `expected a lab, with "nodes" and "links", found ${found}`);
   }
   const directory = dirname(resolve(fileName));
-  return { root, directory, plugins: new LabPlugins(root, directory, problems), problems };
+  const lab = options.skipsPlugins ? withoutPlugins(root) : root;
+  return { root: lab, directory, plugins: new LabPlugins(lab, directory, problems), problems };
 }
 
 function refuseIfTooLarge(text: string, subject: string): void {

@@ -10,7 +10,7 @@ import { NODE_FORM } from './nodes.js';
 import type { Problems } from './problems.js';
 import { describeValue, isNull, type Mapping, type Scalar, type Value } from './values.js';
 
-const NODE_KEYS = [...Object.keys(NODE_FORM.shape), 'run'];
+export const NODE_KEYS: readonly string[] = [...Object.keys(NODE_FORM.shape), 'run'];
 const CHECK_KEYS = [...CHECKS.keys(), ...Object.keys(COMMON_KEYS)];
 
 export class LabPlugins {

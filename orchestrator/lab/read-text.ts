@@ -1,6 +1,6 @@
 import { isUtf8 } from 'node:buffer';
 import { closeSync, openSync, readSync } from 'node:fs';
-import { codeOf, InputError, messageOf } from '../errors.js';
+import { codeOf, InputError, messageOf, shortageOf } from '../errors.js';
 import { LIMITS } from './limits.js';
 import { Problems } from './problems.js';
 
@@ -42,11 +42,14 @@ export function withPlainLineEnds(text: string): string {
   return text.replace(/^\ufeff+/, '').replace(/\r{1,2}\n|\r/g, '\n');
 }
 
-export function unreadable(path: string, error: unknown, noun = 'lab'): InputError {
+export function unreadable(path: string, error: unknown, noun = 'lab'): Error {
   const code = codeOf(error);
   const known = code === 'EISDIR' ? `this is a folder, and a ${noun} is a file` : REASONS.get(code);
   const reason = known ?? `cannot be read: ${messageOf(error)}`;
-  return new InputError(`${path}: ${reason}`, { cause: error });
+  return (
+    shortageOf(error, `Cannot read ${path}`) ??
+    new InputError(`${path}: ${reason}`, { cause: error })
+  );
 }
 
 /** Reads piece by piece, because a pipe has no size to ask for and may have no end. */

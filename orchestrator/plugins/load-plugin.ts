@@ -1,13 +1,13 @@
 /** Finds a plugin's module and runs it. A message leaves it to the caller to name the plugin. */
 import { spawnSync } from 'node:child_process';
-import { realpathSync, statSync } from 'node:fs';
+import { readFileSync, realpathSync, statSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import { isAbsolute, join, resolve } from 'node:path';
 import { fileURLToPath, pathToFileURL } from 'node:url';
 import { resolve as resolveImport } from 'import-meta-resolve';
 import type { Protocol } from '../../agents/core/protocol.js';
 import type { Check } from '../api/plugin-types.js';
-import { codeOf, InputError, messageOf } from '../errors.js';
+import { codeOf, InputError, messageOf, shortageOf } from '../errors.js';
 import { readPlugin } from './plugin-form.js';
 import { asOwnProtocol } from './plugin-protocol.js';
 import { describeThrown, siteOf } from './thrown.js';
@@ -65,7 +65,10 @@ function defaultExportOf(file: string): unknown {
     const exported = createRequire(file)(file);
     return exported?.default ?? exported;
   } catch (cause) {
-    throw new InputError(whyNotLoaded(file, cause), { cause });
+    throw (
+      shortageOf(cause, `Cannot load ${file}`) ??
+      new InputError(whyNotLoaded(file, cause), { cause })
+    );
   }
 }
 
@@ -75,6 +78,9 @@ function whyNotLoaded(file: string, error: unknown): string {
   }
   if (/^Cannot find (package|module) 'mcast-testbed/.test(messageOf(error))) {
     return 'it imports mcast-testbed, which is not installed in its project';
+  }
+  if (error instanceof SyntaxError && readFileSync(file).subarray(0, 4).includes(0)) {
+    return 'it is in UTF-16, which Node cannot run; save it as UTF-8';
   }
   if (error instanceof SyntaxError && !siteOf(error)) {
     // Node gives the line of an ES module's syntax error only as it dies of it, before any code runs.

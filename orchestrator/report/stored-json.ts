@@ -1,18 +1,13 @@
 /** Reads a JSON file that some release wrote, and that anyone may have touched since. */
-import { readFileSync } from 'node:fs';
 import type { z } from 'zod';
 import { InputError, messageOf } from '../errors.js';
-import { reading } from '../lab/read-text.js';
+import { readStoredText } from './stored-text.js';
 import { printable } from './text.js';
 
-/** An editor or a Windows shell may have saved it again, in UTF-16 or with a byte-order mark. */
 export function parseJson(path: string): unknown {
-  const bytes = reading(path, () => readFileSync(path));
-  const start = bytes.subarray(0, 2).toString('hex');
-  const wide = /^(feff|00)/.test(start) ? 'utf-16be' : 'utf-16le';
+  const text = readStoredText(path);
   try {
-    const encoding = /^(fffe|feff|00|..00)/.test(start) ? wide : 'utf-8';
-    return JSON.parse(new TextDecoder(encoding, { fatal: true }).decode(bytes));
+    return JSON.parse(text);
   } catch (cause) {
     const reason = printable(messageOf(cause));
     throw new InputError(`${path}: this is damaged, or not JSON (${reason}).`, { cause });

@@ -1,4 +1,5 @@
 /** Makes the page of a stored folder, from that folder alone. */
+
 import { existsSync } from 'node:fs';
 import { basename, join } from 'node:path';
 import { z } from 'zod';
@@ -12,7 +13,6 @@ import { runPage } from './page/run-page.js';
 import { writePage } from './page/write-page.js';
 import { assertFits, parseJson } from './stored-json.js';
 import { readResult } from './stored-runs.js';
-
 const LIST = z.array(z.object({}));
 
 const HISTORY_OUTLINE = z.object({
@@ -30,20 +30,26 @@ const HISTORY_OUTLINE = z.object({
   omissions: z.array(z.string()),
 });
 
+export interface StoredReportOptions {
+  readonly page: string;
+  /** A folder may come from anyone, so the code that it names runs only on request. */
+  readonly loadPlugins: boolean;
+}
+
 export async function writeStoredReport(
   folder: string,
-  path: string = join(folder, RUN_FILES.report),
+  { page, loadPlugins }: StoredReportOptions,
 ): Promise<void> {
   const result = readResult(folder);
   assertFits(REPORTED_RESULT, result, join(folder, RUN_FILES.result));
   const history =
     storedHistory(join(folder, RUN_FILES.history)) ??
     (await replayHistory(folder, {
-      plan: loadLab(join(folder, RUN_FILES.lab)),
+      plan: loadLab(join(folder, RUN_FILES.lab), { skipsPlugins: !loadPlugins }),
       result,
       tracePath: join(folder, RUN_FILES.trace),
     }));
-  writePage(path, runPage(result, history), JSON.stringify(history));
+  writePage(page, runPage(result, history), JSON.stringify(history));
 }
 
 function storedHistory(path: string): History | undefined {

@@ -1,7 +1,7 @@
-import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import type { Plan } from '../lab/plan.js';
 import { RUN_FILES } from '../run/run-folder.js';
+import { writeWhole } from '../write-whole.js';
 import { leadsOf } from './history/leads.js';
 import type { Recorder } from './history/recorder.js';
 import { runPage } from './page/run-page.js';
@@ -18,6 +18,6 @@ export async function writeReport(
   const recorded = recorder.history(plan, result.timeZero * 1000);
   const leads = await leadsOf({ plan, result, tracePath: join(folder, RUN_FILES.trace) }, recorded);
   const history = JSON.stringify({ ...recorded, leads });
-  writeFileSync(join(folder, RUN_FILES.history), `${history}\n`);
+  writeWhole(join(folder, RUN_FILES.history), `${history}\n`);
   writePage(join(folder, RUN_FILES.report), runPage(result, recorded), history);
 }

@@ -1,4 +1,4 @@
-import { codeOf, MachineError, messageOf } from '../errors.js';
+import { codeOf, MachineError, messageOf, shortageOf } from '../errors.js';
 
 export const USE_VIRTUAL_TIME = 'With --engine sim, labs run in virtual time on any machine.';
 
@@ -21,19 +21,14 @@ const KERNEL_REMEDIES: Readonly<Record<string, string>> = {
   EMFILE: MORE_DESCRIPTORS,
 };
 
-const FILE_REMEDIES: Readonly<Record<string, string>> = {
-  ENOSPC: 'The disk is full: free some space, or choose another with --out.',
-  EDQUOT: 'The disk quota is used up: free some space, or choose another disk with --out.',
-  EMFILE: MORE_DESCRIPTORS,
-};
-
 /** Turns an error that the machine is to blame for into one that says so. Others pass as they are. */
 export function withRemedy(error: unknown): unknown {
   const isFromKernel = error instanceof Error && error.name === 'SystemError';
-  const remedy = (isFromKernel ? KERNEL_REMEDIES : FILE_REMEDIES)[codeOf(error) ?? ''];
+  const problem = 'This machine cannot run the lab';
+  if (!isFromKernel) return shortageOf(error, problem) ?? error;
+  const remedy = KERNEL_REMEDIES[codeOf(error) ?? ''];
   if (remedy === undefined) return error;
-  const lines = [`This machine cannot run the lab: ${messageOf(error)}`, remedy];
-  if (isFromKernel) lines.push(USE_VIRTUAL_TIME);
+  const lines = [`${problem}: ${messageOf(error)}`, remedy, USE_VIRTUAL_TIME];
   return new MachineError(lines.join('\n'), { cause: error });
 }
 

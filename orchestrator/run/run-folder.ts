@@ -1,14 +1,7 @@
-import {
-  existsSync,
-  mkdirSync,
-  readdirSync,
-  renameSync,
-  rmdirSync,
-  rmSync,
-  writeFileSync,
-} from 'node:fs';
+import { existsSync, mkdirSync, readdirSync, rmdirSync, rmSync, writeFileSync } from 'node:fs';
 import { dirname, join, resolve } from 'node:path';
-import { codeOf, InputError, messageOf } from '../errors.js';
+import { codeOf, InputError, messageOf, shortageOf } from '../errors.js';
+import { writeWhole } from '../write-whole.js';
 
 /** Makes `parent/NAME`, or `parent/NAME-2` and so on when that is taken. */
 export function createNewFolder(parent: string, name: string): string {
@@ -85,10 +78,8 @@ export const RUN_FILES = {
 
 const RUN_FILE_NAMES: readonly string[] = Object.values(RUN_FILES);
 
-/** A reader finds the whole file or none, even if the run is killed. */
 export function writeJson(path: string, value: unknown): void {
-  writeFileSync(`${path}.partial`, `${JSON.stringify(value, undefined, 2)}\n`);
-  renameSync(`${path}.partial`, path);
+  writeWhole(path, `${JSON.stringify(value, undefined, 2)}\n`);
 }
 
 /** Such as `20261221T113722Z`, which sorts by time and is a valid name on any system. */
@@ -100,7 +91,8 @@ function creating<Result>(path: string, create: () => Result): Result {
   try {
     return create();
   } catch (error) {
-    const message = `Cannot make the run folder ${path} (${messageOf(error)}). Choose one with --out.`;
-    throw new InputError(message, { cause: error });
+    const problem = `Cannot make the run folder ${path}`;
+    const message = `${problem} (${messageOf(error)}). Choose one with --out.`;
+    throw shortageOf(error, problem) ?? new InputError(message, { cause: error });
   }
 }

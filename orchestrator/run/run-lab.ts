@@ -1,4 +1,3 @@
-import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import type { AgentEvent } from '../../agents/core/ports.js';
 import type { Evidence } from '../checks/evidence.js';
@@ -15,6 +14,7 @@ import { Recorder } from '../report/history/recorder.js';
 import { junitXml } from '../report/junit.js';
 import type { RunResult } from '../report/result.js';
 import { writeReport } from '../report/write-report.js';
+import { writeWhole } from '../write-whole.js';
 import { addressesOf, shortFlows, versions } from './closing-state.js';
 import { nodeFactory } from './create-node.js';
 import { EntryCensus } from './entry-census.js';
@@ -109,7 +109,7 @@ export async function build<Kind extends Engine>(
 ): Promise<Run<Kind>> {
   const { folder, signal = new AbortController().signal, onProgress = () => {} } = options;
   onProgress({ phase: 'building' });
-  writeFileSync(join(folder, RUN_FILES.lab), plan.resolvedYaml);
+  writeWhole(join(folder, RUN_FILES.lab), plan.resolvedYaml);
   const network = new NetworkState(plan);
   const { judge, recorder } = parts;
   const containers = await connectToDocker(plan);
@@ -255,7 +255,7 @@ export async function judgeAndStore(
   const tables = [...reportsByNode].map(([name, report]) => [name, report.tables]);
   run.log.flush();
   writeJson(join(folder, RUN_FILES.state), Object.fromEntries(tables));
-  writeFileSync(join(folder, RUN_FILES.junit), junitXml(result));
+  writeWhole(join(folder, RUN_FILES.junit), junitXml(result));
   writeJson(join(folder, RUN_FILES.result), result);
   if (run.recorder) {
     for (const { index, name } of plan.nodes) {

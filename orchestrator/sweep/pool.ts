@@ -1,6 +1,8 @@
 /** Runs on this machine's cores. Each worker is a process, so a run that dies takes no other along. */
+
 import { type ChildProcess, fork } from 'node:child_process';
 import { fileURLToPath } from 'node:url';
+import { shortageOf } from '../errors.js';
 import { VERSION } from '../package-info.js';
 import { type RunRecord, writeRecord } from './records.js';
 import type { StudyRun } from './runs.js';
@@ -74,7 +76,7 @@ class Worker {
       this.settle = resolve;
       this.child ??= this.start();
       // A task that cannot be sent is answered by the process's end.
-      this.child.send(task, () => {});
+      if (this.child.connected) this.child.send(task, () => {});
     });
   }
 
@@ -92,14 +94,15 @@ class Worker {
     });
     child.on('message', (outcome: Outcome) => this.settle(outcome));
     this.ended = new Promise((resolve) => {
-      const end = (reason: string): void => {
-        const remarks = [`the run's process ended early (${reason}), perhaps for want of memory`];
+      const end = (reason: string, shortage?: Error): void => {
+        const guess = `the run's process ended early (${reason}), perhaps for want of memory`;
+        const remarks = [shortage?.message ?? guess];
         this.child = undefined;
         this.settle({ verdict: 'error', cause: 'machine', remarks, measures: {} });
         resolve();
       };
       child.once('exit', (status, signal) => end(signal ?? `status ${status}`));
-      child.once('error', (error) => end(error.message));
+      child.once('error', (error) => end(error.message, shortageOf(error, 'Cannot start a run')));
     });
     return child;
   }

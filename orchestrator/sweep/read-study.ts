@@ -36,7 +36,7 @@ const STUDY_KEYS = {
   keep: z.enum(KEEP_CHOICES).prefault('none'),
 };
 
-const STUDY_FORM = {
+export const STUDY_FORM = {
   what: 'a study',
   shape: STUDY_KEYS,
   sections: ['generate', 'set', 'grid', 'measures', 'plots'],
@@ -46,7 +46,7 @@ type StudyFields = Fields<typeof STUDY_KEYS>;
 
 /** Throws an `InputError` with every mistake in the file. `checkLabs` finds those in its labs. */
 export function loadStudy(path: string): Study {
-  const text = withPlainLineEnds(readText(path));
+  const text = withPlainLineEnds(readText(path, 'study'));
   const limit = sizeLimitPassed(text);
   if (limit !== undefined) throw new InputError(`${path}: a study holds at most ${limit}`);
   const problems = new Problems(path, text);
@@ -104,7 +104,7 @@ function readSource(fields: StudyFields, studyPath: string): LabSource | undefin
   if (lab === undefined) return undefined;
   const path = isAbsolute(lab) ? lab : join(dirname(studyPath), lab);
   try {
-    return { kind: 'file', path, text: withPlainLineEnds(readText(path)) };
+    return { kind: 'file', path, text: withPlainLineEnds(readText(path, 'study')) };
   } catch (error) {
     if (!(error instanceof InputError) || error instanceof LabError) throw error;
     fields.report('lab', error.message);

@@ -1,8 +1,10 @@
 /** A study's folder holds a small file for each finished run. Resuming and merging read only these. */
-import { existsSync, mkdirSync, readdirSync, readFileSync, rmSync } from 'node:fs';
+
+import { accessSync, constants, existsSync, mkdirSync, readdirSync, rmSync } from 'node:fs';
 import { join } from 'node:path';
 import { z } from 'zod';
-import { codeOf, InputError, messageOf } from '../errors.js';
+import { codeOf, InputError, messageOf, shortageOf } from '../errors.js';
+import { readStoredText } from '../report/stored-text.js';
 import { writeJson } from '../run/run-folder.js';
 import { MEASURED } from './measures.js';
 
@@ -40,12 +42,15 @@ export function claimStudyFolder(folder: string): void {
   try {
     mkdirSync(folder, { recursive: true });
     if (readdirSync(folder).length === 0 || isStudyFolder(folder)) {
-      mkdirSync(join(folder, STUDY_FOLDERS.records), { recursive: true });
+      const records = join(folder, STUDY_FOLDERS.records);
+      mkdirSync(records, { recursive: true });
+      for (const path of [folder, records]) accessSync(path, constants.W_OK);
       return;
     }
   } catch (cause) {
-    const problem = `Cannot make the study's folder ${folder} (${messageOf(cause)}).`;
-    throw new InputError(`${problem} Choose one with --out.`, { cause });
+    const problem = `Cannot make the study's folder ${folder}`;
+    const message = `${problem} (${messageOf(cause)}). Choose one with --out.`;
+    throw shortageOf(cause, problem) ?? new InputError(message, { cause });
   }
   throw new InputError(`${folder} is neither empty nor a study's folder. Choose another --out.`);
 }
@@ -53,10 +58,12 @@ export function claimStudyFolder(folder: string): void {
 /** Nothing for a record that is absent or cut short, as by a power cut: that run is made again. */
 export function readRecord(folder: string, id: string): RunRecord | undefined {
   try {
-    return RUN_RECORD.safeParse(JSON.parse(readFileSync(pathOf(folder, id), 'utf8'))).data;
-  } catch (cause) {
-    if (cause instanceof SyntaxError || codeOf(cause) === 'ENOENT') return undefined;
-    throw new InputError(`Cannot read ${pathOf(folder, id)}: ${messageOf(cause)}`, { cause });
+    return RUN_RECORD.safeParse(JSON.parse(readStoredText(pathOf(folder, id)))).data;
+  } catch (error) {
+    const code = error instanceof InputError ? codeOf(error.cause) : undefined;
+    const isCut = error instanceof SyntaxError || code === 'ERR_ENCODING_INVALID_ENCODED_DATA';
+    if (isCut || code === 'ENOENT') return undefined;
+    throw error;
   }
 }
 

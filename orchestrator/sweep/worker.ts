@@ -2,9 +2,10 @@
 
 import { mkdirSync, renameSync, rmSync } from 'node:fs';
 import { dirname, join } from 'node:path';
-import { InputError, MachineError, messageOf } from '../errors.js';
+import { InputError, MachineError, messageOf, shortageOf } from '../errors.js';
 import { writeStoredReport } from '../report/stored-report.js';
 import { launch } from '../run/launch.js';
+import { RUN_FILES } from '../run/run-folder.js';
 import { planRun } from './labs.js';
 import { measure } from './measures.js';
 import type { Outcome, Task } from './pool.js';
@@ -36,7 +37,10 @@ async function attempt({ study, run, folder }: Task): Promise<Outcome | undefine
       .map(({ name, observed }) => `"${name}" did not hold: ${observed}`);
     const measures = measure(result);
     const isKeptAsFailed = study.keep === 'failed' && verdict !== 'pass';
-    if (isKeptAsFailed) await writeStoredReport(unfinished);
+    if (isKeptAsFailed) {
+      const page = join(unfinished, RUN_FILES.report);
+      await writeStoredReport(unfinished, { page, loadPlugins: true });
+    }
     if (study.keep === 'all' || isKeptAsFailed) {
       move(unfinished, join(folder, STUDY_FOLDERS.runs, run.id));
     }
@@ -53,7 +57,8 @@ function move(from: string, to: string): void {
   renameSync(from, to);
 }
 
-function outcomeOfError(error: unknown): Outcome {
+function outcomeOfError(thrown: unknown): Outcome {
+  const error = shortageOf(thrown, 'This machine cannot run the lab') ?? thrown;
   const failure = { verdict: 'error', measures: {} } as const;
   if (error instanceof InputError) return { ...failure, cause: 'input', remarks: [error.message] };
   if (error instanceof MachineError) {

@@ -1,4 +1,4 @@
-import { codeOf, InputError, messageOf } from '../errors.js';
+import { codeOf, InputError, messageOf, shortageOf } from '../errors.js';
 import {
   type CapturedFrame,
   type CaptureFormat,
@@ -66,5 +66,6 @@ function explain(error: unknown, path: string, frameCount: number): unknown {
   const isSystemError = error instanceof Error && 'syscall' in error;
   if (!isSystemError) return error;
   const reason = UNREADABLE.get(codeOf(error) ?? '') ?? messageOf(error);
-  return new InputError(`cannot read ${path}: ${reason}`, { cause: error });
+  const problem = `cannot read ${path}`;
+  return shortageOf(error, problem) ?? new InputError(`${problem}: ${reason}`, { cause: error });
 }

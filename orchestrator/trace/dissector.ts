@@ -42,8 +42,7 @@ const IP_PROTOCOL_NAMES: ReadonlyMap<number, string> = new Map([
 ]);
 
 export class Dissector {
-  /** One for each interface, because the same fragments may be captured on several. */
-  private readonly reassemblers = new Map<number, Reassembler>();
+  private readonly reassembler = new Reassembler();
 
   constructor(private readonly decoders: readonly MessageDecoder[]) {}
 
@@ -93,9 +92,8 @@ export class Dissector {
       return cut(this.protocolOfCut(bytes) ?? protocol, frame);
     }
 
-    const reassembler = this.reassemblers.get(frame.interfaceIndex) ?? new Reassembler();
-    this.reassemblers.set(frame.interfaceIndex, reassembler);
-    const packet = reassembler.add(piece.value, frame.timeMs);
+    // The same fragments may be captured on several interfaces.
+    const packet = this.reassembler.add(piece.value, frame.timeMs, frame.interfaceIndex);
     const message = packet && describeMessage(packet, this.decoders);
     if (!message) return undefined;
     const { decoded } = message;

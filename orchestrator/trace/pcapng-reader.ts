@@ -21,6 +21,8 @@ const SIMPLE_PACKET_OFFSET = { originalLength: 8, data: 12 } as const;
 const OPTION_HEADER_BYTES = 4;
 const MICROSECOND_DIGITS = 6;
 const MAX_INTERFACES = 1_000_000;
+/** Of all the blocks that describe a section's interfaces. */
+const MAX_DESCRIPTION_BYTES = 64 * 1024 * 1024;
 
 interface CaptureInterface {
   readonly name: string | undefined;
@@ -39,6 +41,7 @@ class PcapngReader implements CaptureFormat {
   /** Each section has its own byte order and its own interfaces. */
   private order: ByteOrder = LITTLE_ENDIAN;
   private interfaces: CaptureInterface[] = [];
+  private descriptionBytes = 0;
 
   recordBytes(bytes: Buffer, offset: number): number {
     if (bytes.readUInt32LE(offset) === BLOCK_TYPE.section) {
@@ -62,6 +65,7 @@ class PcapngReader implements CaptureFormat {
     switch (order.uint32(block, 0)) {
       case BLOCK_TYPE.section:
         this.interfaces = [];
+        this.descriptionBytes = 0;
         return undefined;
       case BLOCK_TYPE.interface:
         this.addInterface(block);
@@ -81,6 +85,12 @@ class PcapngReader implements CaptureFormat {
     requireBytes(block, INTERFACE_OFFSET.options);
     if (this.interfaces.length === MAX_INTERFACES) {
       throw new Damage(`a section has more than ${MAX_INTERFACES} interfaces`);
+    }
+    this.descriptionBytes += block.length;
+    if (this.descriptionBytes > MAX_DESCRIPTION_BYTES) {
+      throw new Damage(
+        `a section's interfaces take more than ${MAX_DESCRIPTION_BYTES / 2 ** 20} MiB`,
+      );
     }
     const options = this.options(block, INTERFACE_OFFSET.options);
     const resolution = options.get(INTERFACE_OPTION.timeResolution)?.[0] ?? MICROSECOND_DIGITS;

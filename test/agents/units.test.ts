@@ -1,6 +1,5 @@
 import fc from 'fast-check';
 import { describe, expect, it } from 'vitest';
-import { fuzzRuns } from '../support/fuzz.js';
 import {
   bitRate,
   flowRate,
@@ -9,6 +8,7 @@ import {
   time,
   timeBetween,
 } from '../../agents/core/units.js';
+import { fuzzRuns } from '../support/fuzz.js';
 
 const schemas = { time, bitRate, flowRate, percentage };
 

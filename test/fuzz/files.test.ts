@@ -28,7 +28,6 @@ address: 10.255.0.2
 protocols:
   igmp: { version: 2 }
   pim: { rp: 10.255.0.1, dr-priority: 5 }
-  rsvp: {}
 `;
 
 const topology = (name) => readFileSync(join(ROOT, 'topologies', `${name}.yaml`), 'utf8');

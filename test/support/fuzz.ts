@@ -6,6 +6,7 @@ export const FUZZ_SEED = Number(process.env.TESTBED_FUZZ_SEED ?? 1);
 
 const EDGE_BYTES = [0, 1, 2, 4, 31, 32, 33, 0x7f, 0x80, 224, 0xfe, 0xff];
 const EDGE_WORDS = [0, 1, 0x7fffffff, 0x80000000, 0x7f800000, 0x7fc00000, 0xe0000001, 0xffffffff];
+const EDGE_NUMBERS = ['0', '-1', '0.5', '256', '65536', '4294967296', '1e999'];
 
 export function fuzzCount(usual) {
   return Math.ceil(usual * LENGTH);
@@ -53,11 +54,18 @@ export class Mutator {
     return Uint8Array.from(bytes);
   }
 
-  /** A copy in which one to three words or marks give way to one of `odd`, or to another. */
+  /**
+   * A copy in which a word or two give way to one of `odd`, or to another word. Most changes are to
+   * numbers, and few to punctuation, so that most copies keep their syntax.
+   */
   text(original, odd) {
-    const parts = original.split(/([\w.-]+)/);
-    for (let left = 1 + this.below(3); left > 0; left--) {
-      parts[this.below(parts.length)] = this.pick(this.pick([odd, parts]));
+    const parts = original.split(/(\d+|[a-z][\w-]*)/i);
+    const places = (pattern) => parts.flatMap((part, at) => (pattern.test(part) ? [at] : []));
+    const [numbers, words, all] = [/^\d/, /^[a-z]/i, /^/].map(places);
+    for (let left = 1 + this.below(2); left > 0; left--) {
+      const kind = this.pick([numbers, numbers, numbers, words, words, all]);
+      const other = parts[this.pick(kind)];
+      parts[this.pick(kind)] = this.pick([other, this.pick(kind === numbers ? EDGE_NUMBERS : odd)]);
     }
     return parts.join('');
   }

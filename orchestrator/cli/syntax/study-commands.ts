@@ -35,6 +35,7 @@ export function addStudyCommands(program: Command): void {
     .description('write report.html again, from a stored folder')
     .argument('<folder>', 'the folder of a run, of several runs or of a study')
     .option('--out <file>', 'in place of report.html in that folder')
+    .option('--load-plugins', "run the plugins that a run's lab.yaml names, to decode its trace")
     .action(async (path: string, flags: ReportFlags) => {
       const { reportCommand } = await import('../report.js');
       await reportCommand(path, flags);

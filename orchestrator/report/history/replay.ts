@@ -1,7 +1,6 @@
 /** The history of a run whose folder has none, from its trace, its events and its last tables. */
-import { createReadStream, existsSync } from 'node:fs';
+import { existsSync } from 'node:fs';
 import { join } from 'node:path';
-import { createInterface } from 'node:readline';
 import { isMulticast } from '../../../agents/core/address.js';
 import { Memberships } from '../../../agents/core/memberships.js';
 import { wantsSource } from '../../../agents/core/source-filter.js';
@@ -15,6 +14,7 @@ import { uncut } from '../../trace/capture-format.js';
 import { type CapturedFrame, readCapture } from '../../trace/capture-reader.js';
 import { Senders } from '../../trace/senders.js';
 import { parseJson } from '../stored-json.js';
+import { storedLines } from '../stored-text.js';
 import { stampIn } from './frame-stamp.js';
 import type { History } from './history.js';
 import { type JudgedRun, leadsOf } from './leads.js';
@@ -68,7 +68,7 @@ async function tolerating(read: () => Promise<void>): Promise<string[]> {
 
 async function replayActions(path: string, recorder: Recorder, zeroMs: number): Promise<void> {
   if (!existsSync(path)) throw new InputError(`${path} is missing, and the actions with it.`);
-  for await (const line of createInterface({ input: createReadStream(path) })) {
+  for await (const line of storedLines(path)) {
     if (!line.includes('"timeline"')) continue;
     try {
       const event = JSON.parse(line);

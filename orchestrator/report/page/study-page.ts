@@ -1,9 +1,10 @@
-import { existsSync, readFileSync } from 'node:fs';
+import { existsSync } from 'node:fs';
 import { join } from 'node:path';
 import { counted } from '../../checks/outcome.js';
 import type { StudyResults } from '../../sweep/aggregate.js';
 import { STUDY_FOLDERS } from '../../sweep/records.js';
 import { summaryCells } from '../../sweep/tables.js';
+import { readStoredText } from '../stored-text.js';
 import { hrefOfReport } from './comparison-page.js';
 import type { StudyPage } from './page-data.js';
 
@@ -24,7 +25,7 @@ export function studyPage(results: StudyResults, folder: string, home: string): 
     })),
     plots: plots.flatMap(({ name }) => {
       const path = join(folder, `${name}.svg`);
-      return existsSync(path) ? { name, svg: readFileSync(path, 'utf8') } : [];
+      return existsSync(path) ? { name, svg: readStoredText(path) } : [];
     }),
     headings,
     rows,

@@ -1,17 +1,18 @@
 /** One HTML file that holds its script, its style and its data, and may load nothing else. */
+
 import { createHash } from 'node:crypto';
-import { readFileSync, renameSync, writeFileSync } from 'node:fs';
+import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { PACKAGE_ROOT } from '../../package-info.js';
+import { writeWhole } from '../../write-whole.js';
 import type { PageData } from './page-data.js';
 
 /** `scripts/build.js` makes it from `../browser/`. */
 const BUNDLE = join(PACKAGE_ROOT, 'dist/orchestrator/report/bundle');
 
-/** A reader finds the whole file or none. A run's history comes as JSON, which is made only once. */
+/** A run's history comes as JSON, which is made only once. */
 export function writePage(path: string, data: PageData, history = 'null'): void {
-  writeFileSync(`${path}.partial`, pageHtml(data, history));
-  renameSync(`${path}.partial`, path);
+  writeWhole(path, pageHtml(data, history));
 }
 
 /** No name enters the markup: the script puts each into the page as text. */

@@ -1,7 +1,6 @@
 import { writeFileSync } from 'node:fs';
 import fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
-import { fuzzRuns } from '../../support/fuzz.js';
 import { parse } from 'yaml';
 import { InputError } from '../../../orchestrator/errors.js';
 import { readGml } from '../../../orchestrator/import/gml.js';
@@ -9,6 +8,7 @@ import { importLab } from '../../../orchestrator/import/import.js';
 import { parseLab } from '../../../orchestrator/lab/load.js';
 import { Problems } from '../../../orchestrator/lab/problems.js';
 import { fixture, fixtureText, importText, saved } from '../../support/conversions.js';
+import { fuzzRuns } from '../../support/fuzz.js';
 import { simulate } from '../../support/simulate.js';
 
 const linksOf = (gml) => parse(importText('a.gml', gml).text).links;

@@ -3,10 +3,10 @@ import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import fc from 'fast-check';
 import { afterAll, describe, expect, it } from 'vitest';
-import { fuzzRuns } from '../../support/fuzz.js';
 import { parse } from 'yaml';
 import { InputError } from '../../../orchestrator/errors.js';
 import { loadLab } from '../../../orchestrator/lab/load.js';
+import { fuzzRuns } from '../../support/fuzz.js';
 import { chain, errorOf, LAB, mistakesIn, NETWORK, plan } from './labs.js';
 
 const folder = mkdtempSync(join(tmpdir(), 'lab-'));

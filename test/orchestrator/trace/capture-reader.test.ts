@@ -2,8 +2,8 @@ import { tmpdir } from 'node:os';
 import { gzipSync } from 'node:zlib';
 import fc from 'fast-check';
 import { describe, expect, it } from 'vitest';
-import { fuzzRuns } from '../../support/fuzz.js';
 import { InputError } from '../../../orchestrator/errors.js';
+import { fuzzRuns } from '../../support/fuzz.js';
 import { captureParts, hex, readAll, scratchFiles } from './capture-files.js';
 
 const file = scratchFiles();

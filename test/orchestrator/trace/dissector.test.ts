@@ -1,9 +1,9 @@
 import fc from 'fast-check';
 import { describe, expect, it } from 'vitest';
-import { fuzzRuns } from '../../support/fuzz.js';
 import { fragment } from '../../../agents/core/fragments.js';
 import { PROTOCOLS } from '../../../agents/registry.js';
 import { Dissector } from '../../../orchestrator/trace/dissector.js';
+import { fuzzRuns } from '../../support/fuzz.js';
 import { StagedRun, TOY, toyMessage } from '../checks/staged-run.js';
 import { hex } from './capture-files.js';
 
