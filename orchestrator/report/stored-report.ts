@@ -13,6 +13,7 @@ import { runPage } from './page/run-page.js';
 import { writePage } from './page/write-page.js';
 import { assertFits, parseJson } from './stored-json.js';
 import { readResult } from './stored-runs.js';
+
 const LIST = z.array(z.object({}));
 
 const HISTORY_OUTLINE = z.object({

@@ -7,6 +7,7 @@ import { reading } from '../lab/read-text.js';
 import { RUN_FILES } from '../run/run-folder.js';
 import { MEASURED_RESULT } from './measures.js';
 import { misfitOf, parseJson } from './stored-json.js';
+
 const STORED_RESULT = z.object({
   format: z.literal(1),
   lab: z.string(),

@@ -49,7 +49,9 @@ const SURFACES = {
   },
 };
 
-it.each(Object.entries(SURFACES))('the public %s are all that was pinned, and no more', (name, list) => {
+it.each(Object.entries(SURFACES))(
+  'the public %s are all that was pinned, and no more',
+  (name, list) => {
     const path = `test/promises/pinned/${name}.txt`;
     const present = new Set(list());
     const pinned = new Set(existsSync(join(ROOT, path)) ? read(path).trimEnd().split('\n') : []);
@@ -61,7 +63,8 @@ it.each(Object.entries(SURFACES))('the public %s are all that was pinned, and no
     }
     const added = [...present].filter((line) => !pinned.has(line));
     expect(added, 'these are new: to promise them for good, run "npm run pin"').toEqual([]);
-});
+  },
+);
 
 /** What a user may leave out has a line of its own, which goes if it becomes required. */
 function syntaxOf(command) {
