@@ -1,6 +1,7 @@
 /** Dijkstra's algorithm, run backwards from a destination to give every node's way to it. */
 import type { Prefix } from '../../agents/core/address.js';
 import { Heap } from '../../agents/core/heap.js';
+import type { UnicastRoute } from '../../agents/core/ports.js';
 import { itemAt, type Plan, type PlannedInterface, type PlannedLink } from './plan.js';
 
 export type Destination =
@@ -44,6 +45,15 @@ export class PathFinder {
 
   setCost(end: PlannedInterface, cost: number): void {
     itemAt(this.costs, end.node)[end.index] = cost;
+  }
+
+  /** A node on the destination's subnet needs no search, so neighbours can talk without one each. */
+  directRoute(node: number, destination: Destination): UnicastRoute | undefined {
+    if (!('link' in destination) || !this.isLinkUp[destination.link.index]) return undefined;
+    const { index } = destination.link;
+    const end = itemAt(this.plan.nodes, node).interfaces.find(({ link }) => link === index);
+    if (!end || this.deadEnds.has(end)) return undefined;
+    return { interfaceIndex: end.index, metric: this.costOf(end) };
   }
 
   pathsTo(destination: Destination): Paths {

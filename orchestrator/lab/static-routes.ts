@@ -72,12 +72,24 @@ export class StaticRoutes {
   lookup(node: number, destination: Address): UnicastRoute | undefined {
     const index = this.indexOf(destination);
     if (index === undefined || this.owners.get(destination) === node) return undefined;
+    const direct = this.finder.directRoute(node, itemAt(this.destinations, index));
+    if (direct) return direct;
     const paths = this.pathsTo(index);
     const metric = paths.metrics[node] ?? UNREACHABLE;
     if (metric === UNREACHABLE) return undefined;
     const interfaceIndex = paths.interfaceIndexes[node] ?? 0;
     const nextHop = paths.nextHops[node];
     return nextHop ? { interfaceIndex, nextHop, metric } : { interfaceIndex, metric };
+  }
+
+  ownerOf(address: Address): number | undefined {
+    return this.owners.get(address);
+  }
+
+  /** The subnet or loopback address that holds it, always as the same object. */
+  prefixOf(address: Address): Prefix | undefined {
+    const index = this.indexOf(address);
+    return index === undefined ? undefined : itemAt(this.destinations, index).prefix;
   }
 
   /**

@@ -1,6 +1,10 @@
-"""Starts and stops a chain of Mininet hosts joined by veth pairs, with no switch or controller."""
+"""Starts and stops a chain of Mininet hosts joined by veth pairs, with no switch or controller.
+
+Prints the time at which the chain had started, in seconds since 1970.
+"""
 
 import sys
+import time
 
 from mininet.net import Mininet
 from mininet.topo import Topo
@@ -18,6 +22,7 @@ def main(length: int) -> None:
     Mininet.inited = True
     network = Mininet(topo=Chain(length), controller=None)
     network.start()
+    print(time.time())
     network.stop()
 
 

@@ -28,7 +28,7 @@ export class KernelEngine implements Engine {
   readonly timers: TimerQueue;
   readonly devices: readonly KernelNode[];
   private readonly links: readonly KernelLink[];
-  private readonly routes: readonly KernelRoutes[];
+  private readonly routes: KernelRoutes;
   private readonly cloud: KernelCloud | undefined;
   private readonly time: RealTime;
   private shortfalls: Shortfalls | undefined;
@@ -57,8 +57,7 @@ export class KernelEngine implements Engine {
     links: readonly KernelLink[],
   ) {
     this.links = links;
-    this.routes = sites.map((site) => new KernelRoutes(site));
-    this.updateRoutes();
+    this.routes = new KernelRoutes(setup, sites);
     const sockets = new SocketSet();
     descriptors.own(sockets.fd);
     this.cloud = cloudSite && new KernelCloud(cloudSite, sockets);
@@ -109,10 +108,7 @@ export class KernelEngine implements Engine {
   }
 
   updateRoutes(): void {
-    for (const [node, routes] of this.routes.entries()) {
-      if (itemAt(this.setup.plan.nodes, node).learnsRoutes) continue;
-      routes.install(this.setup.network.routes.table(node));
-    }
+    this.routes.update();
   }
 
   /** The first half of `finish`: after it, the trace is whole and only its frames are still to come. */
@@ -167,6 +163,7 @@ export class KernelEngine implements Engine {
       sockets,
       descriptors: this.descriptors,
       forwarding: forwardingForRouter(site, router, chosen, this.setup.forwarding),
+      prepareWay: (nextHop, destination) => this.routes.prepareWay(nextHop, destination),
       discardQueues: () => {
         for (const end of wiredEnds(node, this.setup.plan))
           itemAt(this.links, end.link).discardQueue(end);

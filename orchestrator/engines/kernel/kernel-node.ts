@@ -1,4 +1,6 @@
 import type { Address } from '../../../agents/core/address.js';
+import { readUint32 } from '../../../agents/core/bytes.js';
+import { IPV4_OFFSET } from '../../../agents/core/ipv4.js';
 import { RawSender } from '../../linux/inet-socket.js';
 import { forceIgmpVersion } from '../../linux/links.js';
 import type {
@@ -63,6 +65,7 @@ export class KernelNode implements NodeDevice {
   }
 
   send(packet: Uint8Array, interfaceIndex: number, nextHop: Address): void {
+    this.setup.prepareWay?.(nextHop, readUint32(packet, IPV4_OFFSET.destination));
     this.sender.send(packet, this.numbers.ifindexOf(interfaceIndex), nextHop);
   }
 

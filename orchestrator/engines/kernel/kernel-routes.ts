@@ -1,14 +1,56 @@
-import { formatPrefix } from '../../../agents/core/address.js';
+import { type Address, formatPrefix, isMulticast } from '../../../agents/core/address.js';
+import { itemAt } from '../../lab/plan.js';
 import type { StaticRoute } from '../../lab/static-routes.js';
+import { hasForeseeableUnicast, UsedRoutes } from '../../lab/used-routes.js';
+import type { Request } from '../../linux/netlink.js';
 import { deleteRoute, replaceRoute } from '../../linux/routing.js';
+import type { EngineSetup } from '../engine.js';
 import { ifindexOf } from './ifindexes.js';
 import type { Site } from './site.js';
 
-/** One node's unicast routes in the kernel. */
+/** The lab's static routes in the kernel: those in use, or all where anything might be sent. */
 export class KernelRoutes {
+  private readonly tables: readonly NodeTable[];
+  private readonly used: UsedRoutes | undefined;
+
+  constructor(
+    private readonly setup: EngineSetup,
+    sites: readonly Site[],
+  ) {
+    const { plan, network, isOpenEnded } = setup;
+    this.tables = sites.map((site) => new NodeTable(site));
+    const isForeseeable = !isOpenEnded && hasForeseeableUnicast(plan);
+    this.used = isForeseeable ? new UsedRoutes(plan, network.routes) : undefined;
+    this.update();
+  }
+
+  update(): void {
+    const { plan, network } = this.setup;
+    const used = this.used?.tables();
+    for (const { index, learnsRoutes } of plan.nodes) {
+      if (learnsRoutes) continue;
+      itemAt(this.tables, index).install(used?.[index] ?? network.routes.table(index));
+    }
+  }
+
+  /** Call before an agent's packet is sent. */
+  prepareWay(nextHop: Address, destination: Address): void {
+    if (!this.used || isMulticast(destination)) return;
+    for (const { node, route } of this.used.openFrom(nextHop, destination)) {
+      itemAt(this.tables, node).add(route);
+    }
+  }
+}
+
+class NodeTable {
   private installed = new Map<string, StaticRoute>();
 
   constructor(private readonly site: Site) {}
+
+  add(route: StaticRoute): void {
+    this.site.configure([requestFor(route)]);
+    this.installed.set(formatPrefix(route.prefix), route);
+  }
 
   /** Sends only what differs, and the new routes before the old ones go. */
   install(table: readonly StaticRoute[]): void {
@@ -19,14 +61,16 @@ export class KernelRoutes {
     });
     const stale = [...this.installed].filter(([key]) => !wanted.has(key));
     this.site.configure([
-      ...changed.map(([, { prefix, via }]) =>
-        replaceRoute(
-          prefix,
-          via && { ifindex: ifindexOf(via.interfaceIndex), address: via.nextHop },
-        ),
-      ),
+      ...changed.map(([, route]) => requestFor(route)),
       ...stale.map(([, { prefix }]) => deleteRoute(prefix)),
     ]);
     this.installed = wanted;
   }
+}
+
+function requestFor({ prefix, via }: StaticRoute): Request {
+  return replaceRoute(
+    prefix,
+    via && { ifindex: ifindexOf(via.interfaceIndex), address: via.nextHop },
+  );
 }
