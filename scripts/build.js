@@ -29,7 +29,10 @@ if (!existsSync(BUILD_STAMP) || readFileSync(BUILD_STAMP, 'utf8') !== sourceDige
   const { bundleReport } = await import(
     pathToFileURL(join(ROOT, 'dist/scripts/bundle-report.js')).href
   );
-  await bundleReport();
+  const { bundleProgram } = await import(
+    pathToFileURL(join(ROOT, 'dist/scripts/bundle-program.js')).href
+  );
+  await Promise.all([bundleReport(), bundleProgram()]);
   writeFileSync(BUILD_STAMP, sourceDigest);
 }
 

@@ -34,7 +34,7 @@ export function siteOf(error: unknown): { file: string; line: number } | undefin
     const isOurs = OUR_FOLDERS.some((folder) => file.startsWith(folder));
     if (!isOurs && !file.includes(ZOD_FOLDER)) return { file, line: Number(line) };
     // Further out is only whoever called us.
-    if (file === fileURLToPath(new URL('load-plugin.js', import.meta.url))) break;
+    if (frame.includes(' at loadPlugin ')) break;
   }
   return undefined;
 }

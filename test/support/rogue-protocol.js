@@ -1,6 +1,5 @@
 // A plugin whose protocol misbehaves as its `mistake` setting says.
 import { z } from 'zod';
-import { NftablesForwarding } from '../../dist/orchestrator/engines/kernel/nftables/nftables-forwarding.js';
 
 const MISTAKES = {
   loop({ forwarding, interfaces }) {
@@ -17,12 +16,10 @@ const MISTAKES = {
     clock.timer('doom', () => [].at(0).length).start(100);
   },
   'lost-entry'({ forwarding }) {
-    const { set } = NftablesForwarding.prototype;
-    NftablesForwarding.prototype.set = function (entry) {
-      set.call(this, { ...entry, outgoing: [] });
-    };
     const flow = { source: 0x0a000001, group: 0xef090909 };
-    forwarding.set({ ...flow, incoming: 0, outgoing: [1], copyToAgent: false, watched: [] });
+    forwarding.set({ ...flow, incoming: 0, outgoing: [], copyToAgent: false, watched: [] });
+    // Only the record of what was asked for changes, so the kernel lacks this interface.
+    forwarding.lookup(flow.source, flow.group).outgoing.push(1);
   },
 };
 
