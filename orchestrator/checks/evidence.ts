@@ -57,6 +57,8 @@ export interface ClosingFacts {
   readonly captureDrops: number;
   /** Packets that reached a node or a delay line, and that this machine was too slow to read. */
   readonly socketDrops: number;
+  /** A limit of the machine that cost packets, and its remedy. */
+  readonly limitMet?: string | undefined;
   /** Absent where nothing can run late. */
   readonly strains?: readonly Strain[] | undefined;
   /** One line for each exception that an agent threw. */

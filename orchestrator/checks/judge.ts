@@ -284,8 +284,9 @@ export class Judge implements Evidence {
     for (const observation of this.observations) observation.addCrossing(crossing);
   }
 
-  private withLateness(outcome: Outcome, { strains = [] }: ClosingFacts): Outcome {
+  private withLateness(outcome: Outcome, { strains = [], limitMet }: ClosingFacts): Outcome {
     if (outcome.passed || outcome.doubt) return outcome;
+    if (limitMet) return { ...outcome, doubt: limitMet };
     return { ...outcome, doubt: latenessDoubt(outcome.misses ?? [], strains, this.clock.zeroMs) };
   }
 

@@ -45,6 +45,8 @@ export interface Engine {
   /** The network state has changed, for this link or for the routes. */
   updateLink(link: number): void;
   updateRoutes(): void;
+  /** A limit of the machine that has cost packets, and its remedy. */
+  limitMet?(): string | undefined;
   /** Only in virtual time. */
   disturb?(action: DisturbAction): void;
 

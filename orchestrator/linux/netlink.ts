@@ -9,6 +9,7 @@ const SOL_NETLINK = 270;
 const OPTION = { noOverrunError: 5, shortErrors: 10, explainedErrors: 11 } as const;
 const TYPE = { error: 2, done: 3 } as const;
 const REQUEST = 1;
+const ANY_PORT = 0;
 const HEADER_BYTES = 16;
 const ERROR_EXPLANATION = 1;
 
@@ -44,7 +45,7 @@ export class Netlink {
   /** Sends the requests in one write, and gives the bodies of the answers. */
   exchange(requests: readonly Request[]): Buffer[] {
     if (requests.length === 0) return [];
-    const bytes = Buffer.concat(requests.flatMap(encode));
+    const bytes = encode(requests);
     checked(libc.sendto(this.fd, bytes, bytes.length, 0, null, 0), 'write to netlink');
     const messages = this.readAll();
     for (const message of messages) throwIfRefused(message, requests);
@@ -76,13 +77,25 @@ export function splitMessages(datagram: Buffer): Message[] {
 }
 
 /** A request's place in its batch is its sequence number, by which an error names it. */
-function encode({ type, flags = 0, parts }: Request, sequence: number): Uint8Array[] {
-  const header = Buffer.allocUnsafe(HEADER_BYTES).fill(0);
-  header.writeUInt32LE(parts.reduce((length, part) => length + part.length, HEADER_BYTES));
-  header.writeUInt16LE(type, 4);
-  header.writeUInt16LE(REQUEST | flags, 6);
-  header.writeUInt32LE(sequence, 8);
-  return [header, ...parts];
+function encode(requests: readonly Request[]): Buffer {
+  const bytes = Buffer.allocUnsafe(requests.reduce((sum, request) => sum + lengthOf(request), 0));
+  let offset = 0;
+  for (const [sequence, request] of requests.entries()) {
+    offset = bytes.writeUInt32LE(lengthOf(request), offset);
+    offset = bytes.writeUInt16LE(request.type, offset);
+    offset = bytes.writeUInt16LE(REQUEST | (request.flags ?? 0), offset);
+    offset = bytes.writeUInt32LE(sequence, offset);
+    offset = bytes.writeUInt32LE(ANY_PORT, offset);
+    for (const part of request.parts) {
+      bytes.set(part, offset);
+      offset += part.length;
+    }
+  }
+  return bytes;
+}
+
+function lengthOf({ parts }: Request): number {
+  return parts.reduce((length, part) => length + part.length, HEADER_BYTES);
 }
 
 function throwIfRefused({ type, sequence, body }: Message, requests: readonly Request[]): void {

@@ -1,5 +1,6 @@
 import { formatTime } from '../../agents/core/units.js';
 import type { Engine } from '../engines/engine.js';
+import { MachineError } from '../errors.js';
 import { itemAt, type Plan, type PlannedInterface, type PlannedNode } from '../lab/plan.js';
 import { registryOf } from '../plugins/registry.js';
 import type { AgentHost } from './agent-host.js';
@@ -28,6 +29,8 @@ export async function runUntilReady(
     const unready = [...nodes.values()].flatMap((node) => node.whatIsMissing());
     const waitedMs = engine.timers.nowMs() - startMs;
     if (unready.length === 0 || signal.aborted) return [];
+    const limitMet = engine.limitMet?.();
+    if (limitMet) throw new MachineError(`The lab cannot start, because ${limitMet}.`);
     if (waitedMs >= patienceMs) {
       return unready.map((line) => `the lab began after ${formatTime(patienceMs)}, though ${line}`);
     }

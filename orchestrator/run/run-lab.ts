@@ -167,6 +167,8 @@ export async function start(run: Run, stopwatch: Stopwatch): Promise<Started> {
   await lab.start(signal);
   const unready = await runUntilReady(plan, lab.nodes, engine, signal);
   run.readings?.start();
+  // What fell due while a large network was starting must not hold up the first actions.
+  await engine.runUntil(engine.timers.nowMs(), signal);
   stopwatch.lap('ready');
 
   const timeZeroMs = Math.ceil(engine.timers.nowMs());
@@ -201,6 +203,7 @@ export async function judgeAndStore(
   const { timeZeroMs, endMs, wasInterrupted } = played;
   run.onProgress({ phase: 'judging' });
   const { captureDrops, warnings, strains, ...finished } = await engine.finish();
+  const limitMet = engine.limitMet?.();
   const reportsByNode = await lab.conclude();
   const execs = await lab.execs.conclude();
   const reports = [...reportsByNode.values()];
@@ -210,6 +213,7 @@ export async function judgeAndStore(
     captureDrops,
     socketDrops,
     strains,
+    limitMet,
     agentFaults: lab.faults,
     tableDifferences: reports.flatMap((report) => report.tableDifferences),
     execs,
@@ -235,6 +239,7 @@ export async function judgeAndStore(
     execs: execs.map((exec) => exec.result),
     checks: judged.checks,
     warnings: [
+      ...(limitMet ? [limitMet] : []),
       ...played.unready,
       ...warnings,
       ...unsent,

@@ -2,15 +2,17 @@
 import { existsSync } from 'node:fs';
 import { cpus, release } from 'node:os';
 import { which } from 'zx';
-import { startAndStopChain } from './chain.js';
 import { largeModel } from './large-model.js';
 import type { Outcome } from './measure.js';
+import { tenTimesTheNodes } from './nodes.js';
+import { startUp } from './start-up.js';
 import { sweepOnTwoCores } from './sweep.js';
 import { tenMinutesOfTimers } from './virtual-time.js';
 
 const ROUNDS = 3;
 const BENCHMARKS = new Map<string, (rounds: number) => Promise<Outcome[]>>([
-  ['chain', startAndStopChain],
+  ['chain', startUp],
+  ['nodes', tenTimesTheNodes],
   ['virtual-time', tenMinutesOfTimers],
   ['large-model', largeModel],
   ['sweep', sweepOnTwoCores],

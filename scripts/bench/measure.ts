@@ -33,10 +33,10 @@ export async function alternate(
 }
 
 /** Times a whole process, from before it starts until after it has ended. It must succeed. */
-export async function wholeProcess(words: readonly string[]): Promise<Sample> {
-  const { stderr } = await $({ quiet: true })`/usr/bin/time --format '%e %M' ${words}`;
+export async function wholeProcess(words: readonly string[]): Promise<Sample & { stdout: string }> {
+  const { stdout, stderr } = await $({ quiet: true })`/usr/bin/time --format '%e %M' ${words}`;
   const [seconds = NaN, kilobytes = NaN] = stderr.trim().split(/\s+/).slice(-2).map(Number);
-  return { seconds, peakMegabytes: kilobytes / 1024 };
+  return { seconds, peakMegabytes: kilobytes / 1024, stdout };
 }
 
 /** Runs a lab that must pass, given as data or as a path, and writes its whole run folder. */
@@ -58,6 +58,21 @@ export function ourRun(
       rmSync(folder, { recursive: true });
     }
   };
+}
+
+/** Lends a file with the lab that a command such as `generate` writes. */
+export async function withWrittenLab(
+  words: readonly string[],
+  use: (path: string) => Promise<Sample>,
+): Promise<Sample> {
+  const folder = mkdtempSync(join(tmpdir(), 'testbed-bench-'));
+  try {
+    const path = join(folder, 'lab.yaml');
+    writeFileSync(path, (await $({ quiet: true })`${process.execPath} ${CLI} ${words}`).stdout);
+    return await use(path);
+  } finally {
+    rmSync(folder, { recursive: true });
+  }
 }
 
 export function median(values: readonly number[]): number {

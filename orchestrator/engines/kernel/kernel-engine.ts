@@ -11,6 +11,7 @@ import { KernelCells } from './atm/kernel-cells.js';
 import { KernelCloud } from './atm/kernel-cloud.js';
 import { chooseForwarding, choosePolicer, forwardingForRouter } from './back-ends.js';
 import { kernelInterfaces } from './ifindexes.js';
+import { KernelLimits } from './kernel-limits.js';
 import type { KernelLink } from './kernel-link.js';
 import { KernelNode } from './kernel-node.js';
 import { KernelRoutes } from './kernel-routes.js';
@@ -30,6 +31,7 @@ export class KernelEngine implements Engine {
   private readonly links: readonly KernelLink[];
   private readonly routes: KernelRoutes;
   private readonly cloud: KernelCloud | undefined;
+  private readonly limits: KernelLimits;
   private readonly time: RealTime;
   private shortfalls: Shortfalls | undefined;
 
@@ -57,6 +59,7 @@ export class KernelEngine implements Engine {
     links: readonly KernelLink[],
   ) {
     this.links = links;
+    this.limits = new KernelLimits(itemAt(sites, 0).netlink);
     this.routes = new KernelRoutes(setup, sites);
     const sockets = new SocketSet();
     descriptors.own(sockets.fd);
@@ -109,6 +112,10 @@ export class KernelEngine implements Engine {
 
   updateRoutes(): void {
     this.routes.update();
+  }
+
+  limitMet(): string | undefined {
+    return this.limits.met();
   }
 
   /** The first half of `finish`: after it, the trace is whole and only its frames are still to come. */

@@ -1,3 +1,4 @@
+import { MachineError } from '../../errors.js';
 import { known } from '../../lab/network.js';
 import { isOverlay, itemAt, type Plan, type PlannedLink } from '../../lab/plan.js';
 import type { Descriptors } from '../../linux/descriptors.js';
@@ -21,6 +22,9 @@ const LINK_CLASSES = {
   'atm-subnet': SubnetLink,
   tunnel: TunnelLink,
 } as const;
+
+/** Fixed when the kernel is compiled: `BR_MAX_PORTS`, less the reserved port 0. */
+const MAX_BRIDGE_PORTS = 1023;
 
 /** The namespaces of a lab, and the links between them. */
 export class Wiring {
@@ -77,6 +81,7 @@ export class Wiring {
     if (!isImpairedLink && link.ends.length === 2) return undefined;
     const ports = link.ends.map(() => this.nextIfindex++);
     if (!isImpairedLink || this.delay === 'netem') {
+      if (ports.length > MAX_BRIDGE_PORTS) throw tooManyPorts(link);
       // No node's firewall, and not the machine's, can see the frames of a bridge in here.
       this.bridgeSite ??= this.createSite();
       const site = link.kind === 'atm' ? known(this.cloudSite) : this.bridgeSite;
@@ -93,6 +98,13 @@ export class Wiring {
     site.enter(() => this.settings.apply());
     return site;
   }
+}
+
+function tooManyPorts({ ends }: PlannedLink): MachineError {
+  return new MachineError(
+    `A LAN of this lab has ${ends.length} nodes, and a Linux bridge takes ${MAX_BRIDGE_PORTS}.\n` +
+      'Split the LAN, or use --engine sim.',
+  );
 }
 
 function chooseDelay(site: Site): Wiring['delay'] {

@@ -58,7 +58,8 @@ export class NftablesForwarding implements ForwardingTable {
   }
 
   countEntries(): number {
-    return TABLE.readDispatches(this.netlink, ENTRY_MAP).length;
+    // Most routers of a large network are on no tree, and asking each would hold up the agents.
+    return this.names.size === 0 ? 0 : TABLE.readDispatches(this.netlink, ENTRY_MAP).length;
   }
 
   /** The table has been replaced by an empty one. */

@@ -19,6 +19,9 @@ import {
   tooBigRules,
 } from './node-rules.js';
 
+/** Most nodes get the table of the one before, which takes longer to encode than to install. */
+let lastTable: { readonly key: string; readonly requests: readonly Request[] } | undefined;
+
 /** One nftables table forwards, and logs to the agents whatever is theirs. */
 export class NftablesPlane implements DataPlane {
   readonly forwarding: NftablesForwarding;
@@ -92,12 +95,18 @@ export class NftablesPlane implements DataPlane {
   }
 
   private replaceTable(chains: Chains): void {
-    // An empty base chain would cost every packet a call for nothing.
-    const filling = HOOK_NAMES.flatMap((hook): Request[] => {
-      const rules = chains[hook] ?? [];
-      return rules.length > 0 ? [TABLE.addHookChain(hook), ...TABLE.replaceRules(hook, rules)] : [];
-    });
-    commit(this.nftables, [...TABLE.reset(), TABLE.addDispatchMap(ENTRY_MAP), ...filling]);
+    const key = JSON.stringify(chains);
+    if (lastTable?.key !== key) lastTable = { key, requests: tableOf(chains) };
+    commit(this.nftables, lastTable.requests);
     this.forwarding.forgetAll();
   }
+}
+
+function tableOf(chains: Chains): Request[] {
+  // An empty base chain would cost every packet a call for nothing.
+  const filling = HOOK_NAMES.flatMap((hook): Request[] => {
+    const rules = chains[hook] ?? [];
+    return rules.length > 0 ? [TABLE.addHookChain(hook), ...TABLE.replaceRules(hook, rules)] : [];
+  });
+  return [...TABLE.reset(), TABLE.addDispatchMap(ENTRY_MAP), ...filling];
 }
