@@ -24,9 +24,8 @@ interface Unacknowledged {
 export class AssuredLink {
   isUp = false;
   private attempt: number;
-  /** The peer's BGN that began this connection. A repeat of it is no restart. */
+  /** The peer's latest BGN. A repeat of it is no restart. */
   private peersAttempt: number | undefined;
-  private hasHeardPeer = false;
   private nextToSend = 0;
   private nextExpected = 0;
   private poll = 0;
@@ -66,21 +65,24 @@ export class AssuredLink {
     if (pdu.type === 'begin') {
       this.receiveBegin(pdu.attempt);
     } else if (pdu.type === 'begin-ack') {
-      if (!this.isUp) this.establish();
+      if (!this.isUp && pdu.attempt === this.attempt) this.establish();
     } else if (this.isUp) {
-      this.hasHeardPeer = true;
       this.receiveOnConnection(pdu);
     }
   }
 
-  /** When both ends begin at once, the peer's BGN may come after its answer to ours. */
+  /**
+   * An end that has sent a BGN waits for the answer to that very one. The link keeps order, so all
+   * that follows the answer is of the new connection, however late both come.
+   */
   private receiveBegin(attempt: number): void {
-    const isRestart =
-      this.peersAttempt === undefined ? this.hasHeardPeer : attempt !== this.peersAttempt;
-    if (isRestart) this.drop();
+    const isNew = attempt !== this.peersAttempt;
+    const isReset = isNew && this.isUp;
     this.peersAttempt = attempt;
-    this.transmit({ type: 'begin-ack' });
-    if (!this.isUp) this.establish();
+    if (isReset) this.drop();
+    else if (isNew) this.probe();
+    this.transmit({ type: 'begin-ack', attempt });
+    if (isReset) this.establish();
   }
 
   private receiveOnConnection(pdu: Exclude<SscopPdu, { type: 'begin' | 'begin-ack' }>): void {
@@ -120,8 +122,6 @@ export class AssuredLink {
   private drop(): void {
     const wasUp = this.isUp;
     this.isUp = false;
-    this.hasHeardPeer = false;
-    this.peersAttempt = undefined;
     this.unacknowledged = [];
     this.noResponseTimer.stop();
     if (wasUp) this.user.lost();

@@ -18,6 +18,9 @@ export const atm: Protocol<AtmSettings> = {
   usesCells: true,
   defaults: atmDefaults,
   settings: () => atmSettings,
+  // A link is given up, its calls are made again, and a circuit follows its receivers.
+  settleMs: ({ keepAliveMs, noResponseMs, retryMs, policy }) =>
+    keepAliveMs + noResponseMs + 2 * retryMs + policy.settleMs + policy.pathPeriodMs,
   messageTypes: Object.keys(ATM_FIELDS),
   messageFields: ATM_FIELDS,
   describePdu,

@@ -21,6 +21,7 @@ import {
   type CentreTreeSettings,
   centreTreeDefaults,
   centreTreeSettings,
+  holdTimeSeconds,
   type SelectionSettings,
   selectionDefaults,
   selectionSettings,
@@ -34,6 +35,7 @@ export const centreTree: Protocol<CentreTreeSettings> = {
   usesClasses: true,
   defaults: centreTreeDefaults,
   settings: centreTreeSettings,
+  settleMs,
   ipProtocol: CENTRE_TREE_PROTOCOL,
   messageTypes: Object.keys(MESSAGE_FIELDS),
   messageFields: MESSAGE_FIELDS,
@@ -54,7 +56,13 @@ export const rpPlacement: Protocol<SelectionSettings> = {
   alwaysOn: false,
   defaults: selectionDefaults,
   settings: selectionSettings,
+  settleMs,
   messageTypes: [],
   createAgent: (ports, settings) =>
     ports.kind === 'host' ? new HostAgent(ports, settings) : new PlacementAgent(ports, settings),
 };
+
+/** A neighbour is missed, a registration expires, centres are chosen, and the old tree expires. */
+function settleMs({ helloMs, refreshMs, gatherMs, leadMs }: SelectionSettings): number {
+  return 1000 * (holdTimeSeconds(helloMs) + 2 * holdTimeSeconds(refreshMs)) + gatherMs + leadMs;
+}

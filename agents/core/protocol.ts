@@ -35,6 +35,16 @@ export interface Protocol<Settings = unknown> {
 
   /** How long its settings make an agent wait at the start, which time zero must allow for. */
   startUpMs?(settings: Settings): number;
+  /**
+   * The longest that it takes, after the last fault, to mend its state and be rid of what is stale.
+   * The time that other protocols take does not count.
+   */
+  settleMs?(settings: Settings): number;
+  /**
+   * The routers that these settings give a role in serving joins of a whole group. Such a join gets
+   * nothing unless a router of each role is within reach. `own` is the node's address.
+   */
+  rendezvous?(settings: Settings, own: Address, group: Address): readonly RoleHolder[];
 
   /** Absent, like `describe`, for one that is not carried in IP. */
   readonly ipProtocol?: number;
@@ -52,6 +62,11 @@ export interface Protocol<Settings = unknown> {
    * node's agent of the protocol that this one is built on.
    */
   createAgent(ports: NodePorts, settings: Settings, base?: Agent): Agent;
+}
+
+export interface RoleHolder {
+  readonly role: string;
+  readonly router: Address;
 }
 
 /** Schemas for settings that name something else in the lab. */

@@ -21,6 +21,9 @@ export const dvmrp: Protocol<DvmrpSettings> = {
   routes: 'multicast',
   defaults: dvmrpDefaults,
   settings: () => dvmrpSettings,
+  // A neighbour is missed, a route goes, and then a prune and its flow do.
+  settleMs: ({ neighbourTimeoutMs, routeExpiryMs, holdDownMs, pruneLifetimeMs, cacheLifetimeMs }) =>
+    neighbourTimeoutMs + routeExpiryMs + holdDownMs + pruneLifetimeMs + 2 * cacheLifetimeMs,
   ipProtocol: DVMRP_PROTOCOL,
   messageTypes: Object.keys(DVMRP_FIELDS),
   messageFields: DVMRP_FIELDS,

@@ -22,6 +22,9 @@ export const igmp: Protocol<IgmpSettings> = {
   alwaysOn: true,
   defaults,
   settings: () => settingsSchema,
+  // RFC 3376 8.5 and 8.4: a querier is missed, and then a member is.
+  settleMs: ({ robustness, queryIntervalMs, queryResponseIntervalMs }) =>
+    2 * (robustness * queryIntervalMs + queryResponseIntervalMs),
   ipProtocol: IGMP_PROTOCOL,
   messageTypes: MESSAGE_TYPES,
   messageFields: IGMP_FIELDS,

@@ -31,6 +31,7 @@ export const mospf: Protocol<MospfSettings> = {
   builtOn: 'ospf',
   defaults: (timers) => ({ 'cache-lifetime': timers === 'rfc' ? '210s' : '7s' }),
   settings: () => settings,
+  settleMs: ({ cacheLifetimeMs }) => 2 * cacheLifetimeMs,
   messageTypes: [],
 
   createAgent(ports, { cacheLifetimeMs }, base) {

@@ -10,7 +10,12 @@ import type { Protocol } from '../core/protocol.js';
 import { RouterAgent } from './agent.js';
 import { HostAgent } from './host.js';
 import { decodeMessage, describeMessage, MESSAGE_FIELDS, PIM_PROTOCOL } from './messages.js';
-import { type MultigripSettings, multigripDefaults, multigripSettings } from './settings.js';
+import {
+  holdTimeSeconds,
+  type MultigripSettings,
+  multigripDefaults,
+  multigripSettings,
+} from './settings.js';
 
 export const multigrip: Protocol<MultigripSettings> = {
   key: 'multigrip',
@@ -20,6 +25,8 @@ export const multigrip: Protocol<MultigripSettings> = {
   usesDiffServ: true,
   defaults: multigripDefaults,
   settings: () => multigripSettings,
+  // A host's request expires, and then its router's Join does.
+  settleMs: (settings) => 2000 * holdTimeSeconds(settings) + settings.retryMs,
   ipProtocol: PIM_PROTOCOL,
   messageTypes: Object.keys(MESSAGE_FIELDS),
   messageFields: MESSAGE_FIELDS,

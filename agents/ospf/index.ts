@@ -20,6 +20,18 @@ export const ospf: Protocol<OspfSettings> = {
   settings: () => ospfSettings,
   startUpMs: ({ waitTimeMs, minLsIntervalMs, retransmitIntervalMs }) =>
     waitTimeMs + 2 * (minLsIntervalMs + retransmitIntervalMs),
+  // A neighbour is missed or found, and then all goes as at the start.
+  settleMs: ({
+    deadIntervalMs,
+    helloIntervalMs,
+    waitTimeMs,
+    minLsIntervalMs,
+    retransmitIntervalMs,
+  }) =>
+    deadIntervalMs +
+    2 * helloIntervalMs +
+    waitTimeMs +
+    2 * (minLsIntervalMs + retransmitIntervalMs),
   ipProtocol: OSPF_PROTOCOL,
   messageTypes: Object.keys(OSPF_FIELDS),
   messageFields: OSPF_FIELDS,

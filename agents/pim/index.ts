@@ -10,6 +10,7 @@ import type { Protocol } from '../core/protocol.js';
 import { PimAgent } from './agent.js';
 import { PIM_FIELDS } from './fields.js';
 import { decodePim, describePim, PIM_PROTOCOL, TYPE_CODE } from './messages.js';
+import { rendezvous, settleMs } from './recovery.js';
 import { placedRp, staticRp } from './rp-mapping.js';
 import { type PimSettings, pimDefaults, pimSettings } from './settings.js';
 
@@ -22,6 +23,8 @@ export const pim: Protocol<PimSettings> = {
   routes: 'multicast',
   defaults: pimDefaults,
   settings: pimSettings,
+  settleMs,
+  rendezvous,
   ipProtocol: PIM_PROTOCOL,
   messageTypes: Object.keys(TYPE_CODE).map((type) => `pim.${type}`),
   messageFields: PIM_FIELDS,

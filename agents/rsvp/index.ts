@@ -20,6 +20,9 @@ export const rsvp: Protocol<RsvpSettings> = {
   usesClasses: true,
   defaults: rsvpDefaults,
   settings: () => rsvpSettings,
+  // RFC 2205 3.7 and 3.5: path state times out, then a request does, and then a blockade.
+  settleMs: ({ refreshMs, lifetimeFactor, blockadeFactor, localRepairWaitMs }) =>
+    (2 * 1.5 * (lifetimeFactor + 0.5) + blockadeFactor) * refreshMs + localRepairWaitMs,
   ipProtocol: RSVP_PROTOCOL,
   messageTypes: Object.keys(RSVP_FIELDS),
   messageFields: RSVP_FIELDS,

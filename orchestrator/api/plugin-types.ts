@@ -15,7 +15,15 @@ export interface Plugin {
 export interface Protocol<Settings = unknown>
   extends Pick<
     OwnProtocol<Settings>,
-    'key' | 'runsOn' | 'routes' | 'settings' | 'ipProtocol' | 'messageFields' | 'describe'
+    | 'key'
+    | 'runsOn'
+    | 'routes'
+    | 'settings'
+    | 'ipProtocol'
+    | 'messageFields'
+    | 'describe'
+    | 'settleMs'
+    | 'rendezvous'
   > {
   /** Every default, spelt as a lab would write it. */
   readonly defaults?: OwnProtocol['defaults'];

@@ -36,6 +36,8 @@ const PROTOCOL = z
       .optional(),
     messageFields: z.record(z.string(), z.record(z.string(), fieldType)).optional(),
     describe: method.optional(),
+    settleMs: method.optional(),
+    rendezvous: method.optional(),
     createAgent: method,
   })
   .superRefine(({ key, ipProtocol, messageFields = {}, describe }, context) => {

@@ -6,28 +6,22 @@ import { InputError, MachineError, messageOf, shortageOf } from '../errors.js';
 import { writeStoredReport } from '../report/stored-report.js';
 import { launch } from '../run/launch.js';
 import { RUN_FILES } from '../run/run-folder.js';
+import { serveTasks } from '../worker-process.js';
 import { planRun } from './labs.js';
 import { measure } from './measures.js';
 import type { Outcome, Task } from './pool.js';
 import { STUDY_FOLDERS } from './records.js';
 
-const interruption = new AbortController();
+serveTasks((task: Task, signal) => attempt(task, signal).catch(outcomeOfError));
 
-// The channel also closes when the parent dies of SIGKILL. A run then stops and clears up.
-process.on('disconnect', () => interruption.abort());
-// A signal to the whole group is the parent's to act on.
-for (const name of ['SIGINT', 'SIGTERM', 'SIGHUP']) process.on(name, () => {});
-process.on('message', async (task: Task) => {
-  const outcome = await attempt(task).catch(outcomeOfError);
-  if (process.connected) process.send?.(outcome, () => {});
-});
-
-async function attempt({ study, run, folder }: Task): Promise<Outcome | undefined> {
+async function attempt(
+  { study, run, folder }: Task,
+  signal: AbortSignal,
+): Promise<Outcome | undefined> {
   const plan = planRun(study, run, () => {});
   const unfinished = join(folder, STUDY_FOLDERS.unfinished, `${run.id}-${process.pid}`);
   mkdirSync(unfinished, { recursive: true });
   try {
-    const { signal } = interruption;
     const report = study.keep === 'all';
     const result = await launch(plan, { engine: study.engine, folder: unfinished, signal, report });
     const { verdict, checks } = result;

@@ -30,7 +30,8 @@ const FLOW_STRIDE = 40_503;
 
 /** A ring of the latest crossings, in which those of one packet can be found quickly. */
 export class RecentCrossings {
-  private readonly ring = new Float64Array(CAPACITY * FIELD_COUNT);
+  /** Small at first, since most of a short run's cost would be to allocate and collect it. */
+  private ring = new Float64Array((CAPACITY / 32) * FIELD_COUNT);
   private readonly latestByHash = new Float64Array(CAPACITY);
   /** Serial numbers start at 1, so that zero ends a chain. */
   private latest = 0;
@@ -39,8 +40,9 @@ export class RecentCrossings {
 
   add(crossing: Crossing): void {
     this.latest += 1;
-    const { ring } = this;
     const start = startOf(this.latest);
+    if (start === this.ring.length) this.grow();
+    const { ring } = this;
     const hash = hashOf(crossing.flow, crossing.sequence);
     ring[start + FIELD.number] = crossing.number;
     ring[start + FIELD.timeMs] = crossing.timeMs;
@@ -64,6 +66,12 @@ export class RecentCrossings {
       serial = this.field(serial, FIELD.previous);
     }
     return found;
+  }
+
+  private grow(): void {
+    const whole = new Float64Array(CAPACITY * FIELD_COUNT);
+    whole.set(this.ring);
+    this.ring = whole;
   }
 
   private read(serial: number): Crossing {

@@ -10,8 +10,9 @@ export const SEQUENCE_MODULUS = 2 ** 24;
 const CREDIT = 2 ** 22;
 
 export type SscopPdu =
+  /** A BGAK repeats the N(SQ) of the BGN that it answers, in a byte that Q.2110 reserves. */
   | { readonly type: 'begin'; readonly attempt: number }
-  | { readonly type: 'begin-ack' }
+  | { readonly type: 'begin-ack'; readonly attempt: number }
   | { readonly type: 'data'; readonly sequence: number; readonly payload: Uint8Array }
   /** A poll has the next number to be sent, and a status the next that is expected. */
   | { readonly type: 'poll' | 'status'; readonly poll: number; readonly sequence: number };
@@ -25,7 +26,7 @@ export function encodeSscop(pdu: SscopPdu): Uint8Array {
   switch (pdu.type) {
     case 'begin':
     case 'begin-ack':
-      writer.uint32(pdu.type === 'begin' ? pdu.attempt : 0);
+      writer.uint32(pdu.attempt);
       return end(CREDIT);
     case 'data': {
       const padding = -pdu.payload.length & 3;
@@ -51,7 +52,7 @@ export function decodeSscop(bytes: Uint8Array): SscopPdu {
     case TYPE.begin:
       return { type: 'begin', attempt: wordFromEnd(2) & 255 };
     case TYPE['begin-ack']:
-      return { type: 'begin-ack' };
+      return { type: 'begin-ack', attempt: wordFromEnd(2) & 255 };
     case TYPE.data:
       return { type: 'data', sequence, payload: bytes.subarray(0, -4 - (last >>> 30)) };
     case TYPE.poll:

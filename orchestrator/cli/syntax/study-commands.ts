@@ -2,9 +2,10 @@
 import { type Command, InvalidArgumentError, Option } from 'commander';
 import type { Shard } from '../../sweep/runs.js';
 import type { CompareFlags } from '../compare.js';
+import type { ExploreFlags } from '../explore.js';
 import type { ReportFlags } from '../report.js';
 import type { SweepFlags } from '../sweep.js';
-import { collect, engineOption, parseCount, withOverrides } from './options.js';
+import { collect, engineOption, labCommand, parseCount, withOverrides } from './options.js';
 
 export function addStudyCommands(program: Command): void {
   withOverrides(program.command('compare'))
@@ -28,6 +29,17 @@ export function addStudyCommands(program: Command): void {
     .action(async (path: string, flags: SweepFlags) => {
       const { sweepCommand } = await import('../sweep.js');
       process.exitCode = await sweepCommand(path, flags);
+    });
+
+  labCommand(program, 'explore')
+    .description('try random faults on labs in virtual time, and shrink each failure to a lab')
+    .option('--schedules <n>', "for each lab; their seeds rise from the lab's", parseCount, 100)
+    .option('--jobs <n>', 'schedules at once (default: one for each core)', parseCount)
+    .option('--out <dir>', 'the folder for the labs that fail (default: runs/explore-TIME)')
+    .option('--json', 'print a line of JSON for each lab, in place of the summary')
+    .action(async (paths: string[], flags: ExploreFlags) => {
+      const { exploreCommand } = await import('../explore.js');
+      process.exitCode = await exploreCommand(paths, flags);
     });
 
   program
