@@ -1,6 +1,6 @@
 /**
  * Centre-specific trees, after Shukla, Klinker and Boyer (NPS-EC-94-012), whose sections and figures
- * the comments here cite. `docs/centre-tree-design.md` lists the departures from it.
+ * the comments here cite. `docs/centre-tree.md` lists the departures from it.
  *
  * A `host` registers. `selection` finds the centres: routers flood their links and `participants`
  * into a `database`, and the `scheduler` forms `critical-sets` and holds a `contest` of `probes` for

@@ -1,4 +1,4 @@
-/** The messages. The report gives no formats: `docs/centre-tree-design.md` documents these. */
+/** The messages. The report gives no formats: `docs/centre-tree.md` documents these. */
 import { type Address, address } from '../core/address.js';
 import { ByteReader, ByteWriter } from '../core/bytes.js';
 import { internetChecksum, storeChecksum } from '../core/checksum.js';

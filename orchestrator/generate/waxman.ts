@@ -1,5 +1,5 @@
 /**
- * Waxman's RG1 and RG2 in clusters, as in section 4.1 of Shukla, Boyer and Klinker (NPS-EC-94-012).
+ * Waxman's RG1 and RG2 in clusters, as in section 4.1 of Shukla, Klinker and Boyer (NPS-EC-94-012).
  *
  * A pair at distance d is linked with the chance beta * exp(-d / (alpha * L)). The report estimates
  * beta from the degree, and so meets it only on average. Here each pair draws the least beta that

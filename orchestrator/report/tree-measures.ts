@@ -1,4 +1,4 @@
-/** The measures of section 4.1 of Shukla, Boyer and Klinker (NPS-EC-94-012), on settled trees. */
+/** The measures of section 4.1 of Shukla, Klinker and Boyer (NPS-EC-94-012), on settled trees. */
 import { mean } from '../lists.js';
 import type { TreeEdge } from './result.js';
 

@@ -1,5 +1,5 @@
 /**
- * `npm run centre-study` repeats section 4.2 of Shukla, Boyer and Klinker (NPS-EC-94-012). It is no
+ * `npm run centre-study` repeats section 4.2 of Shukla, Klinker and Boyer (NPS-EC-94-012). It is no
  * study file, since each lab's costs follow from the trees of the labs before it.
  */
 import { once } from 'node:events';

@@ -3,7 +3,7 @@
 #                DR1    DR2    DR3             each with its host; only H3 asks for QoS
 #
 # The draft's Figure 3, with its Table 1 as the checks: losses within 2 points, and delays within 15%.
-# The rates and queues of L1 and L2 are inferred: see docs/multigrip-design.md.
+# The rates and queues of L1 and L2 are inferred: see docs/multigrip.md.
 name: experiment-3
 tags: [long, heavy]
 duration: 62s

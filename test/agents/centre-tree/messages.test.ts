@@ -42,7 +42,7 @@ const ADVERT = [
   `0001 ${TREE} 0001 0001 00000009 0000000a`,
 ].join(' ');
 
-/** Written from the table in docs/centre-tree-design.md, in the order of its type codes. */
+/** Written from the table in docs/centre-tree.md, in the order of its type codes. */
 const MESSAGES = [
   ['hello', { router: 1, holdTimeSeconds: 35, digest: 2 }, '00000001 0023 00000002'],
   ['adverts', { adverts: [advert] }, `0001 ${ADVERT}`],

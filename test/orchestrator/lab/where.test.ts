@@ -152,18 +152,19 @@ describe('where', () => {
       type.item
         ? namesIn(type.item)
         : [...(type.fields ?? [])].flatMap(([name, inner]) => [name, ...namesIn(inner)]);
-    const rows = readFileSync('docs/labs.md', 'utf8').split('### where')[1].split('\n');
-    const spelt = (text) =>
+    const spelt = (text, rows) =>
       text.replace(/\*\w+\*/g, (word) =>
-        spelt(rows.find((line) => line.startsWith(`| ${word} |`)).split('|')[2]),
+        spelt(rows.find((line) => line.startsWith(`| ${word} |`)).split('|')[2], rows),
       );
     for (const type of PROTOCOLS.flatMap(({ messageTypes }) => messageTypes)) {
       const own = namesIn(fieldsOfMessage(type)).filter((name) => !name.startsWith('ip'));
       const [key] = type.split('.');
-      const page = { dvmrp: 'dvmrp', ospf: 'ospf', 'centre-tree': 'centre-tree-design' }[key];
-      const row = page
-        ? readFileSync(`docs/${page}.md`, 'utf8').split('## Messages')[1].split('\n## ')[0]
-        : spelt(rows.find((line) => line.includes(`\`${type}\``)));
+      const page = /^pim\.(bootstrap|candidate-rp)$/.test(type) ? 'pim-bootstrap' : key;
+      const section = readFileSync(`docs/${page}.md`, 'utf8').split('## Messages')[1].split('\n## ')[0];
+      const rows = section.split('\n');
+      const row = ['dvmrp', 'ospf', 'centre-tree'].includes(key)
+        ? section
+        : spelt(rows.find((line) => line.startsWith('|') && line.includes(`\`${type}\``)), rows);
       expect(own, type).not.toEqual([]);
       for (const name of own) expect(row, type).toContain(`\`${name}\``);
     }
