@@ -24,5 +24,5 @@ jobs:
       - name: Allow unprivileged user namespaces
         run: sudo sysctl kernel.apparmor_restrict_unprivileged_userns=0
       - name: Load the kernel modules that a user namespace cannot
-        run: sudo modprobe -a veth bridge sch_htb sch_netem sch_ingress cls_bpf act_police nf_tables nft_limit nft_dup_ipv4 nft_log nfnetlink_log
+        run: sudo modprobe -a veth bridge vxlan sch_htb sch_netem sch_ingress cls_bpf act_police nf_tables nft_limit nft_dup_ipv4 nft_dup_netdev nft_log nfnetlink_log
       - run: .ci/run

@@ -5,7 +5,10 @@ import { ROOT, scratch, testbed } from '../support/testbed.js';
 
 const readme = readFileSync(join(ROOT, 'README.md'), 'utf8');
 const [, lab] = /```yaml\n(.*?)```/s.exec(readme);
-const commands = [...readme.matchAll(/^npm run testbed -- (.*)$/gm)].map(([, words]) => words);
+// `install.test.ts` has the bare `npm run testbed`, and `command-line.test.ts` has `doctor`.
+const commands = [...readme.matchAll(/npm run testbed -- (?!doctor)([^`\n]*)/g)].map(
+  ([, words]) => words,
+);
 
 it.concurrent.for(commands)('the README’s `testbed %s` passes', async (words, { expect }) => {
   const cwd = scratch();

@@ -11,7 +11,7 @@ export function addStudyCommands(program: Command): void {
   withOverrides(program.command('compare'))
     .description('run a lab under several protocols or settings, or take finished runs: one table')
     .argument('<path...>', 'one lab file, or run folders')
-    .option('--protocols <a,b,...>', 'multicast routing protocols: pim, dvmrp, mospf')
+    .option('--protocols <a,b,...>', 'multicast routing protocols: pim, dvmrp, mospf, centre-tree')
     .option('--vary <key.path=a,b,...>', 'a run for each value; may be repeated', collect)
     .addOption(engineOption())
     .option('--out <dir>', 'the folder for the runs, compare.csv and compare.json')
