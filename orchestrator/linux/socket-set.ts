@@ -44,6 +44,9 @@ export class SocketSet {
   private readonly events = Buffer.alloc(MAX_READY * EVENT.bytes);
   private readonly headers = Buffer.alloc(BATCH * HEADER.bytes);
   private readonly slots = Buffer.alloc(BATCH * SLOT.bytes);
+  /** For the fields of every packet, since a Buffer's methods check their arguments each time. */
+  private readonly headerView = viewOf(this.headers);
+  private readonly slotView = viewOf(this.slots);
 
   constructor() {
     for (let index = 0; index < BATCH; index++) this.prepareSlot(index);
@@ -90,18 +93,19 @@ export class SocketSet {
   }
 
   private readBatch(fd: number, handler: DatagramHandler): void {
+    const { headerView, slotView } = this;
     const count = libc.recvmmsg(fd, this.headers, BATCH, 0, null);
     if (count < 0 && lastErrno() !== constants.errno.EAGAIN) {
       throw new SystemError('read from a socket', lastErrno());
     }
     for (let index = 0; index < count; index++) {
       const slot = index * SLOT.bytes;
-      const length = this.headers.readUInt32LE(index * HEADER.bytes + HEADER.length);
+      const length = headerView.getUint32(index * HEADER.bytes + HEADER.length, true);
       const data = this.slots.subarray(slot + SLOT.data, slot + SLOT.data + length);
-      const seconds = this.slots.readUIntLE(slot + SLOT.control + CONTROL.seconds, 6);
-      const nanoseconds = this.slots.readUInt32LE(slot + SLOT.control + CONTROL.nanoseconds);
-      const ifindex = this.slots.readInt32LE(slot + SLOT.name + 4);
-      const mark = this.slots.readUInt32LE(slot + SLOT.control + CONTROL.mark);
+      const seconds = slotView.getUint32(slot + SLOT.control + CONTROL.seconds, true);
+      const nanoseconds = slotView.getUint32(slot + SLOT.control + CONTROL.nanoseconds, true);
+      const ifindex = slotView.getInt32(slot + SLOT.name + 4, true);
+      const mark = slotView.getUint32(slot + SLOT.control + CONTROL.mark, true);
       this.resetLengths(index);
       handler(data, seconds * 1000 + nanoseconds / 1e6, ifindex, mark);
     }
@@ -122,7 +126,11 @@ export class SocketSet {
 
   /** The kernel overwrites these two with the lengths that it used. */
   private resetLengths(index: number): void {
-    this.headers.writeUInt32LE(NAME_BYTES, index * HEADER.bytes + HEADER.nameLength);
-    this.headers.writeUInt32LE(CONTROL_BYTES, index * HEADER.bytes + HEADER.controlLength);
+    this.headerView.setUint32(index * HEADER.bytes + HEADER.nameLength, NAME_BYTES, true);
+    this.headerView.setUint32(index * HEADER.bytes + HEADER.controlLength, CONTROL_BYTES, true);
   }
+}
+
+function viewOf({ buffer, byteOffset, byteLength }: Buffer): DataView {
+  return new DataView(buffer, byteOffset, byteLength);
 }

@@ -7,12 +7,16 @@ import { encodeSunAtm } from '../../trace/sun-atm.js';
 import { type TraceFile, TraceFiles } from '../../trace/trace-files.js';
 import type { TracedLink } from '../../trace/trace-writer.js';
 import { pduOf } from './atm/labels.js';
+import { FrameSorter } from './frame-sorter.js';
 import { interfaceIndexOf } from './ifindexes.js';
 import { MAX_BLOCK_MS, MainThread } from './thread.js';
 
 /** A frame may reach its socket this long after it was stamped, and still be put in order. */
 const REORDER_WINDOW_MS = 100;
 const MAX_DRAIN_MS = 200;
+
+/** Someone may be following the file as it grows. */
+const FLUSH_INTERVAL_MS = 100;
 
 /** Frames gather for this long, so that a fast flow does not wake the thread for each one. */
 const GATHER_MS = 1;
@@ -31,35 +35,29 @@ export interface CaptureOrder {
     | undefined;
 }
 
-interface Frame {
-  readonly link: number;
-  readonly timeMs: number;
-  readonly bytes: Uint8Array;
-}
-
 const main = new MainThread<CaptureOrder>();
 const { files, links: traced, taps, cloud } = await main.nextOrder();
 const trace = new TraceFiles(files, traced);
 const sockets = new SocketSet();
-const waiting: Frame[] = [];
-let writtenUntilMs = 0;
+const sorter = new FrameSorter((link, timeMs, frame) => trace.write(link, timeMs, frame));
 
 try {
   for (const { fd, links } of taps) {
     sockets.add(fd, (data, timeMs, ifindex) => {
       const link = links[interfaceIndexOf(ifindex)];
-      if (link !== undefined) waiting.push({ link, timeMs, bytes: Buffer.from(data) });
+      if (link !== undefined) sorter.add(link, timeMs, data);
     });
   }
   if (cloud) {
     sockets.add(cloud.fd, (data, timeMs, ifindex, mark) => {
       const port = cloud.ports.get(ifindex);
       const bytes = port && encodeSunAtm(pduOf(data, mark), port.isFirstEnd);
-      if (port && bytes) waiting.push({ link: port.link, timeMs, bytes });
+      if (port && bytes) sorter.add(port.link, timeMs, bytes);
     });
   }
   main.notify({ type: 'ready' });
   capture();
+  trace.flush();
   const fds = [...taps, ...(cloud ? [cloud] : [])].map(({ fd }) => fd);
   main.notify({ type: 'done', drops: totalDroppedBy(fds), stalls: [] });
 } finally {
@@ -68,25 +66,18 @@ try {
 }
 
 function capture(): void {
+  let flushedAtMs = 0;
   while (!main.wantsStop) {
     sockets.wait(MAX_BLOCK_MS);
     sleep(GATHER_MS);
-    const safeUntilMs = nowMs() - REORDER_WINDOW_MS;
+    const startMs = nowMs();
     sockets.drain(MAX_DRAIN_MS);
-    if (safeUntilMs > writtenUntilMs + REORDER_WINDOW_MS) writeUntil(safeUntilMs);
+    sorter.release(startMs - REORDER_WINDOW_MS);
+    if (startMs < flushedAtMs + FLUSH_INTERVAL_MS) continue;
+    trace.flush();
+    flushedAtMs = startMs;
   }
   // The sources have stopped, so what is left is finite.
   sockets.drain(Number.POSITIVE_INFINITY);
-  writeUntil(Number.POSITIVE_INFINITY);
-}
-
-function writeUntil(limitMs: number): void {
-  waiting.sort((a, b) => a.timeMs - b.timeMs);
-  const count = waiting.findLastIndex((frame) => frame.timeMs <= limitMs) + 1;
-  for (const { link, timeMs, bytes } of waiting.splice(0, count)) {
-    writtenUntilMs = Math.max(writtenUntilMs, timeMs);
-    trace.write(link, writtenUntilMs, bytes);
-  }
-  // Someone may be following the file as it grows.
-  trace.flush();
+  sorter.release(Number.POSITIVE_INFINITY);
 }
