@@ -2,9 +2,11 @@
 import { existsSync } from 'node:fs';
 import { cpus, release } from 'node:os';
 import { which } from 'zx';
+import { againstFrr } from './against-frr.js';
 import { largeModel } from './large-model.js';
 import type { Outcome } from './measure.js';
 import { tenTimesTheNodes } from './nodes.js';
+import { captureKeepsUp, packetsThroughOneRouter } from './packet-rate.js';
 import { startUp } from './start-up.js';
 import { sweepOnTwoCores } from './sweep.js';
 import { tenMinutesOfTimers } from './virtual-time.js';
@@ -13,6 +15,9 @@ const ROUNDS = 3;
 const BENCHMARKS = new Map<string, (rounds: number) => Promise<Outcome[]>>([
   ['chain', startUp],
   ['nodes', tenTimesTheNodes],
+  ['router', packetsThroughOneRouter],
+  ['capture', captureKeepsUp],
+  ['frr', againstFrr],
   ['virtual-time', tenMinutesOfTimers],
   ['large-model', largeModel],
   ['sweep', sweepOnTwoCores],

@@ -54,7 +54,14 @@ export async function captureKeepsUp(rounds: number): Promise<Outcome[]> {
 }
 
 function ratesOf(chain: readonly string[], to: string, pps: number): Promise<Rates> {
-  const send = { flow: 'f', host: 'src', to, size: 64, rate: `${pps}pps`, for: `${FLOW.lengthMs}ms` };
+  const send = {
+    flow: 'f',
+    host: 'src',
+    to,
+    size: 64,
+    rate: `${pps}pps`,
+    for: `${FLOW.lengthMs}ms`,
+  };
   const lab = {
     duration: `${FLOW.startMs + FLOW.lengthMs}ms`,
     nodes: Object.fromEntries(chain.map((name) => [name, name === 'r' ? 'router' : 'host'])),

@@ -67,7 +67,11 @@ class Slice {
     const { bytes, links, timesMs, starts } = this;
     const order = links.map((_, index) => index);
     for (const index of order.sort((a, b) => (timesMs[a] ?? 0) - (timesMs[b] ?? 0))) {
-      sink(links[index] ?? 0, timesMs[index] ?? 0, bytes.subarray(starts[index], starts[index + 1]));
+      sink(
+        links[index] ?? 0,
+        timesMs[index] ?? 0,
+        bytes.subarray(starts[index], starts[index + 1]),
+      );
     }
     this.links = [];
     this.timesMs = [];

@@ -18,7 +18,8 @@ it('passes on every frame whole, in time order, and equal times in the order of 
       return batch;
     });
     sorter.release(Infinity);
-    const text = (list) => list.map(([link, at, bytes]) => `${link} ${at} ${bytes.toString('latin1')}`);
+    const text = (list) =>
+      list.map(([link, at, bytes]) => `${link} ${at} ${bytes.toString('latin1')}`);
     expect(text(passed)).toEqual(text(given.toSorted((a, b) => a[1] - b[1])));
   });
   fc.assert(property, { seed: 1, numRuns: 20 });
