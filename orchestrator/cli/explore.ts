@@ -12,7 +12,7 @@ import { asFolderName, claimEmptyFolder, createDefaultFolder } from '../run/run-
 import { EXIT } from './exit-status.js';
 import { abortOnInterrupt } from './interrupt.js';
 import { loadLabs } from './load-labs.js';
-import { CLEAR_LINE, styleOf } from './terminal.js';
+import { redraw, styleOf } from './terminal.js';
 
 export interface ExploreFlags extends Overrides {
   readonly schedules: number;
@@ -70,8 +70,7 @@ async function exploreWithProgress(
 ): Promise<Finding[]> {
   const { terminal } = styleOf(process.stderr);
   const show = (line: string): void => {
-    if (terminal)
-      process.stderr.write(CLEAR_LINE + line.slice(0, (process.stderr.columns || 80) - 1));
+    if (terminal) redraw(line);
   };
   let tried = 0;
   const onTried = (): void => show(`${subject.plan.name}: ${++tried} of ${count} schedules tried`);

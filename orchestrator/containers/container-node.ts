@@ -2,6 +2,7 @@ import type { JsonObject } from '../../agents/core/ports.js';
 import { type Action, type Command, itemAt } from '../lab/plan.js';
 import { nodeFolder } from '../programs/node-folder.js';
 import type { LabNode, NodeReport, ProgramOutput, RunningProgram } from '../run/lab-node.js';
+import { NO_REPORT } from '../run/lab-node.js';
 import { CommandContainer, type ContainerSetup } from './command-container.js';
 import { ContainerExec } from './container-exec.js';
 import { OutputLog } from './output-log.js';
@@ -13,8 +14,6 @@ const POLL_INTERVAL_MS = 10;
  * as when the RP set comes through it. A host must start before the lab begins regardless.
  */
 const PATIENCE_MS = { router: 5_000, host: 110_000 } as const;
-
-const NO_REPORT: NodeReport = { tables: {}, forwarded: [], tableDifferences: [], socketDrops: 0 };
 
 /** What comes before a node's command. */
 export interface Before {

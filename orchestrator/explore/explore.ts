@@ -2,7 +2,7 @@
  * The way into this folder. For each seed, `schedule.ts` adds faults to a `subject`'s timeline,
  * `trial-lab.ts` makes a lab of that with the invariants as its checks, and `trial.ts` runs it.
  */
-import { InputError, MachineError } from '../errors.js';
+import { errorOf, type Failure } from '../run/failure.js';
 import { WorkerProcess } from '../worker-process.js';
 import type { Subject } from './subject.js';
 import type { Shrunk } from './tasks.js';
@@ -20,7 +20,7 @@ export class Explorer {
 
   constructor(jobs: number) {
     const module = new URL('./worker.js', import.meta.url);
-    const onDeath = (message: string): Reply => ({ error: { cause: 'machine', message } });
+    const onDeath = (text: string): Reply => ({ failure: { kind: 'machine', text } });
     this.workers = Array.from({ length: jobs }, () => new WorkerProcess(module, onDeath));
   }
 
@@ -55,7 +55,7 @@ export class Explorer {
       for (const [index, task] of queue) {
         const reply = worker.isStopped ? {} : await worker.perform(task);
         if (worker.isStopped) return;
-        if (reply.error) throw errorOf(reply.error, task);
+        if (reply.failure) throw errorOf(placed(reply.failure, task));
         replies[index] = reply;
         onDone();
       }
@@ -65,8 +65,6 @@ export class Explorer {
   }
 }
 
-function errorOf({ cause, message }: NonNullable<Reply['error']>, { subject, seed }: Task): Error {
-  if (cause === 'input') return new InputError(message);
-  const placed = `${subject.plan.name}, seed ${seed}: ${message}`;
-  return cause === 'machine' ? new MachineError(placed) : new Error(placed);
+function placed({ kind, text }: Failure, { subject, seed }: Task): Failure {
+  return { kind, text: kind === 'input' ? text : `${subject.plan.name}, seed ${seed}: ${text}` };
 }

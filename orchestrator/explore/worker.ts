@@ -1,5 +1,5 @@
 /** The child process of `explore.ts`. */
-import { InputError, messageOf } from '../errors.js';
+import { type Failure, failureOf } from '../run/failure.js';
 import { serveTasks } from '../worker-process.js';
 import type { Subject } from './subject.js';
 import { type Shrunk, shrinkSchedule, trySchedule } from './tasks.js';
@@ -15,7 +15,7 @@ export interface Task {
 export interface Reply {
   readonly broken?: Invariant | undefined;
   readonly shrunk?: Shrunk;
-  readonly error?: { readonly cause: 'input' | 'machine' | 'fault'; readonly message: string };
+  readonly failure?: Failure;
 }
 
 serveTasks(async ({ subject, seed, broken }: Task, signal): Promise<Reply> => {
@@ -23,8 +23,6 @@ serveTasks(async ({ subject, seed, broken }: Task, signal): Promise<Reply> => {
     if (broken === undefined) return { broken: await trySchedule(subject, seed, signal) };
     return { shrunk: await shrinkSchedule(subject, seed, broken, signal) };
   } catch (error) {
-    if (error instanceof InputError) return { error: { cause: 'input', message: error.message } };
-    const stack = error instanceof Error ? error.stack : undefined;
-    return { error: { cause: 'fault', message: stack ?? messageOf(error) } };
+    return { failure: failureOf(error) };
   }
 });

@@ -13,3 +13,5 @@ export const COMMON_KEYS = {
     .optional()
     .describe('Narrows the check to [from, until].'),
 };
+
+export const count = z.int().min(0).optional();

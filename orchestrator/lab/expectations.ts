@@ -2,16 +2,11 @@
 import type { Json } from '../../agents/core/ports.js';
 import { formatTime } from '../../agents/core/units.js';
 import { COMMON_KEYS } from './check-keys.js';
-import {
-  CHECKS,
-  type CheckContext,
-  type CheckKind,
-  packetsKind,
-  type WindowedKind,
-} from './checks.js';
+import { CHECKS, type CheckContext, type CheckKind, type WindowedKind } from './checks.js';
 import { kindsIn } from './entry-kinds.js';
 import { readExecCheck } from './exec-check.js';
 import { Fields } from './fields.js';
+import { packetsKind } from './packets-check.js';
 import type { PlannedCheck, Window } from './plan.js';
 import { kindOfPluginCheck } from './plugin-check.js';
 import type { RunEnd } from './timeline.js';

@@ -82,3 +82,10 @@ export class Names<Item> {
     );
   }
 }
+
+const EXPECTED_FLOWS = "expected a flow's name, or a list of them";
+
+/** One flow, or a list. */
+export const flowNames = z.union([reference, z.array(reference).min(1, EXPECTED_FLOWS)], {
+  error: EXPECTED_FLOWS,
+});

@@ -9,22 +9,18 @@ import { sessionKey } from '../../agents/rsvp/messages.js';
 import type { ActionContext, ReadAction } from './actions.js';
 import { rsvpCalls, senderOf, sessionOf } from './advertised-flows.js';
 import { Fields } from './fields.js';
-import { reference } from './names.js';
+import { flowNames, reference } from './names.js';
 import type { DraftNode } from './nodes.js';
 import type { PlannedFlow } from './plan.js';
 import type { Problems } from './problems.js';
 import type { Place, Value } from './values.js';
 import { quote } from './words.js';
 
-const EXPECTED_FLOWS = "expected a flow's name, or a list of them";
-
 const FILTER_KEYS = {
   host: reference.describe('The receiving host.'),
-  flows: z
-    .union([reference, z.array(reference).min(1, EXPECTED_FLOWS)], { error: EXPECTED_FLOWS })
-    .describe(
-      'The flows that may use the reservation. With WF, so may any other of their session.',
-    ),
+  flows: flowNames.describe(
+    'The flows that may use the reservation. With WF, so may any other of their session.',
+  ),
 };
 
 const RESERVE_KEYS = {

@@ -4,14 +4,13 @@ import { percentage, time } from '../../agents/core/units.js';
 import { COMMON_KEYS } from './check-keys.js';
 import type { CheckContext, Draft, PlacedWindow } from './checks.js';
 import type { Fields } from './fields.js';
-import { reference } from './names.js';
+import { flowNames, reference } from './names.js';
 import type { DscpCheck, StatisticsCheck } from './plan.js';
 import { quote } from './words.js';
 
-const EXPECTED_FLOWS = "expected a flow's name, or a list of them";
-const flows = z
-  .union([reference, z.array(reference).min(1, EXPECTED_FLOWS)], { error: EXPECTED_FLOWS })
-  .describe('A flow, a workload, a "set", a "send" with a "count", or a list of these.');
+const flows = flowNames.describe(
+  'A flow, a workload, a "set", a "send" with a "count", or a list of these.',
+);
 
 export const DSCP_KEYS = {
   flows,

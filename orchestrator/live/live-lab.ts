@@ -1,4 +1,4 @@
-import { appendFileSync, existsSync, statSync, writeFileSync } from 'node:fs';
+import { appendFileSync, existsSync, statSync } from 'node:fs';
 import { join } from 'node:path';
 import type { JsonObject } from '../../agents/core/ports.js';
 import { KernelEngine } from '../engines/kernel/kernel-engine.js';
@@ -20,6 +20,7 @@ import {
   start,
 } from '../run/run-lab.js';
 import { tracedLinks } from '../trace/trace-writer.js';
+import { writeWhole } from '../write-whole.js';
 import type { AmendOrder, Ending, Entrance, Status } from './calls.js';
 import { DeferredJudge } from './deferred-judge.js';
 import { type Closing, closeJournal, planJournal, readJournal } from './journal.js';
@@ -94,7 +95,7 @@ export class LiveLab {
     const journal = readJournal(this.run.folder);
     const closed = closeJournal(journal, closing);
     const plan = planJournal(closed ?? journal, this.run.plan.directory);
-    writeFileSync(this.journalPath, plan.resolvedYaml);
+    writeWhole(this.journalPath, plan.resolvedYaml);
     await this.judge.begin(plan);
     const wasInterrupted = closed === undefined;
     const played = { ...this.started, endMs, wasInterrupted, peakEntries: undefined };

@@ -71,3 +71,11 @@ export interface NodeEnvironment {
   /** Fails the run's `no agent fault` check. */
   reportFault(place: string, error: unknown): void;
 }
+
+/** Of a node that has no agents, or whose agents have ended. */
+export const NO_REPORT: NodeReport = {
+  tables: {},
+  forwarded: [],
+  tableDifferences: [],
+  socketDrops: 0,
+};

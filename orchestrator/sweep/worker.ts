@@ -1,9 +1,9 @@
 /** The child process of `pool.ts`: makes one run after another, until its channel closes. */
-
 import { mkdirSync, renameSync, rmSync } from 'node:fs';
 import { dirname, join } from 'node:path';
-import { InputError, MachineError, messageOf, shortageOf } from '../errors.js';
 import { writeStoredReport } from '../report/stored-report.js';
+import { unmetChecks } from '../report/text.js';
+import { failureOf } from '../run/failure.js';
 import { launch } from '../run/launch.js';
 import { RUN_FILES } from '../run/run-folder.js';
 import { serveTasks } from '../worker-process.js';
@@ -26,9 +26,7 @@ async function attempt(
     const result = await launch(plan, { engine: study.engine, folder: unfinished, signal, report });
     const { verdict, checks } = result;
     if (verdict === 'interrupted') return undefined;
-    const remarks = checks
-      .filter(({ passed }) => !passed)
-      .map(({ name, observed }) => `"${name}" did not hold: ${observed}`);
+    const remarks = unmetChecks(checks);
     const measures = measure(result);
     const isKeptAsFailed = study.keep === 'failed' && verdict !== 'pass';
     if (isKeptAsFailed) {
@@ -51,13 +49,7 @@ function move(from: string, to: string): void {
   renameSync(from, to);
 }
 
-function outcomeOfError(thrown: unknown): Outcome {
-  const error = shortageOf(thrown, 'This machine cannot run the lab') ?? thrown;
-  const failure = { verdict: 'error', measures: {} } as const;
-  if (error instanceof InputError) return { ...failure, cause: 'input', remarks: [error.message] };
-  if (error instanceof MachineError) {
-    return { ...failure, cause: 'machine', remarks: [error.message] };
-  }
-  const trace = error instanceof Error ? error.stack : undefined;
-  return { ...failure, cause: 'fault', remarks: [trace ?? messageOf(error)] };
+function outcomeOfError(error: unknown): Outcome {
+  const { kind, text } = failureOf(error);
+  return { verdict: 'error', measures: {}, cause: kind, remarks: [text] };
 }

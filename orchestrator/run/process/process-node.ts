@@ -3,13 +3,12 @@ import type { JsonObject } from '../../../agents/core/ports.js';
 import type { NodeDevice } from '../../engines/engine.js';
 import { type Action, itemAt, type Plan, type PlannedNode } from '../../lab/plan.js';
 import type { LabNode, NodeEnvironment, NodeReport } from '../lab-node.js';
+import { NO_REPORT } from '../lab-node.js';
 import type { FromNode } from './messages.js';
 import { NodeProcess } from './node-process.js';
 
 /** All of a lab's processes start at once, and share the processors. */
 const START_PATIENCE_MS = { base: 30_000, perProcess: 5000 } as const;
-
-const NO_REPORT: NodeReport = { tables: {}, forwarded: [], tableDifferences: [], socketDrops: 0 };
 
 /** A node whose agents run as their own process, inside its namespace. */
 export class ProcessNode implements LabNode {
