@@ -6,6 +6,8 @@ import { withFirstTree } from './syntax/run-commands.js';
 
 // Start-up keeps what it makes. V8 would conclude that packets last too, and run a sixth slower.
 setFlagsFromString('--no-allocation-site-pretenuring');
+// For the same reason, the young heap goes to its full size in one step.
+setFlagsFromString('--semi-space-growth-factor=32');
 
 watchOutput(process.argv[2] ?? '');
 process.on('uncaughtException', (error) => {

@@ -9,6 +9,8 @@ import type { LabNode } from './lab-node.js';
 /** Room for four Hellos, or a bootstrap election, on the RFCs' timers. */
 const PATIENCE_MS = 120_000;
 const MAX_POLL_INTERVAL_MS = 100;
+const CAUGHT_UP_MS = 20;
+const MAX_CATCH_UP_ROUNDS = 8;
 
 /**
  * Runs the network until every agent is ready. If some never are, the lab starts all the same,
@@ -35,6 +37,15 @@ export async function runUntilReady(
       return unready.map((line) => `the lab began after ${formatTime(patienceMs)}, though ${line}`);
     }
     pauseMs = Math.min(Math.ceil(waitedMs / 10), MAX_POLL_INTERVAL_MS);
+  }
+}
+
+/** Does what fell due while a large network was starting, so that it holds up no action. */
+export async function catchUp(engine: Engine, signal: AbortSignal): Promise<void> {
+  const { timers } = engine;
+  for (let round = 0; round < MAX_CATCH_UP_ROUNDS; round++) {
+    if (timers.nowMs() - timers.nextDueMs() < CAUGHT_UP_MS) return;
+    await engine.runUntil(timers.nowMs(), signal);
   }
 }
 

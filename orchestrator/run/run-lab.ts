@@ -19,7 +19,7 @@ import { addressesOf, shortFlows, versions } from './closing-state.js';
 import { nodeFactory } from './create-node.js';
 import { EntryCensus } from './entry-census.js';
 import { EventLog } from './event-log.js';
-import { runUntilReady } from './readiness.js';
+import { catchUp, runUntilReady } from './readiness.js';
 import { scheduleLeakReadings, scheduleReadings } from './readings.js';
 import { RUN_FILES, writeJson } from './run-folder.js';
 import { RunningLab } from './running-lab.js';
@@ -167,8 +167,7 @@ export async function start(run: Run, stopwatch: Stopwatch): Promise<Started> {
   await lab.start(signal);
   const unready = await runUntilReady(plan, lab.nodes, engine, signal);
   run.readings?.start();
-  // What fell due while a large network was starting must not hold up the first actions.
-  await engine.runUntil(engine.timers.nowMs(), signal);
+  await catchUp(engine, signal);
   stopwatch.lap('ready');
 
   const timeZeroMs = Math.ceil(engine.timers.nowMs());

@@ -83,6 +83,8 @@ export class KernelEngine implements Engine {
   }
 
   startApplications(timeZeroMs: number): void {
+    // The timeline has waited for the start-up, so its lateness is nothing to warn of.
+    this.time.lateness.worstMs = 0;
     this.time.keepPulse();
     this.threads.orderTraffic({ type: 'start', timeZeroMs });
   }

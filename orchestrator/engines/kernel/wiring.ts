@@ -48,6 +48,10 @@ export class Wiring {
     { plan, givenNamespaces, isOpenEnded }: EngineSetup,
     private readonly descriptors: Descriptors,
   ) {
+    const crowded = plan.links.find(
+      (link) => !isOverlay(link) && link.ends.length > MAX_BRIDGE_PORTS,
+    );
+    if (crowded) throw tooManyPorts(crowded);
     this.plan = plan;
     this.settings = new SiteSettings(isOpenEnded ? 0 : smallestMtu(plan));
     this.sites = plan.nodes.map(({ index }) => this.createSite(givenNamespaces.get(index)));
@@ -81,7 +85,6 @@ export class Wiring {
     if (!isImpairedLink && link.ends.length === 2) return undefined;
     const ports = link.ends.map(() => this.nextIfindex++);
     if (!isImpairedLink || this.delay === 'netem') {
-      if (ports.length > MAX_BRIDGE_PORTS) throw tooManyPorts(link);
       // No node's firewall, and not the machine's, can see the frames of a bridge in here.
       this.bridgeSite ??= this.createSite();
       const site = link.kind === 'atm' ? known(this.cloudSite) : this.bridgeSite;

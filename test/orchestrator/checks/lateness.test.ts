@@ -86,3 +86,11 @@ describe('lateness', () => {
     expect(staged(DELIVERY).stream(0, 50).conclude(facts).verdict).toBe('fail');
   });
 });
+
+it('puts a failure down to a limit of the kernel that was met, and doubts no pass', () => {
+  const facts = { limitMet: 'the table was full' };
+  const { verdict, checks } = FAILURES['lost packets']().conclude(facts);
+  expect(verdict).toBe('inconclusive');
+  expect(checks[0].observed).toMatch(/but the table was full$/);
+  expect(staged(DELIVERY).stream(0, 220).conclude(facts).verdict).toBe('pass');
+});

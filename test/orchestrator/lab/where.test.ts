@@ -160,11 +160,16 @@ describe('where', () => {
       const own = namesIn(fieldsOfMessage(type)).filter((name) => !name.startsWith('ip'));
       const [key] = type.split('.');
       const page = /^pim\.(bootstrap|candidate-rp)$/.test(type) ? 'pim-bootstrap' : key;
-      const section = readFileSync(`docs/${page}.md`, 'utf8').split('## Messages')[1].split('\n## ')[0];
+      const section = readFileSync(`docs/${page}.md`, 'utf8')
+        .split('## Messages')[1]
+        .split('\n## ')[0];
       const rows = section.split('\n');
       const row = ['dvmrp', 'ospf', 'centre-tree'].includes(key)
         ? section
-        : spelt(rows.find((line) => line.startsWith('|') && line.includes(`\`${type}\``)), rows);
+        : spelt(
+            rows.find((line) => line.startsWith('|') && line.includes(`\`${type}\``)),
+            rows,
+          );
       expect(own, type).not.toEqual([]);
       for (const name of own) expect(row, type).toContain(`\`${name}\``);
     }
