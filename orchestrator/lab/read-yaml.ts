@@ -82,9 +82,9 @@ function* tokensOf(
       if (token.type === 'error') return;
     }
     const inner = parser.stack.at(-1);
-    if (CST.isCollection(inner) && inner.items.length > LIMITS.items + 1) {
-      const message = `a list or a map holds at most ${formatCount(LIMITS.items)} items`;
-      problems.stop(placeOf(inner.offset), message);
+    if (CST.isCollection(inner) && inner.items.length > LIMITS.nodes) {
+      const message = excessOf(inner.items.length - 1, parser.stack);
+      if (message !== undefined) problems.stop(placeOf(inner.offset), message);
     }
     // The stack also holds the document and the scalar being read.
     if (parser.stack.length > LIMITS.nesting + 2) {
@@ -92,6 +92,18 @@ function* tokensOf(
     }
   }
   yield* parser.end();
+}
+
+/** A lab's two large sections are stopped here too, long before the whole file is in memory. */
+function excessOf(count: number, stack: readonly CST.Token[]): string | undefined {
+  const [, root] = stack;
+  const key = stack.length === 3 && CST.isCollection(root) ? root.items.at(-1)?.key : undefined;
+  const name = CST.isScalar(key) ? key.source.replace(/["']/g, '').toLowerCase() : undefined;
+  if ((name === 'nodes' || name === 'links') && count > LIMITS[name]) {
+    return `a lab has at most ${formatCount(LIMITS[name])} ${name}`;
+  }
+  if (count <= LIMITS.items) return undefined;
+  return `a list or a map holds at most ${formatCount(LIMITS.items)} items`;
 }
 
 const TOO_DEEP = `lists and maps nest at most ${LIMITS.nesting} deep`;

@@ -17,8 +17,8 @@ const RAW_IP = 101;
 
 const lines = (count, line) => Array.from({ length: count }, (_, n) => line(n)).join('\n');
 const ALIASES = `a0: &a0 x\n${lines(20, (n) => `a${n + 1}: &a${n + 1} [${`*a${n},`.repeat(9)}]`)}`;
-const NODES = `nodes:\n${lines(20_001, (n) => `  r${n}: router`)}\nlinks:\n`;
-const LINKS = lines(25_001, (n) => `  - [r${n % 19_999}, r${(n % 19_999) + 1}]`);
+const NODES = `nodes:\n${lines(99_000, (n) => `  r${n}: router`)}\nlinks:\n`;
+const LINKS = lines(99_000, (n) => `  - [r${n % 19_999}, r${(n % 19_999) + 1}]`);
 const parts = captureParts('LE');
 
 /** gzip members follow one another, so a small file unpacks to `count` times `piece`. */
@@ -39,6 +39,7 @@ describe.concurrent('under the cap', () => {
     ['validate', 'a.yaml', '32 deep', () => '['.repeat(1_000_000)],
     ['validate', 'a.yaml', '1,000,000 values', () => ALIASES],
     ['validate', 'a.yaml', '20,000 nodes', () => NODES + LINKS],
+    ['validate', 'a.yaml', '25,000 links', () => `links:\n${LINKS}`],
     [
       'validate',
       'a.yaml',
@@ -52,8 +53,8 @@ describe.concurrent('under the cap', () => {
       '100,000 runs',
       () => `generate: { shape: ring }\ngrid:\n${lines(40, (n) => `  links.${n}.cost: [1, 2]`)}`,
     ],
-    ['agent', 'a.yaml', '2,000,000 YAML tokens', () => '- [a]\n'.repeat(1_000_000)],
-    ['import', 'a.clab.yml', '2,000,000 YAML tokens', () => '- [a]\n'.repeat(1_000_000)],
+    ['agent', 'a.yaml', '2,000,000 YAML tokens', () => '\n'.repeat(3_000_000)],
+    ['import', 'a.clab.yml', '1,000,000 values', () => ALIASES],
     ['import', 'a.gml', '2,000,000', () => `graph[${'a 1 '.repeat(3_000_000)}]`],
     ['import', 'a.graphml', '500,000', () => `<graphml>${'<a/>'.repeat(3_000_000)}</graphml>`],
     ['decode', 'a.gz', 'not a pcap', () => packed('', Buffer.alloc(2 ** 24), 1000)],

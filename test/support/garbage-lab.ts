@@ -26,7 +26,7 @@ export function garbageLab(key) {
     link: { addresses: { r1: '10.9.9.1', r2: '10.9.9.2' } },
     plugins: [join(ROOT, 'test/support/garbler.js')],
     timers: 'fast',
-    duration: '1800ms',
+    duration: '2500ms',
     protocols: { ...protocols, garbler },
     expect: [{ delivery: { flow: 'video', host: 'rx', 'min-received': 100, 'max-duplicates': 0 } }],
   });

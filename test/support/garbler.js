@@ -3,7 +3,8 @@ import { z } from 'zod';
 import { storeChecksum } from '../../dist/agents/core/checksum.js';
 
 const SIGNALLING = { port: 0, vci: 5 };
-const INTERVAL_MS = 30;
+const UNKNOWN_SSCOP_TYPE = [0x0f, 0, 0, 0];
+const INTERVAL_MS = 20;
 
 const garbler = {
   key: 'garbler',
@@ -17,17 +18,19 @@ const garbler = {
       count: z.number(),
     }),
   createAgent({ clock, memberships, packets, cells, random }, { protocol, to, start, count }) {
-    let sent = 0;
-    const timer = clock.timer('garbage', () => {
+    const send = (number) => {
       // In turn: a header alone, with a good checksum, and noise of more and more bytes.
-      const noise = Array.from({ length: sent % 2 === 0 ? 2 : 40 * sent }, () => random.uint32());
+      const isHeader = number % 2 === 0;
+      const noise = Array.from({ length: isHeader ? 2 : 40 * number }, () => random.uint32());
       const payload = Uint8Array.from([...start, ...noise]);
-      if (sent % 2 === 0) storeChecksum(payload, 2);
-      if (cells) cells.send(SIGNALLING, Uint8Array.from([...payload, 0x0f, 0, 0, 0]));
+      if (isHeader) storeChecksum(payload, 2);
+      if (cells) cells.send(SIGNALLING, Uint8Array.from([...payload, ...UNKNOWN_SSCOP_TYPE]));
       else packets.send({ interfaceIndex: 0, destination: to, protocol, ttl: 1, payload });
-      if (++sent < count) timer.start(INTERVAL_MS);
+    };
+    const timers = Array.from({ length: count }, (_, n) => clock.timer('garbage', () => send(n)));
+    memberships.onChange(() => {
+      for (const [n, timer] of timers.splice(0).entries()) timer.start(500 + n * INTERVAL_MS);
     });
-    memberships.onChange(() => sent === 0 && timer.start(500));
     return { start: () => {}, tables: () => ({}) };
   },
 };
