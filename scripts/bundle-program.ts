@@ -21,6 +21,7 @@ const ENTRIES = [
   'engines/kernel/capture-thread',
   'engines/kernel/delay-thread',
   'engines/kernel/traffic-thread',
+  'explore/worker',
   'live/lab-main',
   'run/process/node-main',
   'run/user-namespace-runner',
