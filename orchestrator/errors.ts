@@ -18,10 +18,13 @@ export function codeOf(error: unknown): string | undefined {
   return hasCode && typeof error.code === 'string' ? error.code : undefined;
 }
 
+export const MORE_DESCRIPTORS =
+  'Raise `ulimit -n`: the testbed needs 256 file descriptors, and six more a node.';
+
 const SHORTAGES: ReadonlyMap<string | undefined, string> = new Map([
   ['ENOSPC', 'The disk is full: free some space, or choose another with --out.'],
   ['EDQUOT', 'The disk quota is used up: free some space, or choose another disk with --out.'],
-  ['EMFILE', 'Raise `ulimit -n`: the testbed needs 256 file descriptors, and six more a node.'],
+  ['EMFILE', MORE_DESCRIPTORS],
   ['ENFILE', 'The whole machine is out of file descriptors: raise the sysctl fs.file-max.'],
 ]);
 

@@ -1,7 +1,9 @@
 /** A child process that does one task after another. If a task kills it, no other is lost. */
+
 import { type ChildProcess, fork } from 'node:child_process';
+import { existsSync, readFileSync } from 'node:fs';
 import { fileURLToPath } from 'node:url';
-import { shortageOf } from './errors.js';
+import { MachineError, MORE_DESCRIPTORS, shortageOf } from './errors.js';
 
 const V8_FLAGS = [
   // As in `cli/main.ts`.
@@ -12,6 +14,10 @@ const V8_FLAGS = [
   '--min-semi-space-size=32',
   '--max-semi-space-size=32',
 ];
+
+const OWN_LIMITS = '/proc/self/limits';
+/** With fewer, a child may die as it loads its modules, before it can say why. */
+const LEAST_DESCRIPTORS = 128;
 
 /** Starts a process when it needs one: at first, and after a death. */
 export class WorkerProcess<Task extends object, Reply extends object> {
@@ -24,7 +30,9 @@ export class WorkerProcess<Task extends object, Reply extends object> {
   constructor(
     private readonly module: URL,
     private readonly onDeath: (message: string) => Reply,
-  ) {}
+  ) {
+    refuseFewDescriptors();
+  }
 
   perform(task: Task): Promise<Reply> {
     return new Promise((resolve) => {
@@ -60,6 +68,13 @@ export class WorkerProcess<Task extends object, Reply extends object> {
     });
     return child;
   }
+}
+
+function refuseFewDescriptors(): void {
+  const limits = existsSync(OWN_LIMITS) ? readFileSync(OWN_LIMITS, 'utf8') : '';
+  const limit = Number(/^Max open files +(\d+)/m.exec(limits)?.[1] ?? Infinity);
+  if (limit >= LEAST_DESCRIPTORS) return;
+  throw new MachineError(`A process may open only ${limit} files here.\n${MORE_DESCRIPTORS}`);
 }
 
 /** The child's side. `signal` aborts when the channel closes, as it does if the parent is killed. */

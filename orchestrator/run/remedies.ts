@@ -1,10 +1,9 @@
-import { codeOf, MachineError, messageOf, shortageOf } from '../errors.js';
+import { codeOf, MachineError, MORE_DESCRIPTORS, messageOf, shortageOf } from '../errors.js';
 
 export const USE_VIRTUAL_TIME = 'With --engine sim, labs run in virtual time on any machine.';
 
 const MISSING_FEATURE =
   'This kernel lacks that feature, or has not loaded it: try `sudo modprobe` with the module named.';
-const MORE_DESCRIPTORS = 'A lab needs six file descriptors a node: raise `ulimit -n`.';
 
 /** What to do when the kernel refuses a system call of ours, by the error's code. */
 const KERNEL_REMEDIES: Readonly<Record<string, string>> = {

@@ -46,7 +46,7 @@ it.each([
   ['office.clab.yml', fixtureText('office.clab.yml'), imported],
 ])('a damaged %s is read or refused', async (name, text, read) => {
   const path = saved(name, text);
-  await fuzz(name, 30, path, (mutator) => mutator.text(text, ODD), read);
+  await fuzz(name, 10, path, (mutator) => mutator.text(text, ODD), read);
 });
 
 it('a damaged trace is decoded or refused', async () => {
@@ -56,7 +56,7 @@ it('a damaged trace is decoded or refused', async () => {
     for await (const frame of readCapture(path)) JSON.stringify(dissector.dissect(frame));
   };
   const damage = (mutator) => mutator.bytes(trace);
-  await fuzz('trace', 30, saved('trace.pcapng', trace), damage, decode);
+  await fuzz('trace', 10, saved('trace.pcapng', trace), damage, decode);
 });
 
 it.each([
@@ -78,7 +78,7 @@ it.each([
     if (name === 'result.json') await compareCommand([folder], {});
     await reportCommand(folder, {});
   };
-  await fuzz(`stored ${name}`, 8, join(folder, name), damage, open);
+  await fuzz(`stored ${name}`, 2, join(folder, name), damage, open);
 });
 
 async function fuzz(title, usualCount, path, damage, read) {

@@ -93,7 +93,9 @@ describe.concurrent.each(Object.entries(WRITERS))('%s', (name, words) => {
   });
 
   it('names ulimit when descriptors are too few', async ({ expect }) => {
-    await expectRefusal(words, { prefix: ['prlimit', '--nofile=36'] }, [3, 'ulimit -n'], expect);
+    // A study's own process can do with this many, and its workers cannot.
+    const prefix = ['prlimit', `--nofile=${name === 'sweep' ? 64 : 36}`];
+    await expectRefusal(words, { prefix }, [3, 'ulimit -n'], expect);
   });
 });
 

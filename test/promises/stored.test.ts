@@ -1,4 +1,7 @@
-import { existsSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
+import { loadStudy } from '../../orchestrator/sweep/read-study.js';
+import { pendingRuns } from '../../orchestrator/sweep/resume.js';
+import { runsOf } from '../../orchestrator/sweep/runs.js';
+import { existsSync, mkdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { afterEach, beforeEach, describe, expect, it, vi } from 'vitest';
 import { loadLab } from '../../orchestrator/api/index.js';
@@ -81,10 +84,10 @@ describe('a run folder of format 1', () => {
     expect(result).toMatchObject(shapeOf(RESULT));
   });
 
-  it.each(Object.entries(SAVED_FORMS))('is the same when saved with %s', async (_, save) => {
+  it.each(['a byte-order mark', 'CRLF', 'UTF-16BE'])('is the same when saved with %s', async (form) => {
     const names = ['result.json', 'state.json', 'events.jsonl', 'lab.yaml'];
-    const reports = [(text) => text, save].map((form) =>
-      savedAgain(STORED_RUN, names, form, ['history.json']),
+    const reports = [(text) => text, SAVED_FORMS[form]].map((save) =>
+      savedAgain(STORED_RUN, names, save, ['history.json']),
     );
     expect(await reportOf(reports[1])).toEqual(await reportOf(reports[0]));
   });
@@ -102,14 +105,16 @@ describe('a study of format 1', () => {
     expect(page.plots).toEqual([{ name: 'control', svg: read(STORED_STUDY, 'control.svg') }]);
   });
 
-  it.each([
-    ['resumes with no run made again', () => [storedCopy(STORED_STUDY, TABLES)]],
-    ['merges as a shard', () => [scratch(), '--merge', STORED_STUDY]],
-  ])('%s', async (_, flagsOf) => {
-    const [folder, ...flags] = flagsOf();
-    const { exitCode, stderr } = await testbed(['sweep', STUDY, '--out', folder, ...flags]);
+  it('merges as a shard, and resumes with no run made again', async () => {
+    const folder = storedCopy(STORED_STUDY, TABLES);
+    const study = loadStudy(STUDY);
+    expect(pendingRuns(study, runsOf(study), folder)).toEqual([]);
+
+    rmSync(join(folder, 'records'), { recursive: true });
+    mkdirSync(join(folder, 'records'));
+    const words = ['sweep', STUDY, '--out', folder, '--merge', STORED_STUDY];
+    const { exitCode, stderr } = await testbed(words);
     expect(exitCode, stderr).toBe(0);
-    expect(stderr).not.toContain('1 of 2');
     for (const name of TABLES) expect(read(folder, name)).toBe(read(STORED_STUDY, name));
     expect(json(folder, 'study.json').runs).toMatchObject(json(STORED_STUDY, 'study.json').runs);
   });
@@ -118,7 +123,7 @@ describe('a study of format 1', () => {
 it('a run of a plugin is reported without that code, unless it is asked for', async () => {
   const [folder, project] = [join(scratch(), 'run'), scratch()];
   const example = join(ROOT, 'examples/plugin/lab.yaml');
-  expect((await testbed(['run', example, '--engine', 'sim', '--out', folder])).exitCode).toBe(0);
+  await loadLab(example).run({ engine: 'sim', out: folder });
   const [plugin, mark] = [join(project, 'plugin.cjs'), join(project, 'ran')];
   const beeline = join(ROOT, 'examples/plugin/beeline.mjs');
   const code = `require('node:fs').writeFileSync(${JSON.stringify(mark)}, '');
