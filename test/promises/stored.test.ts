@@ -1,11 +1,11 @@
-import { loadStudy } from '../../orchestrator/sweep/read-study.js';
-import { pendingRuns } from '../../orchestrator/sweep/resume.js';
-import { runsOf } from '../../orchestrator/sweep/runs.js';
 import { existsSync, mkdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { afterEach, beforeEach, describe, expect, it, vi } from 'vitest';
 import { loadLab } from '../../orchestrator/api/index.js';
 import { createProgram } from '../../orchestrator/cli/syntax/program.js';
+import { loadStudy } from '../../orchestrator/sweep/read-study.js';
+import { pendingRuns } from '../../orchestrator/sweep/resume.js';
+import { runsOf } from '../../orchestrator/sweep/runs.js';
 import { SAVED_FORMS } from '../support/conversions.js';
 import { FORMAT_1, STORED_RUN, STORED_STUDY, storedCopy } from '../support/stored.js';
 import { ROOT, scratch, testbed } from '../support/testbed.js';
@@ -84,13 +84,16 @@ describe('a run folder of format 1', () => {
     expect(result).toMatchObject(shapeOf(RESULT));
   });
 
-  it.each(['a byte-order mark', 'CRLF', 'UTF-16BE'])('is the same when saved with %s', async (form) => {
-    const names = ['result.json', 'state.json', 'events.jsonl', 'lab.yaml'];
-    const reports = [(text) => text, SAVED_FORMS[form]].map((save) =>
-      savedAgain(STORED_RUN, names, save, ['history.json']),
-    );
-    expect(await reportOf(reports[1])).toEqual(await reportOf(reports[0]));
-  });
+  it.each(['a byte-order mark', 'CRLF', 'UTF-16BE'])(
+    'is the same when saved with %s',
+    async (form) => {
+      const names = ['result.json', 'state.json', 'events.jsonl', 'lab.yaml'];
+      const reports = [(text) => text, SAVED_FORMS[form]].map((save) =>
+        savedAgain(STORED_RUN, names, save, ['history.json']),
+      );
+      expect(await reportOf(reports[1])).toEqual(await reportOf(reports[0]));
+    },
+  );
 });
 
 describe('a study of format 1', () => {
