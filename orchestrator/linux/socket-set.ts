@@ -70,18 +70,21 @@ export class SocketSet {
     this.deferred.push(work);
   }
 
-  /** Reads until every socket is empty, or for `limitMs` at most. True if they were emptied. */
+  /** Reads until every socket is empty, or for `limitMs` past the first round. True if they were emptied. */
   drain(limitMs: number): boolean {
-    const deadlineMs = performance.now() + limitMs;
-    do {
+    // Most calls find nothing, and on some kernels it takes a system call to read the clock.
+    let deadlineMs: number | undefined;
+    for (;;) {
       for (const work of this.deferred.splice(0)) work();
       const readyCount = libc.epollWait(this.fd, this.events, MAX_READY, 0);
       if (readyCount === 0 && this.deferred.length === 0) return true;
       for (let index = 0; index < readyCount; index++) {
         this.handlers.get(this.events.readInt32LE(index * EVENT.bytes + EVENT.data))?.();
       }
-    } while (performance.now() < deadlineMs);
-    return false;
+      const timeMs = performance.now();
+      deadlineMs ??= timeMs + limitMs;
+      if (timeMs >= deadlineMs) return false;
+    }
   }
 
   /** Blocks the thread until a socket is readable or the time has passed, to the microsecond. */

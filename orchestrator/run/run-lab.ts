@@ -132,8 +132,9 @@ export async function build<Kind extends Engine>(
   releases.push(async () => log.flush());
   const logEvent = (event: AgentEvent): void => {
     log.add(event);
-    judge.event(event, engine.timers.nowMs());
-    recorder?.event(event, engine.timers.nowMs());
+    const timeMs = engine.timers.nowMs();
+    judge.event(event, timeMs);
+    recorder?.event(event, timeMs);
     readings?.follow(event);
   };
   const createNode = await nodeFactory(plan.nodes, options.engine);

@@ -18,6 +18,8 @@ export class RealTime {
   readonly lateness = new StallLog();
   private readonly poll: libuv.PollHandle;
   private endSleep: (() => void) | undefined;
+  private pulse: NodeJS.Timeout | undefined;
+  private lastBeatMs = Number.POSITIVE_INFINITY;
 
   constructor(private readonly sockets: SocketSet) {
     this.poll = libuv.poll(sockets.fd, { readable: true }, () => this.wake());
@@ -35,7 +37,8 @@ export class RealTime {
 
   /** A stall also keeps packets waiting. With a timer always near, `lateness` misses none. */
   keepPulse(): void {
-    this.timers.at(nowMs() + PULSE_MS, () => this.keepPulse());
+    this.lastBeatMs = nowMs();
+    this.pulse ??= setInterval(() => this.beat(), PULSE_MS);
   }
 
   /** For a timer that was set from outside the loop, and may be due before it means to wake. */
@@ -44,15 +47,25 @@ export class RealTime {
   }
 
   close(): void {
+    this.beat();
+    clearInterval(this.pulse);
     this.poll.close();
+  }
+
+  private beat(): void {
+    const dueMs = this.lastBeatMs + PULSE_MS;
+    this.lastBeatMs = nowMs();
+    this.lateness.add(dueMs, this.lastBeatMs);
   }
 
   /** Under a flood, timers go first after all: one of them may be what ends it. */
   private runDue(limitMs: number): void {
     const deadlineMs = nowMs() + MAX_BUSY_MS;
     let keepsUp = this.sockets.drain(MAX_BUSY_MS);
-    while (this.timers.nextDueMs() <= Math.min(nowMs(), limitMs, deadlineMs)) {
-      this.lateness.add(this.timers.nextDueMs(), nowMs());
+    for (;;) {
+      const [dueMs, timeMs] = [this.timers.nextDueMs(), nowMs()];
+      if (dueMs > Math.min(timeMs, limitMs, deadlineMs)) return;
+      this.lateness.add(dueMs, timeMs);
       this.timers.runNext();
       if (keepsUp) keepsUp = this.sockets.drain(MAX_BUSY_MS);
     }

@@ -13,11 +13,14 @@ export class StallLog {
   add(dueMs: number, nowMs: number): void {
     if (nowMs - dueMs <= PUNCTUAL_MS) return;
     this.worstMs = Math.max(this.worstMs, nowMs - dueMs);
-    const last = this.stalls.at(-1);
-    const fromMs = Math.max(dueMs, last?.untilMs ?? dueMs);
-    const stall = { fromMs, untilMs: nowMs, lostMs: nowMs - fromMs };
-    if (last?.untilMs === fromMs) this.stalls[this.stalls.length - 1] = joined(last, stall);
-    else this.stalls.push(stall);
+    let stall = { fromMs: dueMs, untilMs: nowMs, lostMs: nowMs - dueMs };
+    for (let last = this.stalls.at(-1); last && last.untilMs >= dueMs; last = this.stalls.at(-1)) {
+      this.stalls.pop();
+      const earlierMs = Math.min(last.lostMs, Math.max(0, dueMs - last.fromMs));
+      const fromMs = Math.min(last.fromMs, dueMs);
+      stall = { fromMs, untilMs: nowMs, lostMs: stall.lostMs + earlierMs };
+    }
+    this.stalls.push(stall);
     if (this.stalls.length > MAX_STALLS) this.joinClosest();
   }
 

@@ -6,8 +6,9 @@ it('counts a stall once, however many timers it held up, and ignores a prompt on
   log.add(10, 11);
   log.add(100, 150);
   log.add(120, 160);
+  log.add(90, 160);
   log.add(Infinity, 170);
-  expect(log.stalls).toEqual([{ fromMs: 100, untilMs: 160, lostMs: 60 }]);
+  expect(log.stalls).toEqual([{ fromMs: 90, untilMs: 160, lostMs: 70 }]);
 });
 
 it('stays small in a long run, and keeps the time lost', () => {
