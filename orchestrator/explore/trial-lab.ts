@@ -72,7 +72,7 @@ function whileFlowing(subject: Subject, aftermath: Aftermath, during: string[]):
     return avoids.length > 0 ? { tree: { flow: flow.name, avoids, during } } : [];
   });
   const unreserved = owed.leaves
-    .filter(({ router }) => router.protocols.some(({ key }) => key === 'rsvp'))
+    .filter(({ hosts }) => hosts.some((host) => host.protocols.some(({ key }) => key === 'rsvp')))
     .filter(({ hosts }) => !hosts.some(({ name }) => aftermath.reserves(name)))
     .map(({ link, router, hosts }) => {
       const way = { from: router.name, to: itemAt(hosts, 0).name, link: link.name };
