@@ -21,6 +21,8 @@ class Storm {
   private readonly entries: Entry[];
   private readonly links: readonly PlannedLink[];
   private readonly hosts: readonly PlannedNode[];
+  /** How many more failures are never repaired. With many, no member would be within reach. */
+  private lastingLeft: number;
 
   constructor(
     private readonly subject: Subject,
@@ -32,6 +34,7 @@ class Storm {
     this.entries = [...entries];
     this.links = plan.links.filter((link) => !isOverlay(link));
     this.hosts = plan.nodes.filter(({ kind }) => kind === 'host');
+    this.lastingLeft = this.pick([0, 1, 1, 2]);
   }
 
   draw(): Entry[] {
@@ -47,7 +50,7 @@ class Storm {
   }
 
   private flap(atMs: number): Entry[] {
-    const { name } = this.pick(this.links);
+    const { name } = this.pickLink();
     return this.outage({ atMs, 'link-down': name }, { 'link-up': name });
   }
 
@@ -56,19 +59,24 @@ class Storm {
     const { nodes, flows } = this.subject.plan;
     const others = nodes.filter(({ index }) => !flows.some(({ host }) => host === index));
     if (others.length === 0) return [];
-    const { name } = this.pick(others);
+    const { name } = this.pickMostly(others, ({ kind }) => kind !== 'host');
     return this.outage({ atMs, crash: name }, { restart: name });
   }
 
   private outage(failure: Entry, repair: Omit<Entry, 'atMs'>): Entry[] {
-    if (this.chance(0.2)) return [failure];
+    if (this.lastingLeft-- > 0) return [failure];
     return [failure, { ...repair, atMs: failure.atMs + this.span(10, this.spanMs) }];
   }
 
-  /** It starts a little before its moment, so as to catch the messages of what happens then. */
-  private disturb(momentMs: number): Entry[] {
-    const { name, ends } = this.pick(this.links);
-    const sender = itemAt(this.subject.plan.nodes, this.pick(ends).node);
+  /** It mostly spans some other action, so as to catch the messages that follow from that. */
+  private disturb(atMs: number): Entry[] {
+    const { nodes } = this.subject.plan;
+    const momentMs = this.chance(0.7) ? this.pick(this.entries).atMs : atMs;
+    const link = this.pick(this.links);
+    const sender = itemAt(nodes, this.pick(link.ends).node);
+    const sendersLinks = this.links.filter(({ ends }) =>
+      ends.some(({ node }) => node === sender.index),
+    );
     const forMs = this.span(this.spanMs / 50, this.spanMs);
     const late = formatTime(this.span(10, this.spanMs / 4));
     const harm = this.pick<Record<string, string>>([
@@ -78,13 +86,16 @@ class Storm {
       { delay: late, jitter: late },
     ]);
     const from: Record<string, string> = this.chance(0.5) ? { from: sender.name } : {};
-    const disturb = { link: name, ...from, for: formatTime(forMs), ...harm };
-    return [{ atMs: Math.max(0, momentMs - this.whole(0, forMs)), other: { disturb } }];
+    const startMs = Math.max(0, momentMs - this.whole(0, forMs / 2));
+    return (this.chance(0.5) ? sendersLinks : [link]).map(({ name }) => ({
+      atMs: startMs,
+      other: { disturb: { link: name, ...from, for: formatTime(forMs), ...harm } },
+    }));
   }
 
   /** Costs stay near the lab's own, since some protocols count to a small infinity. */
   private reroute(atMs: number): Entry[] {
-    const { name, ends } = this.pick(this.links);
+    const { name, ends } = this.pickLink();
     const cost = this.whole(1, Math.min(itemAt(ends, 0).values.cost + 2, 0xffff));
     return [{ atMs, other: { 'set-link': { link: name, cost } } }];
   }
@@ -130,6 +141,19 @@ class Storm {
       Math.round(Math.min(this.pick(this.entries).atMs, this.spanMs)) +
       this.span(1, this.spanMs / 4)
     );
+  }
+
+  /** Mostly one between routers or switches, where there may be another way. */
+  private pickLink(): PlannedLink {
+    const { nodes } = this.subject.plan;
+    return this.pickMostly(this.links, ({ ends }) => {
+      return ends.filter(({ node }) => itemAt(nodes, node).kind !== 'host').length > 1;
+    });
+  }
+
+  private pickMostly<Item>(items: readonly Item[], isFavoured: (item: Item) => boolean): Item {
+    const favoured = items.filter(isFavoured);
+    return this.pick(favoured.length > 0 && this.chance(0.6) ? favoured : items);
   }
 
   /** Each order of magnitude is as likely as any other. */

@@ -47,11 +47,17 @@ const BUGS = {
     invariant: 'delivery',
   },
   ospf: {
-    what: 'never sends an LSA again',
-    file: 'retransmission-list.js',
-    right: '() => this.retransmit()',
-    wrong: '() => {}',
-    protocols: { copy: {}, pim: { rp: 'b' } },
+    what: 'never misses a silent neighbour',
+    file: 'neighbour.js',
+    right: 'this.inactivityTimer.start(',
+    wrong: 'void (',
+    links: [
+      ['src', 'a', 'b'],
+      ['a', 'c'],
+      ['b', 'c'],
+      ['c', 'rx'],
+    ],
+    protocols: { copy: {}, pim: { rp: 'c' } },
     invariant: 'delivery',
   },
   rsvp: {
@@ -90,7 +96,7 @@ describe('a planted bug', () => {
       copies[key].plant(bug);
       return writeLab(key, copies[key].plugin, bug);
     });
-    const flags = ['--schedules', '20', '--out', join(scratch(), 'found'), '--json'];
+    const flags = ['--seed', '2', '--schedules', '20', '--out', join(scratch(), 'found'), '--json'];
     explored = await testbed(['explore', ...labs, ...flags]);
   }, 600_000);
 

@@ -8,9 +8,7 @@ import { ROOT, scratch } from './testbed.js';
  */
 export function copyOfAgent(key) {
   const folder = scratch();
-  for (const part of ['core', key]) {
-    cpSync(join(ROOT, 'dist/agents', part), join(folder, part), { recursive: true });
-  }
+  cpSync(join(ROOT, 'dist/agents'), folder, { recursive: true });
   symlinkSync(join(ROOT, 'node_modules'), join(folder, 'node_modules'));
   writeFileSync(join(folder, 'package.json'), '{ "type": "module" }');
   const plugin = join(folder, 'plugin.js');

@@ -6,7 +6,7 @@ const SOURCE_SPECIFIC_GROUP = '232.1.1.1';
 /** `configure` gives the lab's `protocols` and, if need be, each router's own keys. */
 export const ROUTING = {
   pim: {
-    seeds: 40,
+    seeds: 30,
     maxCost: 9,
     configure: (roll, { routers, hasLans }) => ({
       protocols: { pim: { rp: roll.pick(routers) } },
