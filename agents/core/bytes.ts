@@ -109,7 +109,17 @@ export function readUint16(bytes: Uint8Array, offset: number): number {
 }
 
 export function readUint32(bytes: Uint8Array, offset: number): number {
-  return readUint16(bytes, offset) * 0x10000 + readUint16(bytes, offset + 2);
+  return readInt32(bytes, offset) >>> 0;
+}
+
+/** The same bits as a signed number, which V8 never has to allocate. */
+export function readInt32(bytes: Uint8Array, offset: number): number {
+  return (
+    ((bytes[offset] ?? 0) << 24) |
+    ((bytes[offset + 1] ?? 0) << 16) |
+    ((bytes[offset + 2] ?? 0) << 8) |
+    (bytes[offset + 3] ?? 0)
+  );
 }
 
 export function writeUint16(bytes: Uint8Array, offset: number, value: number): void {
@@ -120,8 +130,15 @@ export function writeUint16(bytes: Uint8Array, offset: number, value: number): v
 }
 
 export function writeUint32(bytes: Uint8Array, offset: number, value: number): void {
-  writeUint16(bytes, offset, value >>> 16);
-  writeUint16(bytes, offset + 2, value);
+  const index = offset | 0;
+  bytes[index] = value >>> 24;
+  bytes[index + 1] = value >>> 16;
+  bytes[index + 2] = value >>> 8;
+  bytes[index + 3] = value;
+}
+
+export function viewOf({ buffer, byteOffset, length }: Uint8Array): DataView {
+  return new DataView(buffer, byteOffset, length);
 }
 
 export function toHex(bytes: Uint8Array): string {

@@ -1,6 +1,6 @@
 import type { Address } from './address.js';
 import { ByteReader, readUint16, writeUint16, writeUint32 } from './bytes.js';
-import { internetChecksum, storeChecksum } from './checksum.js';
+import { checksumOfRange } from './checksum.js';
 import { type Decoded, decoding, Undecodable } from './decoding.js';
 import { allocate } from './slab.js';
 
@@ -73,7 +73,7 @@ export function decodeIpv4(bytes: Uint8Array): Decoded<Ipv4Packet> {
     const source = reader.uint32();
     const destination = reader.uint32();
     const options = reader.bytes(headerBytes - IPV4_HEADER_BYTES);
-    if (internetChecksum(bytes.subarray(0, headerBytes)) !== 0) {
+    if (checksumOfRange(bytes, 0, headerBytes) !== 0) {
       throw new Undecodable('bad-checksum', 'IP header checksum');
     }
     return {
@@ -107,7 +107,7 @@ export function encodeIpv4(packet: Ipv4Fields): Uint8Array {
   writeUint32(bytes, IPV4_OFFSET.source, packet.source);
   writeUint32(bytes, IPV4_OFFSET.destination, packet.destination);
   if (packet.routerAlert) bytes.set([OPTION.routerAlert, ROUTER_ALERT_BYTES], IPV4_HEADER_BYTES);
-  storeChecksum(bytes.subarray(0, headerBytes), IPV4_OFFSET.checksum);
+  writeUint16(bytes, IPV4_OFFSET.checksum, checksumOfRange(bytes, 0, headerBytes));
   bytes.set(packet.payload, headerBytes);
   return bytes;
 }
@@ -123,14 +123,28 @@ export function isFragment(packet: Uint8Array): boolean {
 /** A copy of the packet as the next hop gets it, or nothing when its TTL runs out here. */
 export function withLowerTtl(packet: Uint8Array): Uint8Array | undefined {
   const ttl = packet[IPV4_OFFSET.ttl] ?? 0;
-  if (ttl <= 1) return undefined;
+  return ttl > 1 ? afterHops(packet, 1) : undefined;
+}
+
+/** The packet as it is after so many routers, which its TTL must allow. A copy, unless they are none. */
+export function afterHops(packet: Uint8Array, hops: number): Uint8Array {
+  if (hops === 0) return packet;
   const copy = allocate(packet.length);
   copy.set(packet);
-  copy[IPV4_OFFSET.ttl] = ttl - 1;
-  // The TTL is the high byte of its word: the sum falls by 0x100, so its complement rises.
-  const checksum = readUint16(copy, IPV4_OFFSET.checksum) + 0x100;
-  writeUint16(copy, IPV4_OFFSET.checksum, checksum >= 0xffff ? checksum - 0xffff : checksum);
+  lowerTtl(copy, 0, hops);
   return copy;
+}
+
+/** Changes the packet at `start` in place. */
+export function lowerTtl(bytes: Uint8Array, start: number, hops: number): void {
+  bytes[start + IPV4_OFFSET.ttl] = (bytes[start + IPV4_OFFSET.ttl] ?? 0) - hops;
+  // The TTL is the high byte of its word: each hop lowers the sum by 0x100, so its complement rises.
+  const checksum = readUint16(bytes, start + IPV4_OFFSET.checksum) + hops * 0x100;
+  writeUint16(
+    bytes,
+    start + IPV4_OFFSET.checksum,
+    checksum >= 0xffff ? checksum - 0xffff : checksum,
+  );
 }
 
 function hasRouterAlert(options: Uint8Array): boolean {

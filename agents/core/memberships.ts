@@ -1,4 +1,4 @@
-import type { Address } from './address.js';
+import { type Address, mapKeyOf } from './address.js';
 import { isMember, isSameFilter, NOT_A_MEMBER, type SourceFilter } from './source-filter.js';
 
 export interface Membership {
@@ -16,23 +16,23 @@ export class Memberships {
   private readonly listeners: ((membership: Membership) => void)[] = [];
 
   get(interfaceIndex: number, group: Address): SourceFilter {
-    return this.groups.get(group)?.get(interfaceIndex)?.filter ?? NOT_A_MEMBER;
+    return this.groups.get(mapKeyOf(group))?.get(interfaceIndex)?.filter ?? NOT_A_MEMBER;
   }
 
   /** Setting {@link NOT_A_MEMBER} removes the membership. Listeners hear only of real changes. */
   set(interfaceIndex: number, group: Address, filter: SourceFilter): void {
     if (isSameFilter(this.get(interfaceIndex, group), filter)) return;
     const membership = { interfaceIndex, group, filter };
-    const interfaces = this.groups.get(group) ?? new Map<number, Membership>();
+    const interfaces = this.groups.get(mapKeyOf(group)) ?? new Map<number, Membership>();
     if (isMember(filter)) interfaces.set(interfaceIndex, membership);
     else interfaces.delete(interfaceIndex);
-    if (interfaces.size > 0) this.groups.set(group, interfaces);
-    else this.groups.delete(group);
+    if (interfaces.size > 0) this.groups.set(mapKeyOf(group), interfaces);
+    else this.groups.delete(mapKeyOf(group));
     for (const listener of this.listeners) listener(membership);
   }
 
   ofGroup(group: Address): Membership[] {
-    return [...(this.groups.get(group)?.values() ?? [])];
+    return [...(this.groups.get(mapKeyOf(group))?.values() ?? [])];
   }
 
   all(): Membership[] {

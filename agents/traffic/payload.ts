@@ -24,7 +24,7 @@ export function writeStamp(payload: Uint8Array, stamp: Stamp): void {
   writeUint32(payload, 4, stamp.flow);
   writeUint32(payload, 8, stamp.sequence);
   writeUint32(payload, 12, Math.floor(nanoseconds / 2 ** 32));
-  writeUint32(payload, 16, nanoseconds % 2 ** 32);
+  writeUint32(payload, 16, nanoseconds >>> 0);
 }
 
 /** Nothing when the bytes at `offset` are not a stamp. */

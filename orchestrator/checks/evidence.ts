@@ -16,8 +16,11 @@ import type { ExecResult } from '../report/result.js';
 export interface Evidence {
   /** Called once, before any record of a later time. */
   timeZero(timeMs: number): void;
-  /** An Ethernet or SunATM frame, as its sender put it on the link. `bytes` is valid during the call only. */
-  frame(link: number, timeMs: number, bytes: Uint8Array): void;
+  /**
+   * An Ethernet or SunATM frame, as its sender put it on the link. `bytes` is valid during the call
+   * only. A caller that has a `view` of just those bytes saves the time of making one.
+   */
+  frame(link: number, timeMs: number, bytes: Uint8Array, view?: DataView): void;
   /** A source's socket was given a packet. */
   sent(stamp: Stamp): void;
   /** A receiver's socket gave a packet. */

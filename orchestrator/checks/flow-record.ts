@@ -28,6 +28,8 @@ export class FlowRecord {
   private readonly receivers = new Map<number, ReceiverRecord>();
   /** Hosts that have joined or left the flow's group. */
   private readonly membersByLink = new Map<number, ReceiverRecord[]>();
+  /** Until then, the frames on their links say nothing about those hosts. */
+  private hasLostMember = false;
 
   constructor(
     readonly flow: PlannedFlow,
@@ -58,7 +60,9 @@ export class FlowRecord {
   setMembership(host: number, filter: SourceFilter, timeMs: number): void {
     const receiver = this.receiver(host);
     receiver.isListed ||= isMember(filter);
-    receiver.setWanted(wantsSource(filter, this.flow.source), timeMs);
+    const isWanted = wantsSource(filter, this.flow.source);
+    this.hasLostMember ||= receiver.isWanted && !isWanted;
+    receiver.setWanted(isWanted, timeMs);
 
     const link = wiredEnds(itemAt(this.plan.nodes, host), this.plan)[0]?.link;
     if (link === undefined) return;
@@ -72,7 +76,11 @@ export class FlowRecord {
   addCrossing(crossing: Crossing, dscp: number, cost: number): void {
     this.linkCost += cost;
     this.trail.add(crossing, dscp, cost);
-    if (crossing.isTunnelled) return;
+    const isAwaited = this.listeners.length > 0 || this.hasLostMember;
+    if (isAwaited && !crossing.isTunnelled) this.passOn(crossing, dscp);
+  }
+
+  private passOn(crossing: Crossing, dscp: number): void {
     for (const listener of this.listeners) listener.addCrossing(crossing, dscp);
     const members = this.membersByLink.get(crossing.sender.link);
     if (members) for (const member of members) member.addFrame(crossing.timeMs);

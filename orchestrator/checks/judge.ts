@@ -1,5 +1,5 @@
 import type { Address } from '../../agents/core/address.js';
-import { readUint16 } from '../../agents/core/bytes.js';
+import { viewOf } from '../../agents/core/bytes.js';
 import { dscpOf } from '../../agents/core/diffserv.js';
 import { IPV4_OFFSET } from '../../agents/core/ipv4.js';
 import type { AgentEvent } from '../../agents/core/ports.js';
@@ -23,10 +23,18 @@ import {
   findTunnelled,
   flowAt,
   hasSoundHeader,
+  isPlainData,
   NOT_FOUND,
+  PLAIN_STAMP_OFFSET,
   sequenceAt,
 } from '../trace/data-packets.js';
-import { ETHERNET_HEADER_BYTES, ETHERNET_OFFSET, ETHERTYPE_IPV4 } from '../trace/ethernet.js';
+import {
+  ETHERNET_HEADER_BYTES,
+  ETHERNET_OFFSET,
+  ETHERTYPE_IPV4,
+  isIpv4Frame,
+  sourceMacOf,
+} from '../trace/ethernet.js';
 import { type Crossing, RecentCrossings } from '../trace/recent-crossings.js';
 import { Senders, type Sighting } from '../trace/senders.js';
 import { holdsIpv4, SUN_ATM_IP_OFFSET } from '../trace/sun-atm.js';
@@ -77,7 +85,15 @@ export class Judge implements Evidence {
   private readonly observations: Observation[] = [];
   private frameCount = 0;
   /** Filled anew for each data frame, so that the busiest path allocates nothing. */
-  private crossing: { -readonly [Key in keyof Crossing]: Crossing[Key] } | undefined;
+  private readonly crossing: { -readonly [Key in keyof Crossing]: Crossing[Key] } = {
+    sender: { index: 0, link: 0, node: undefined, mac: 0 },
+    timeMs: 0,
+    number: 0,
+    flow: 0,
+    sequence: 0,
+    ttl: 0,
+    isTunnelled: false,
+  };
 
   constructor(
     private readonly plan: Plan,
@@ -90,7 +106,7 @@ export class Judge implements Evidence {
     this.flows = plan.flows.map(
       (flow) => new FlowRecord(flow, plan, this.clock, this.recent, witness),
     );
-    this.costs = new LinkCosts(plan, this.clock);
+    this.costs = new LinkCosts(plan, this.senders, this.clock);
     this.audiences = new Audiences(this.flows);
     this.messages = new MessageRecord(decoders, this.clock, witness);
     this.checks = plan.checks.map((check) => this.prepare(check));
@@ -111,16 +127,26 @@ export class Judge implements Evidence {
     for (const observation of this.observations) observation.catchUp();
   }
 
-  frame(link: number, timeMs: number, bytes: Uint8Array): void {
+  frame(link: number, timeMs: number, bytes: Uint8Array, view: DataView = viewOf(bytes)): void {
     this.frameCount += 1;
-    if (this.plan.links[link]?.kind !== 'atm') {
-      const isIp = readUint16(bytes, ETHERNET_OFFSET.type) === ETHERTYPE_IPV4;
-      if (isIp) this.addPacket(link, timeMs, bytes, ETHERNET_HEADER_BYTES);
-    } else if (holdsIpv4(bytes)) {
-      this.addPacket(link, timeMs, bytes, SUN_ATM_IP_OFFSET);
-    } else {
-      this.messages.addPdu(bytes, this.sightingOf(link, timeMs, bytes));
+    const isPlain =
+      !this.senders.isAtm(link) &&
+      isPlainData(view, ETHERNET_HEADER_BYTES, bytes.length) &&
+      view.getUint16(ETHERNET_OFFSET.type) === ETHERTYPE_IPV4;
+    if (!isPlain) {
+      this.addAnyFrame(link, timeMs, bytes, view);
+      return;
     }
+    const { crossing } = this;
+    crossing.sender = this.senders.withMac(link, sourceMacOf(view));
+    crossing.timeMs = timeMs;
+    crossing.isTunnelled = false;
+    this.addData(
+      view,
+      ETHERNET_HEADER_BYTES,
+      ETHERNET_HEADER_BYTES,
+      ETHERNET_HEADER_BYTES + PLAIN_STAMP_OFFSET,
+    );
   }
 
   sent(stamp: Stamp): void {
@@ -230,58 +256,58 @@ export class Judge implements Evidence {
     }
   }
 
-  private addPacket(link: number, timeMs: number, bytes: Uint8Array, start: number): void {
-    const protocol = bytes[start + IPV4_OFFSET.protocol] ?? 0;
-    const isSound = hasSoundHeader(bytes, start);
-    if (isSound && isVxlan(bytes, start)) {
-      this.addPacket(link, timeMs, bytes, start + VXLAN_OVERHEAD_BYTES);
-    } else if (isSound && protocol === UDP_PROTOCOL) {
-      this.addData(link, timeMs, bytes, start, false);
-    } else if (!isSound || this.controlProtocols.has(protocol)) {
-      this.messages.add(bytes.subarray(start), this.sightingOf(link, timeMs, bytes));
-      const inner = findTunnelled(bytes, start);
-      if (inner !== NOT_FOUND) this.addData(link, timeMs, bytes, inner, true);
+  private addAnyFrame(link: number, timeMs: number, bytes: Uint8Array, view: DataView): void {
+    const sighting = { number: this.frameCount, timeMs, sender: this.senders.of(link, bytes) };
+    const isAtm = this.senders.isAtm(link);
+    if (isAtm ? holdsIpv4(bytes) : isIpv4Frame(bytes)) {
+      this.addPacket(sighting, bytes, view, isAtm ? SUN_ATM_IP_OFFSET : ETHERNET_HEADER_BYTES);
+    } else if (isAtm) {
+      this.messages.addPdu(bytes, sighting);
     }
   }
 
-  private sightingOf(link: number, timeMs: number, bytes: Uint8Array): Sighting {
-    return { number: this.frameCount, timeMs, sender: this.senders.of(link, bytes) };
+  private addPacket(
+    sighting: Sighting,
+    bytes: Uint8Array,
+    view: DataView,
+    outermost: number,
+  ): void {
+    let start = outermost;
+    while (isVxlan(bytes, start) && hasSoundHeader(bytes, start)) start += VXLAN_OVERHEAD_BYTES;
+    const protocol = bytes[start + IPV4_OFFSET.protocol] ?? 0;
+    const isSound = hasSoundHeader(bytes, start);
+    const isTunnelled = !isSound || protocol !== UDP_PROTOCOL;
+    if (isTunnelled) {
+      if (isSound && !this.controlProtocols.has(protocol)) return;
+      this.messages.add(bytes.subarray(start), sighting);
+      start = findTunnelled(bytes, start);
+    }
+    const stamp = start === NOT_FOUND ? NOT_FOUND : findStamp(bytes, start);
+    if (stamp === NOT_FOUND) return;
+    const { crossing } = this;
+    crossing.sender = sighting.sender;
+    crossing.timeMs = sighting.timeMs;
+    crossing.isTunnelled = isTunnelled;
+    this.addData(view, outermost, start, stamp);
   }
 
-  /** Takes the IP packet at `start` of the frame, if it is one of a flow's. */
-  private addData(
-    link: number,
-    timeMs: number,
-    bytes: Uint8Array,
-    start: number,
-    isTunnelled: boolean,
-  ): void {
-    const stamp = findStamp(bytes, start);
-    const record = stamp === NOT_FOUND ? undefined : this.flows[flowAt(bytes, stamp)];
-    if (!record) return;
-    const sender = this.senders.of(link, bytes);
-    this.crossing ??= {
-      sender,
-      timeMs,
-      number: 0,
-      flow: 0,
-      sequence: 0,
-      ttl: 0,
-      isTunnelled: false,
-    };
+  /** Completes `crossing`. The offsets are of the frame's IP header, the data's own, and its stamp. */
+  private addData(frame: DataView, outermost: number, start: number, stamp: number): void {
+    const flow = flowAt(frame, stamp);
+    const record = this.flows[flow];
+    if (record === undefined) return;
     const { crossing } = this;
-    crossing.sender = sender;
-    crossing.timeMs = timeMs;
     crossing.number = this.frameCount;
-    crossing.flow = record.flow.index;
-    crossing.sequence = sequenceAt(bytes, stamp);
-    crossing.ttl = bytes[start + IPV4_OFFSET.ttl] ?? 0;
-    crossing.isTunnelled = isTunnelled;
-    const isAtm = this.plan.links[link]?.kind === 'atm';
-    const outermost = isAtm ? SUN_ATM_IP_OFFSET : ETHERNET_HEADER_BYTES;
-    const dscp = dscpOf(bytes[outermost + IPV4_OFFSET.tos] ?? 0);
-    record.addCrossing(crossing, dscp, this.costs.of(sender, timeMs));
-    for (const observation of this.observations) observation.addCrossing(crossing);
+    crossing.flow = flow;
+    crossing.sequence = sequenceAt(frame, stamp);
+    crossing.ttl = frame.getUint8(start + IPV4_OFFSET.ttl);
+    const dscp = dscpOf(frame.getUint8(outermost + IPV4_OFFSET.tos));
+    record.addCrossing(crossing, dscp, this.costs.of(crossing.sender, crossing.timeMs));
+    if (this.observations.length > 0) this.tellObservers();
+  }
+
+  private tellObservers(): void {
+    for (const observation of this.observations) observation.addCrossing(this.crossing);
   }
 
   private withLateness(outcome: Outcome, { strains = [], limitMet }: ClosingFacts): Outcome {

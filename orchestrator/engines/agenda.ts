@@ -18,7 +18,7 @@ export class Agenda<Item> {
   }
 
   peek(): Item | undefined {
-    return this.items[0];
+    return this.items.length > 0 ? this.items[0] : undefined;
   }
 
   add(timeMs: number, item: Item): void {

@@ -62,8 +62,9 @@ export class Applications {
     for (const [flow, source] of this.sources) source.endAfter(atMs - flow.startMs);
   }
 
-  receive(host: number, payload: Uint8Array, timeMs: number): void {
-    const stamp = readStamp(payload);
+  /** The UDP payload is at `offset`. */
+  receive(host: number, bytes: Uint8Array, timeMs: number, offset = 0): void {
+    const stamp = readStamp(bytes, offset);
     if (stamp && stamp.flow < this.flows.length) this.evidence.received(host, stamp, timeMs);
   }
 

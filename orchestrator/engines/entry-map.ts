@@ -5,17 +5,17 @@ export class EntryMap<Value> {
   private readonly groups = new Map<Address, Map<Address, Value>>();
 
   get(source: Address, group: Address): Value | undefined {
-    return this.groups.get(mapKeyOf(group))?.get(source);
+    return this.groups.get(mapKeyOf(group))?.get(mapKeyOf(source));
   }
 
   set(source: Address, group: Address, value: Value): void {
     const sources = this.groups.get(mapKeyOf(group)) ?? new Map<Address, Value>();
-    this.groups.set(mapKeyOf(group), sources.set(source, value));
+    this.groups.set(mapKeyOf(group), sources.set(mapKeyOf(source), value));
   }
 
   delete(source: Address, group: Address): void {
     const sources = this.groups.get(mapKeyOf(group));
-    sources?.delete(source);
+    sources?.delete(mapKeyOf(source));
     if (sources?.size === 0) this.groups.delete(mapKeyOf(group));
   }
 

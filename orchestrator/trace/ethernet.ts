@@ -1,24 +1,33 @@
 /** Ethernet II framing. A MAC address is a 48-bit number. */
 import type { Address } from '../../agents/core/address.js';
-import { readUint16, readUint32, writeUint16, writeUint32 } from '../../agents/core/bytes.js';
+import { readUint16, readUint32 } from '../../agents/core/bytes.js';
 
 export const ETHERNET_HEADER_BYTES = 14;
 /** With the key `destination`, V8 would share its shape with addresses, and hold these as doubles. */
 export const ETHERNET_OFFSET = { destinationMac: 0, sourceMac: 6, type: 12 } as const;
 export const ETHERTYPE_IPV4 = 0x0800;
 
-/** `frame` is where to write it, and must be of just the right length. */
 export function encodeEthernet(
   destinationMac: number,
   sourceMac: number,
   packet: Uint8Array,
-  frame: Uint8Array = new Uint8Array(ETHERNET_HEADER_BYTES + packet.length),
 ): Uint8Array {
-  writeMac(frame, ETHERNET_OFFSET.destinationMac, destinationMac);
-  writeMac(frame, ETHERNET_OFFSET.sourceMac, sourceMac);
-  writeUint16(frame, ETHERNET_OFFSET.type, ETHERTYPE_IPV4);
+  const frame = new Uint8Array(ETHERNET_HEADER_BYTES + packet.length);
+  writeEthernetHeader(new DataView(frame.buffer), destinationMac, sourceMac);
   frame.set(packet, ETHERNET_HEADER_BYTES);
   return frame;
+}
+
+export function writeEthernetHeader(
+  frame: DataView,
+  destinationMac: number,
+  sourceMac: number,
+): void {
+  frame.setUint16(ETHERNET_OFFSET.destinationMac, destinationMac / 2 ** 32);
+  frame.setUint32(ETHERNET_OFFSET.destinationMac + 2, destinationMac);
+  frame.setUint16(ETHERNET_OFFSET.sourceMac, sourceMac / 2 ** 32);
+  frame.setUint32(ETHERNET_OFFSET.sourceMac + 2, sourceMac);
+  frame.setUint16(ETHERNET_OFFSET.type, ETHERTYPE_IPV4);
 }
 
 export function isIpv4Frame(frame: Uint8Array): boolean {
@@ -34,7 +43,7 @@ export function readMac(frame: Uint8Array, offset: number): number {
   return readUint16(frame, offset) * 2 ** 32 + readUint32(frame, offset + 2);
 }
 
-function writeMac(frame: Uint8Array, offset: number, mac: number): void {
-  writeUint16(frame, offset, Math.floor(mac / 2 ** 32));
-  writeUint32(frame, offset + 2, mac >>> 0);
+export function sourceMacOf(frame: DataView): number {
+  const { sourceMac } = ETHERNET_OFFSET;
+  return frame.getUint16(sourceMac) * 2 ** 32 + frame.getUint32(sourceMac + 2);
 }

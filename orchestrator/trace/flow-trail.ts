@@ -56,7 +56,7 @@ export class FlowTrail {
       this.newestSequence = sequence;
       this.newestMs = timeMs;
     }
-    const hop = this.hopOf(crossing, dscp);
+    const hop = this.hops.get(keyOf(crossing)) ?? this.addHop(crossing, dscp);
     if (timeMs - hop.latestMs > this.pauseMs || dscp !== hop.dscp) {
       this.endStretch(hop);
       hop.sinceMs = timeMs;
@@ -86,23 +86,24 @@ export class FlowTrail {
     this.onStretch({ sender, isTunnelled, dscp, fromMs: sinceMs, untilMs: latestMs });
   }
 
-  private hopOf({ sender, isTunnelled, timeMs }: Crossing, dscp: number): Hop {
-    const key = sender.index * 2 + (isTunnelled ? 1 : 0);
-    let hop = this.hops.get(key);
-    if (!hop) {
-      hop = {
-        sender,
-        isTunnelled,
-        highestSequence: -1,
-        highestTtl: 0,
-        latestMs: timeMs,
-        latestTtl: 0,
-        latestCost: 0,
-        sinceMs: timeMs,
-        dscp,
-      };
-      this.hops.set(key, hop);
-    }
+  private addHop(crossing: Crossing, dscp: number): Hop {
+    const { sender, isTunnelled, timeMs } = crossing;
+    const hop = {
+      sender,
+      isTunnelled,
+      highestSequence: -1,
+      highestTtl: 0,
+      latestMs: timeMs,
+      latestTtl: 0,
+      latestCost: 0,
+      sinceMs: timeMs,
+      dscp,
+    };
+    this.hops.set(keyOf(crossing), hop);
     return hop;
   }
+}
+
+function keyOf({ sender, isTunnelled }: Crossing): number {
+  return sender.index * 2 + (isTunnelled ? 1 : 0);
 }

@@ -19,30 +19,53 @@ export interface Sighting {
   readonly sender: Sender;
 }
 
+const ANY_MAC = -1;
+
 /** Tells who put a frame on a link, by its source address or an ATM frame's direction. */
 export class Senders {
+  /** Each link's ends, and after them the sender that stands for any stranger. */
   private readonly all: Sender[] = [];
-  /** Each link's ends, and last the sender that stands for any stranger. */
-  private readonly byLink: readonly (readonly Sender[])[];
+  // Every frame reads these, so they are flat.
+  private readonly macs: Float64Array;
+  private readonly firstOfLink: Int32Array;
+  private readonly isAtmLink: Uint8Array;
 
-  constructor(private readonly plan: Plan) {
-    this.byLink = plan.links.map((link) => {
-      const ends = [...link.ends, { node: undefined, mac: -1 }];
-      const first = this.all.length;
-      for (const { node, mac } of ends) {
-        this.all.push({ index: this.all.length, link: link.index, node, mac });
+  constructor({ links }: Plan) {
+    this.firstOfLink = new Int32Array(links.length);
+    for (const { index: link, ends } of links) {
+      this.firstOfLink[link] = this.all.length;
+      for (const { node, mac } of [...ends, { node: undefined, mac: ANY_MAC }]) {
+        this.all.push({ index: this.all.length, link, node, mac });
       }
-      return this.all.slice(first);
-    });
+    }
+    this.macs = Float64Array.from(this.all, ({ mac }) => mac);
+    this.isAtmLink = Uint8Array.from(links, ({ kind }) => Number(kind === 'atm'));
   }
 
   of(link: number, frame: Uint8Array): Sender {
-    const senders = itemAt(this.byLink, link);
-    if (this.plan.links[link]?.kind === 'atm')
-      return itemAt(senders, isFromFirstEnd(frame) ? 0 : 1);
-    const mac = readMac(frame, ETHERNET_OFFSET.sourceMac);
-    for (const sender of senders) if (sender.mac === mac) return sender;
-    return itemAt(senders, senders.length - 1);
+    if (this.isAtm(link))
+      return this.at((this.firstOfLink[link] ?? 0) + (isFromFirstEnd(frame) ? 0 : 1));
+    return this.withMac(link, readMac(frame, ETHERNET_OFFSET.sourceMac));
+  }
+
+  withMac(link: number, mac: number): Sender {
+    const { macs } = this;
+    let index = this.firstOfLink[link] ?? macs.length;
+    while (index < macs.length && macs[index] !== mac && macs[index] !== ANY_MAC) index++;
+    return this.at(index);
+  }
+
+  isAtm(link: number): boolean {
+    return this.isAtmLink[link] === 1;
+  }
+
+  get count(): number {
+    return this.all.length;
+  }
+
+  /** In the order of the link's ends, and then the stranger. */
+  on(link: number): readonly Sender[] {
+    return this.all.slice(this.firstOfLink[link], this.firstOfLink[link + 1]);
   }
 
   at(index: number): Sender {

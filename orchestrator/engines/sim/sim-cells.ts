@@ -13,14 +13,15 @@ import {
 } from '../../../agents/core/cells.js';
 import { IPV4_OFFSET } from '../../../agents/core/ipv4.js';
 import { CONTROL_TOS } from '../../../agents/core/traffic-control.js';
-import { itemAt, type PlannedInterface } from '../../lab/plan.js';
+import { itemAt } from '../../lab/plan.js';
 import { encodeSunAtm, type Pdu } from '../../trace/sun-atm.js';
 import type { CellDevice, SwitchedChannel } from '../engine.js';
+import type { Target } from './arrivals.js';
 import { isControlPacket } from './disturbance.js';
 import { TokenBucket } from './sim-class.js';
 import { matches } from './sim-classes.js';
 import { SimLine } from './sim-line.js';
-import { DropTailQueue, type SimQueue, type Waiting } from './sim-queue.js';
+import { DropTailQueue, type SimQueue } from './sim-queue.js';
 
 export interface SimPdu extends Pdu {
   /** CLP=1. */
@@ -70,7 +71,7 @@ export class SimCells implements CellDevice {
   }
 
   /** A packet that the node's IP layer has put on a subnet. */
-  output(interfaceIndex: number, { packet, nextHop }: Waiting): void {
+  output(interfaceIndex: number, packet: Uint8Array, nextHop: Address): void {
     const isTagged = (packet[IPV4_OFFSET.tos] ?? 0) < CONTROL_TOS;
     this.forward({ interfaceIndex }, { vci: 0, bytes: packet, isIp: true, isTagged }, nextHop);
   }
@@ -105,8 +106,8 @@ export class SimCells implements CellDevice {
 }
 
 export class CellLine extends SimLine<SimPdu> {
-  protected frame(pdu: SimPdu): readonly PlannedInterface[] {
-    this.medium.record(this.end.link, encodeSunAtm(pdu, this.position === 0));
+  protected frame(pdu: SimPdu): readonly Target<SimPdu>[] {
+    this.medium.record(this.linkIndex, encodeSunAtm(pdu, this.position === 0));
     return this.others;
   }
 

@@ -1,6 +1,7 @@
-import { isMulticast } from '../../../agents/core/address.js';
-import { IPV4_OFFSET } from '../../../agents/core/ipv4.js';
+import { type Address, isMulticast } from '../../../agents/core/address.js';
+import { afterHops, headerLength, IPV4_OFFSET } from '../../../agents/core/ipv4.js';
 import { Random } from '../../../agents/core/random.js';
+import { UDP_HEADER_BYTES } from '../../../agents/core/udp.js';
 import {
   type DisturbAction,
   isOverlay,
@@ -14,7 +15,9 @@ import { tracedLinks } from '../../trace/trace-writer.js';
 import { encodeVxlan } from '../../trace/vxlan.js';
 import { Applications } from '../applications.js';
 import type { Engine, EngineReport, EngineSetup } from '../engine.js';
+import type { LinkState } from '../network-state.js';
 import type { TimerQueue } from '../timer-queue.js';
+import type { Target } from './arrivals.js';
 import { CellLine, CellQueue, SimCells, type SimPdu } from './sim-cells.js';
 import { SimClasses } from './sim-classes.js';
 import { SimDiffServ } from './sim-diffserv.js';
@@ -31,14 +34,14 @@ export class SimEngine implements Engine, Medium {
   readonly backends = { forwarding: 'sim', delay: 'sim' };
   readonly time = new VirtualTime();
   readonly timers: TimerQueue = this.time.timers;
-  readonly devices: readonly SimNode[];
+  readonly devices: SimNode[] = [];
   private readonly sockets: SimSockets;
   private readonly applications: Applications;
   private trace: TraceFiles | undefined;
 
   constructor(private readonly setup: EngineSetup) {
     const { plan, evidence, tracePath } = setup;
-    this.devices = plan.nodes.map((node) => this.createNode(node));
+    for (const node of plan.nodes) this.devices.push(this.createNode(node));
     this.sockets = new SimSockets(plan, (host, packet, destination) =>
       itemAt(this.devices, host).originate(packet, destination),
     );
@@ -58,10 +61,9 @@ export class SimEngine implements Engine, Medium {
   updateLink(link: number): void {
     const { kind, ends } = itemAt(this.setup.plan.links, link);
     for (const end of ends) itemAt(this.devices, end.node).routes.dropDead();
-    if (this.setup.network.link(link).up) return;
     for (const end of ends) {
       const { ports, cells } = itemAt(this.devices, end.node);
-      (kind === 'atm' ? cells?.lines : ports)?.[end.index]?.discardQueue();
+      (kind === 'atm' ? cells?.lines : ports)?.[end.index]?.followLink();
     }
   }
 
@@ -93,22 +95,28 @@ export class SimEngine implements Engine, Medium {
     trace?.close();
   }
 
-  record(link: number, frame: Uint8Array): void {
+  record(link: number, frame: Uint8Array, view?: DataView): void {
     this.trace?.write(link, this.time.nowMs, frame);
-    this.setup.evidence.frame(link, this.time.nowMs, frame);
+    this.setup.evidence.frame(link, this.time.nowMs, frame, view);
   }
 
   private createCells({ index, atm }: PlannedNode): SimCells | undefined {
-    const deliver = (to: PlannedInterface, pdu: SimPdu): void =>
-      itemAt(this.devices, to.node).cells?.receive(to.index, pdu);
+    const targetAt = (to: PlannedInterface): Target<SimPdu> => {
+      const link = this.setup.network.link(to.link);
+      return {
+        arrive: (pdu) => {
+          if (link.up) itemAt(this.devices, to.node).cells?.receive(to.index, pdu);
+        },
+      };
+    };
     const lines = atm?.ports.map(
-      (end) => new CellLine(end, this.setup, this, new CellQueue(), deliver),
+      (end) => new CellLine(end, this.setup, this, new CellQueue(), targetAt),
     );
     return lines && new SimCells(lines, () => itemAt(this.devices, index), this.timers.nowMs);
   }
 
   /** The outer header takes the inner one's type of service. */
-  private tunnel(from: PlannedInterface, { packet, nextHop }: Waiting): void {
+  private tunnel(from: PlannedInterface, packet: Uint8Array, nextHop: Address): void {
     const { nodes, links } = this.setup.plan;
     const { ends } = itemAt(links, from.link);
     const to = itemAt(ends, ends[0] === from ? 1 : 0);
@@ -130,14 +138,17 @@ export class SimEngine implements Engine, Medium {
     const classes = new SimClasses(node.hasClasses ? node.interfaces.length : 0);
     const cells = this.createCells(node);
     const diffServ = new SimDiffServ();
-    const deliver = (to: PlannedInterface, { packet }: Waiting): void =>
-      itemAt(this.devices, to.node).receive(packet, to.index);
+    const inletAt = (to: PlannedInterface): Inlet =>
+      new Inlet(network.link(to.link), this.devices, to.node, to.index);
     const ports = node.interfaces.map((end): SimInterface => {
       const link = itemAt(plan.links, end.link);
       if (isOverlay(link)) {
-        const send = (waiting: Waiting): void =>
-          link.kind === 'tunnel' ? this.tunnel(end, waiting) : cells?.output(end.index, waiting);
-        return { link: network.link(end.link), send, discardQueue: () => {} };
+        const send = ({ packet, hops, nextHopBits }: Waiting): void => {
+          const nextHop = nextHopBits >>> 0;
+          if (link.kind === 'tunnel') this.tunnel(end, afterHops(packet, hops), nextHop);
+          else cells?.output(end.index, afterHops(packet, hops), nextHop);
+        };
+        return { link: network.link(end.link), send, followLink: () => {}, discardQueue: () => {} };
       }
       const queue = node.hasClasses
         ? new ClassQueue(
@@ -145,7 +156,7 @@ export class SimEngine implements Engine, Medium {
             (packet) => diffServ.levelOf(packet),
           )
         : new DropTailQueue();
-      return new SimPort(end, this.setup, this, queue, deliver);
+      return new SimPort(end, this.setup, this, queue, inletAt);
     });
     return new SimNode(
       node,
@@ -156,9 +167,29 @@ export class SimEngine implements Engine, Medium {
       node.service && new SimService(node.service, classes, this.time),
       network,
       (packet, interfaceIndex) => {
-        const payload = this.sockets.accept(node.index, packet, interfaceIndex, this.time.nowMs);
-        if (payload) this.applications.receive(node.index, payload, this.time.nowMs);
+        const whole = this.sockets.accept(node.index, packet, interfaceIndex, this.time.nowMs);
+        if (!whole) return;
+        this.applications.receive(
+          node.index,
+          whole,
+          this.time.nowMs,
+          headerLength(whole) + UDP_HEADER_BYTES,
+        );
       },
     );
+  }
+}
+
+/** The far end of an Ethernet link. What gets there while the link is down is lost. */
+class Inlet implements Target<Waiting> {
+  constructor(
+    private readonly link: Readonly<LinkState>,
+    private readonly devices: readonly SimNode[],
+    private readonly node: number,
+    private readonly interfaceIndex: number,
+  ) {}
+
+  arrive({ packet, hops }: Waiting): void {
+    if (this.link.up) this.devices[this.node]?.receive(packet, this.interfaceIndex, hops);
   }
 }

@@ -8,7 +8,25 @@ interface CountedEntry extends ForwardingEntry {
 }
 
 export class SimForwarding implements ForwardingTable {
-  readonly entries = new EntryMap<CountedEntry>();
+  private readonly entries = new EntryMap<CountedEntry>();
+  /** A packet is often of the same flow as the one before it. */
+  private latest: CountedEntry | undefined;
+  private latestSourceBits = 0;
+  private latestGroupBits = 0;
+
+  /** The addresses are by `mapKeyOf`. */
+  find(sourceBits: number, groupBits: number): CountedEntry | undefined {
+    if (
+      groupBits !== this.latestGroupBits ||
+      sourceBits !== this.latestSourceBits ||
+      this.latest === undefined
+    ) {
+      this.latest = this.entries.get(sourceBits, groupBits);
+      this.latestSourceBits = sourceBits;
+      this.latestGroupBits = groupBits;
+    }
+    return this.latest;
+  }
 
   set({ source, group, incoming, outgoing, copyToAgent, watched }: ForwardingEntry): void {
     const packets = this.packetCount(source, group);
@@ -23,10 +41,17 @@ export class SimForwarding implements ForwardingTable {
       group,
     };
     this.entries.set(source, group, entry);
+    this.latest = undefined;
   }
 
   remove(source: Address, group: Address): void {
     this.entries.delete(source, group);
+    this.latest = undefined;
+  }
+
+  clear(): void {
+    this.entries.clear();
+    this.latest = undefined;
   }
 
   packetCount(source: Address, group: Address): number {

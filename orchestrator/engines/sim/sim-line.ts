@@ -1,23 +1,34 @@
 import { Random } from '../../../agents/core/random.js';
-import { itemAt, type LinkValues, type PlannedInterface } from '../../lab/plan.js';
+import { itemAt, type PlannedInterface } from '../../lab/plan.js';
 import type { EngineSetup } from '../engine.js';
-import { crossingDelayMs } from '../impairment.js';
+import { crossingDelayMs, type Impairment } from '../impairment.js';
 import type { LinkState } from '../network-state.js';
+import type { Target } from './arrivals.js';
 import { type Disturbance, Disturbances } from './disturbance.js';
 import type { SimQueue } from './sim-queue.js';
 import type { VirtualTime } from './virtual-time.js';
 
 export interface Medium {
   readonly time: VirtualTime;
-  record(link: number, frame: Uint8Array): void;
+  record(link: number, frame: Uint8Array, view?: DataView): void;
 }
 
 /** One end's way onto its link: a queue, the line's rate, then delay and loss. */
-export abstract class SimLine<Item> {
+export abstract class SimLine<Item> implements Impairment {
   readonly link: Readonly<LinkState>;
   protected readonly position: number;
-  protected readonly others: readonly PlannedInterface[];
+  protected readonly linkIndex: number;
+  protected readonly otherEnds: readonly PlannedInterface[];
+  /** One for each of those. */
+  protected readonly others: readonly Target<Item>[];
   private readonly random: Random;
+  // Copies of the link's values, which would cost each packet several misses of the processor's cache.
+  delayMs = 0;
+  jitterMs = 0;
+  lossRatio = 0;
+  /** Zero for a line that takes no time. */
+  private bitsPerSecond = 0;
+  private queuePackets = 0;
   private freeAtMs = 0;
   private isAwaited = false;
   private disturbances: Disturbances | undefined;
@@ -27,28 +38,40 @@ export abstract class SimLine<Item> {
     { plan, network }: EngineSetup,
     protected readonly medium: Medium,
     private readonly queue: SimQueue<Item>,
-    private readonly deliver: (to: PlannedInterface, item: Item) => void,
+    targetAt: (end: PlannedInterface) => Target<Item>,
   ) {
     const { name, ends } = itemAt(plan.links, end.link);
     this.link = network.link(end.link);
     this.position = ends.indexOf(end);
-    this.others = ends.filter((other) => other !== end);
+    this.linkIndex = end.link;
+    this.otherEnds = ends.filter((other) => other !== end);
+    this.others = this.otherEnds.map(targetAt);
     this.random = new Random(plan.seed, `link ${name} ${this.position}`);
+    this.followLink();
+  }
+
+  /** For when the link's state has changed. */
+  followLink(): void {
+    const values = itemAt(this.link.values, this.position);
+    this.delayMs = values.delayMs;
+    this.jitterMs = values.jitterMs;
+    this.lossRatio = values.lossRatio;
+    this.bitsPerSecond = values.bitsPerSecond ?? 0;
+    this.queuePackets = values.queuePackets;
+    if (!this.link.up) this.discardQueue();
   }
 
   send(item: Item): void {
     if (!this.link.up) return;
-    const { bitsPerSecond, queuePackets } = this.values;
     const { nowMs } = this.medium.time;
-    if (bitsPerSecond === undefined) {
-      this.transmit(item);
-    } else if (!this.isAwaited && this.freeAtMs <= nowMs) {
+    if (this.bitsPerSecond > 0) {
+      if (this.isAwaited || this.freeAtMs > nowMs) {
+        this.enqueue(item);
+        return;
+      }
       this.queue.pass?.(item, nowMs);
-      this.transmit(item);
-    } else {
-      this.queue.add(item, queuePackets, nowMs);
-      if (!this.isAwaited) this.sendWaiting();
     }
+    this.transmit(item);
   }
 
   disturb(disturbance: Disturbance, keepsOrder: boolean): void {
@@ -61,33 +84,31 @@ export abstract class SimLine<Item> {
   }
 
   /** Puts it in the trace, and gives those whom it is for. */
-  protected abstract frame(item: Item): readonly PlannedInterface[];
+  protected abstract frame(item: Item): readonly Target<Item>[];
 
   protected abstract isControl(item: Item): boolean;
 
   /** What the line's rate counts. */
   protected abstract bytesOf(item: Item): number;
 
-  private get values(): LinkValues {
-    return itemAt(this.link.values, this.position);
+  private enqueue(item: Item): void {
+    this.queue.add(item, this.queuePackets, this.medium.time.nowMs);
+    if (!this.isAwaited) this.sendWaiting();
   }
 
   private transmit(item: Item): void {
-    const { values, medium } = this;
+    const { time } = this.medium;
     const receivers = this.frame(item);
     if (receivers.length === 0) return;
-    const sendingMs = values.bitsPerSecond ? (this.bytesOf(item) * 8000) / values.bitsPerSecond : 0;
+    const sendingMs = this.bitsPerSecond > 0 ? (this.bytesOf(item) * 8000) / this.bitsPerSecond : 0;
     for (const receiver of receivers) {
-      let delayMs = crossingDelayMs(values, this.random);
+      let delayMs = crossingDelayMs(this, this.random);
       if (this.disturbances && delayMs !== undefined && this.isControl(item)) {
-        delayMs = this.disturbances.delayMs(medium.time.nowMs + sendingMs, delayMs);
+        delayMs = this.disturbances.delayMs(time.nowMs + sendingMs, delayMs);
       }
-      if (delayMs === undefined) continue;
-      medium.time.after(sendingMs + delayMs, () => {
-        if (this.link.up) this.deliver(receiver, item);
-      });
+      if (delayMs !== undefined) time.after(sendingMs + delayMs, receiver, item);
     }
-    this.freeAtMs = medium.time.nowMs + sendingMs;
+    this.freeAtMs = time.nowMs + sendingMs;
   }
 
   /** A line that nothing waits for needs no event at the end of a packet. */
@@ -98,8 +119,8 @@ export abstract class SimLine<Item> {
       if (next) this.transmit(next);
     }
     this.isAwaited = !queue.isEmpty;
-    if (this.isAwaited) medium.time.at(this.freeAtMs, this.resume);
+    if (this.isAwaited) medium.time.at(this.freeAtMs, this.resume, undefined);
   }
 
-  private readonly resume = (): void => this.sendWaiting();
+  private readonly resume: Target<void> = { arrive: () => this.sendWaiting() };
 }

@@ -1,34 +1,50 @@
-import { isMulticast } from '../../../agents/core/address.js';
-import type { PlannedInterface } from '../../lab/plan.js';
-import { ETHERNET_HEADER_BYTES, encodeEthernet, multicastMac } from '../../trace/ethernet.js';
+import { type Address, isMulticast, mapKeyOf } from '../../../agents/core/address.js';
+import { viewOf } from '../../../agents/core/bytes.js';
+import { lowerTtl } from '../../../agents/core/ipv4.js';
+import { ETHERNET_HEADER_BYTES, multicastMac, writeEthernetHeader } from '../../trace/ethernet.js';
+import type { Target } from './arrivals.js';
 import { isControlPacket } from './disturbance.js';
 import { SimLine } from './sim-line.js';
 import type { Waiting } from './sim-queue.js';
 
 /** Where a node's IP layer puts the packets of one interface. */
-export type SimInterface = Pick<SimPort, 'link' | 'send' | 'discardQueue'>;
+export type SimInterface = Pick<SimPort, 'link' | 'send' | 'followLink' | 'discardQueue'>;
+
+interface Neighbour {
+  readonly mac: number;
+  readonly receivers: readonly Target<Waiting>[];
+}
+
+interface Frame {
+  readonly bytes: Uint8Array;
+  readonly view: DataView;
+}
 
 /** A frame lasts only until it is recorded, so all share these bytes, through a view of each length. */
 const FRAME_BYTES = new Uint8Array(ETHERNET_HEADER_BYTES + 0xffff);
-const framesByLength: Uint8Array[] = [];
+const framesByLength: Frame[] = [];
 
 /** An Ethernet interface. */
 export class SimPort extends SimLine<Waiting> {
-  private readonly byAddress = new Map(this.others.map((other) => [other.address, [other]]));
+  private readonly mac = this.end.mac;
+  private readonly neighbours = new Map<Address, Neighbour>(
+    this.otherEnds.map(({ address, mac }, index) => [
+      mapKeyOf(address),
+      { mac, receivers: this.others.slice(index, index + 1) },
+    ]),
+  );
 
-  protected frame({ packet, nextHop }: Waiting): readonly PlannedInterface[] {
-    const { end } = this;
-    const isForGroup = isMulticast(nextHop);
-    const receivers = isForGroup ? this.others : this.byAddress.get(nextHop);
-    const destinationMac = isForGroup ? multicastMac(nextHop) : receivers?.[0]?.mac;
-    if (!receivers || destinationMac === undefined) return [];
+  protected frame({ packet, hops, nextHopBits }: Waiting): readonly Target<Waiting>[] {
+    const isForGroup = isMulticast(nextHopBits);
+    const neighbour = isForGroup ? undefined : this.neighbours.get(nextHopBits);
+    if (!isForGroup && neighbour === undefined) return [];
     const length = ETHERNET_HEADER_BYTES + packet.length;
-    framesByLength[length] ??= FRAME_BYTES.subarray(0, length);
-    this.medium.record(
-      end.link,
-      encodeEthernet(destinationMac, end.mac, packet, framesByLength[length]),
-    );
-    return receivers;
+    const { bytes, view } = framesByLength[length] ?? addFrameOf(length);
+    writeEthernetHeader(view, neighbour?.mac ?? multicastMac(nextHopBits), this.mac);
+    bytes.set(packet, ETHERNET_HEADER_BYTES);
+    if (hops > 0) lowerTtl(bytes, ETHERNET_HEADER_BYTES, hops);
+    this.medium.record(this.linkIndex, bytes, view);
+    return neighbour?.receivers ?? this.others;
   }
 
   protected isControl({ packet }: Waiting): boolean {
@@ -38,4 +54,10 @@ export class SimPort extends SimLine<Waiting> {
   protected bytesOf({ packet }: Waiting): number {
     return packet.length;
   }
+}
+
+function addFrameOf(length: number): Frame {
+  const bytes = FRAME_BYTES.subarray(0, length);
+  framesByLength[length] = { bytes, view: viewOf(bytes) };
+  return framesByLength[length];
 }

@@ -1,4 +1,3 @@
-import type { Address } from '../../../agents/core/address.js';
 import { MAX_LEVELS } from '../../../agents/core/diffserv.js';
 import { IPV4_OFFSET } from '../../../agents/core/ipv4.js';
 import { CONTROL_TOS } from '../../../agents/core/traffic-control.js';
@@ -8,7 +7,10 @@ import type { SimClass } from './sim-class.js';
 
 export interface Waiting {
   readonly packet: Uint8Array;
-  readonly nextHop: Address;
+  /** The routers that it has passed, which the TTL in `packet` does not show yet. */
+  readonly hops: number;
+  /** Its address by `mapKeyOf`, which takes no room of its own. */
+  readonly nextHopBits: number;
 }
 
 /** Where packets wait for a line. */

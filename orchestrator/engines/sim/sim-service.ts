@@ -1,4 +1,5 @@
 import type { PlannedService } from '../../lab/plan.js';
+import type { Target } from './arrivals.js';
 import type { SimClasses } from './sim-classes.js';
 import { DropTailQueue, isControl } from './sim-queue.js';
 import type { VirtualTime } from './virtual-time.js';
@@ -40,12 +41,16 @@ export class SimService {
     const job = this.take();
     this.current = job;
     if (!job) return;
-    this.time.after(1000 / this.planned.packetsPerSecond, () => {
+    this.time.after(1000 / this.planned.packetsPerSecond, this.served, job);
+  }
+
+  private readonly served: Target<Job> = {
+    arrive: (job) => {
       if (this.current !== job) return;
       job();
       this.serveNext();
-    });
-  }
+    },
+  };
 
   private take(): Job | undefined {
     const { control, reserved, bestEffort } = this.queues;

@@ -1,6 +1,6 @@
 import { setImmediate } from 'node:timers/promises';
-import { Agenda } from '../agenda.js';
 import { TimerQueue } from '../timer-queue.js';
+import { ArrivalList, ArrivalSchedule, type Target } from './arrivals.js';
 
 /** How often the real event loop gets a turn, to see Ctrl-C and to draw progress. */
 const STEPS_BETWEEN_PAUSES = 20_000;
@@ -12,19 +12,20 @@ const MAX_STEPS_AT_ONE_INSTANT = 50_000_000;
 export class VirtualTime {
   readonly timers = new TimerQueue(() => this.nowMs);
   nowMs = 0;
-  private arrivals: (() => void)[] = [];
+  private readonly immediate = new ArrivalList();
   /** Apart from the timers, which are many more and mostly far off. */
-  private readonly inFlight = new Agenda<() => void>();
+  private readonly inFlight = new ArrivalSchedule();
   private stepsAtThisInstant = 0;
 
-  /** Runs `arrive` later. It runs before any timer of its moment, as queued packets do. */
-  after(delayMs: number, arrive: () => void): void {
-    if (delayMs > 0) this.at(this.nowMs + delayMs, arrive);
-    else this.arrivals.push(arrive);
+  /** It arrives before any timer of its moment, as queued packets do. */
+  after<Item>(delayMs: number, target: Target<Item>, item: Item): void {
+    const arrival = { dueMs: this.nowMs + delayMs, target, item, next: undefined };
+    if (delayMs > 0) this.inFlight.add(arrival);
+    else this.immediate.add(arrival);
   }
 
-  at(timeMs: number, arrive: () => void): void {
-    this.inFlight.add(timeMs, arrive);
+  at<Item>(dueMs: number, target: Target<Item>, item: Item): void {
+    this.inFlight.add({ dueMs, target, item, next: undefined });
   }
 
   async runUntil(timeMs: number, signal: AbortSignal): Promise<void> {
@@ -34,20 +35,17 @@ export class VirtualTime {
   /** True once `timeMs` is reached. */
   private runSome(timeMs: number): boolean {
     for (let step = 0; step < STEPS_BETWEEN_PAUSES; step++) {
-      if (this.arrivals.length > 0) {
-        const arrivals = this.arrivals;
-        this.arrivals = [];
-        for (const arrive of arrivals) arrive();
-        this.countSteps(arrivals.length);
+      this.countStep();
+      const dueMs = Math.min(this.timers.nextDueMs(), timeMs);
+      const arrival = this.immediate.take() ?? this.inFlight.takeDueBy(dueMs);
+      if (arrival !== undefined) {
+        this.moveTo(arrival.dueMs);
+        arrival.target.arrive(arrival.item);
         continue;
       }
-      const arrivalMs = this.inFlight.nextMs;
-      const dueMs = Math.min(arrivalMs, this.timers.nextDueMs());
-      this.moveTo(Math.min(dueMs, timeMs));
-      if (dueMs > timeMs) return true;
-      if (dueMs === arrivalMs) this.inFlight.take()?.();
-      else this.timers.runNext();
-      this.countSteps(1);
+      this.moveTo(dueMs);
+      if (this.timers.nextDueMs() > timeMs) return true;
+      this.timers.runNext();
     }
     return false;
   }
@@ -58,8 +56,8 @@ export class VirtualTime {
     this.stepsAtThisInstant = 0;
   }
 
-  private countSteps(steps: number): void {
-    this.stepsAtThisInstant += steps;
+  private countStep(): void {
+    this.stepsAtThisInstant += 1;
     if (this.stepsAtThisInstant > MAX_STEPS_AT_ONE_INSTANT) {
       throw new Error(`virtual time is stuck at ${this.nowMs} ms: the agents never fall quiet`);
     }
