@@ -39,7 +39,7 @@ export interface StoredReportOptions {
 
 export async function writeStoredReport(
   folder: string,
-  { page, loadPlugins }: StoredReportOptions,
+  { page = join(folder, RUN_FILES.report), loadPlugins }: Partial<StoredReportOptions> = {},
 ): Promise<void> {
   const result = readResult(folder);
   assertFits(REPORTED_RESULT, result, join(folder, RUN_FILES.result));

@@ -5,7 +5,6 @@ import { writeStoredReport } from '../report/stored-report.js';
 import { unmetChecks } from '../report/text.js';
 import { failureOf } from '../run/failure.js';
 import { launch } from '../run/launch.js';
-import { RUN_FILES } from '../run/run-folder.js';
 import { serveTasks } from '../worker-process.js';
 import { planRun } from './labs.js';
 import { measure } from './measures.js';
@@ -29,10 +28,7 @@ async function attempt(
     const remarks = unmetChecks(checks);
     const measures = measure(result);
     const isKeptAsFailed = study.keep === 'failed' && verdict !== 'pass';
-    if (isKeptAsFailed) {
-      const page = join(unfinished, RUN_FILES.report);
-      await writeStoredReport(unfinished, { page, loadPlugins: true });
-    }
+    if (isKeptAsFailed) await writeStoredReport(unfinished, { loadPlugins: true });
     if (study.keep === 'all' || isKeptAsFailed) {
       move(unfinished, join(folder, STUDY_FOLDERS.runs, run.id));
     }

@@ -110,7 +110,8 @@ describe.concurrent('the command', () => {
   it('keeps its status when the pipe closes', async ({ expect }) => {
     const child = testbed(SIM);
     child.stdout.destroy();
-    expect(await child).toMatchObject({ exitCode: 0, stderr: '' });
+    const stderr = 'The output is cut short: its reader closed the pipe.';
+    expect(await child).toMatchObject({ exitCode: 0, stderr });
   });
 
   it.for([
