@@ -25,6 +25,7 @@ export interface Status {
   /** Since time zero. */
   readonly elapsedMs: number;
   readonly nodeCount: number;
+  readonly hasNoTrace: boolean;
   readonly links: readonly TracedLink[];
 }
 

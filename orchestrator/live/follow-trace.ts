@@ -20,7 +20,8 @@ export async function* followTrace(
   lab: LabRecord,
   names: readonly string[],
 ): AsyncGenerator<Buffer> {
-  const { links } = await ask(lab, 'status', undefined);
+  const { links, hasNoTrace } = await ask(lab, 'status', undefined);
+  if (hasNoTrace) throw new InputError('This lab keeps no trace. Bring it up with --trace all.');
   const chosen = chooseLinks(links, names);
   const newIndexes = new Map(chosen.map((link, index) => [link, index]));
   const file = await open(join(lab.folder, RUN_FILES.trace));

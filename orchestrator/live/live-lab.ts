@@ -105,7 +105,12 @@ export class LiveLab {
   status(): Status {
     const { plan } = this.run;
     const { elapsedMs } = this.timeline;
-    return { elapsedMs, nodeCount: plan.nodes.length, links: tracedLinks(plan) };
+    return {
+      elapsedMs,
+      nodeCount: plan.nodes.length,
+      links: tracedLinks(plan),
+      hasNoTrace: plan.trace.keeps === 'none',
+    };
   }
 
   async amend({ journalBytes, atMs, journalLine, amendment }: AmendOrder): Promise<boolean> {

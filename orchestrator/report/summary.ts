@@ -7,7 +7,7 @@ import { itemAt, type Plan } from '../lab/plan.js';
 import { groupBy } from '../lists.js';
 import { totalsOf } from './measures.js';
 import type { CheckResult, RunResult } from './result.js';
-import { failureLines, printable } from './text.js';
+import { failureLines, printable, traceNote } from './text.js';
 import { ASCII_GLYPHS, BOX_GLYPHS, drawTree } from './tree-drawing.js';
 
 export interface SummaryStyle {
@@ -38,6 +38,7 @@ export function formatSummary(result: RunResult, plan: Plan, style: SummaryStyle
     ...flowParagraphs(result, plan, style, colours),
     setLines(result, colours),
     checkLines(result.checks, style, colours),
+    result.checks.some(({ frames }) => frames?.length) ? traceNote(plan.trace) : [],
     warnings,
     [verdictLine(result, colours)],
   ];

@@ -1,5 +1,6 @@
 /** Wording that the text outputs share. */
 import { formatTime } from '../../agents/core/units.js';
+import type { TraceSettings } from '../lab/plan.js';
 import { unicodeEscape } from '../lab/words.js';
 import type { CheckResult } from './result.js';
 
@@ -31,6 +32,14 @@ export function failureLines(check: CheckResult): string[] {
     ...labelled(frames.length === 1 ? 'frame' : 'frames', frames),
     ...labelled('filter', check.filter ? [check.filter] : []),
   ];
+}
+
+/** What someone must know who looks for a run's frames. Nothing when its trace has them all. */
+export function traceNote({ keeps }: TraceSettings): string[] {
+  if (keeps === 'all') return [];
+  if (keeps === 'none')
+    return ['This run kept no trace. To see its frames, run it with --trace all.'];
+  return ['The trace has no data packets, so find frame N with the filter frame.packet_id == N.'];
 }
 
 function labelled(label: string, lines: readonly string[]): string[] {

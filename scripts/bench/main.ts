@@ -3,13 +3,14 @@ import { existsSync } from 'node:fs';
 import { cpus, release } from 'node:os';
 import { which } from 'zx';
 import { againstFrr } from './against-frr.js';
+import { tenTimesTheDuration, tenTimesTheGroups } from './growth.js';
+import { hopsAgainstNs3 } from './hops.js';
 import { largeModel } from './large-model.js';
 import type { Outcome } from './measure.js';
 import { tenTimesTheNodes } from './nodes.js';
 import { captureKeepsUp, packetsThroughOneRouter } from './packet-rate.js';
 import { startUp } from './start-up.js';
 import { sweepOnTwoCores } from './sweep.js';
-import { tenMinutesOfTimers } from './virtual-time.js';
 
 const ROUNDS = 3;
 const BENCHMARKS = new Map<string, (rounds: number) => Promise<Outcome[]>>([
@@ -18,7 +19,9 @@ const BENCHMARKS = new Map<string, (rounds: number) => Promise<Outcome[]>>([
   ['router', packetsThroughOneRouter],
   ['capture', captureKeepsUp],
   ['frr', againstFrr],
-  ['virtual-time', tenMinutesOfTimers],
+  ['hops', hopsAgainstNs3],
+  ['groups', tenTimesTheGroups],
+  ['duration', tenTimesTheDuration],
   ['large-model', largeModel],
   ['sweep', sweepOnTwoCores],
 ]);
@@ -51,6 +54,9 @@ async function findObstacle(): Promise<string | undefined> {
   if (unknown)
     return `There is no benchmark ${unknown}, only ${[...BENCHMARKS.keys()].join(', ')}.`;
   if (!existsSync('/usr/bin/time')) return 'The benchmarks need GNU time: apt-get install time.';
+  const hasNs3 = existsSync('/usr/include/ns3') && (await which('g++', { nothrow: true }));
+  if (names.includes('hops') && !hasNs3)
+    return 'ns-3 is missing: apt-get install libns3-dev libgsl-dev g++.';
   if (!names.includes('chain')) return undefined;
   if (!(await which('mn', { nothrow: true })))
     return 'Mininet is missing: apt-get install mininet.';

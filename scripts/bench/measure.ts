@@ -9,6 +9,7 @@ export const CLI: string = join(PACKAGE_ROOT, 'dist/orchestrator/cli/main.js');
 
 /** The kernel takes namespaces apart after their process has ended; the next run must not pay. */
 const PAUSE_BETWEEN_RUNS_MS = 1500;
+export const NO_PAUSE_MS = 0;
 
 export interface Sample {
   readonly seconds: number;
@@ -21,12 +22,13 @@ export type Contender = () => Promise<Sample>;
 export async function alternate(
   contenders: readonly Contender[],
   rounds: number,
+  pauseMs: number = PAUSE_BETWEEN_RUNS_MS,
 ): Promise<Sample[][]> {
   const samples: Sample[][] = contenders.map(() => []);
   for (let round = 0; round < rounds; round++) {
     for (const [index, contender] of contenders.entries()) {
       samples[index]?.push(await contender());
-      await new Promise((resolve) => setTimeout(resolve, PAUSE_BETWEEN_RUNS_MS));
+      await new Promise((resolve) => setTimeout(resolve, pauseMs));
     }
   }
   return samples;

@@ -8,6 +8,7 @@ import type { Plan } from '../../lab/plan.js';
 import type { Stretch } from '../../trace/flow-trail.js';
 import type { ControlMessage } from '../../trace/messages.js';
 import type { Sighting } from '../../trace/senders.js';
+import { traceNote } from '../text.js';
 import { ActionLog } from './actions.js';
 import { CircuitLegs } from './circuits.js';
 import type { History } from './history.js';
@@ -60,7 +61,9 @@ export class Recorder implements Witness {
       receptions: this.receptions.history(plan, clock),
       messages: messages.history(clock),
       tables: tables.history(plan, clock),
-      omissions: [actions, hops, circuits, messages, tables].flatMap((part) => part.omissions()),
+      omissions: [actions, hops, circuits, messages, tables]
+        .flatMap((part) => part.omissions())
+        .concat(traceNote(plan.trace)),
     };
   }
 }
