@@ -2,6 +2,7 @@ import { address, formatAddress } from '../../agents/core/address.js';
 import {
   alternate,
   describeSamples,
+  inProcessorTime,
   medianOf,
   NO_PAUSE_MS,
   type Outcome,
@@ -16,9 +17,13 @@ const MAX_FLAT_GROWTH = 1.25;
 const TEN_MINUTES_TARGET_SECONDS = 2;
 
 export async function tenTimesTheDuration(rounds: number): Promise<Outcome[]> {
-  console.log(`One group on ${ROWS * COLUMNS} routers in virtual time, whole process`);
+  console.log(`One group on ${ROWS * COLUMNS} routers in virtual time, processor time`);
   const labs = [10, 40, 400].map((minutes) => ourRun(gridLab(1, minutes * 60), 'sim'));
-  const [shortest = [], short = [], long = []] = await alternate(labs, rounds, NO_PAUSE_MS);
+  const [shortest = [], short = [], long = []] = await alternate(
+    labs.map(inProcessorTime),
+    rounds,
+    NO_PAUSE_MS,
+  );
   console.log(describeSamples('10 minutes', shortest));
   console.log(describeSamples('40 minutes', short));
   console.log(describeSamples('400 minutes', long));
@@ -35,9 +40,9 @@ export async function tenTimesTheDuration(rounds: number): Promise<Outcome[]> {
 }
 
 export async function tenTimesTheGroups(rounds: number): Promise<Outcome[]> {
-  console.log(`20 s of many groups on ${ROWS * COLUMNS} routers in virtual time, whole process`);
+  console.log(`20 s of many groups on ${ROWS * COLUMNS} routers in virtual time, processor time`);
   const labs = [100, 1000].map((groups) => ourRun(gridLab(groups, 20), 'sim'));
-  const [few = [], many = []] = await alternate(labs, rounds, NO_PAUSE_MS);
+  const [few = [], many = []] = await alternate(labs.map(inProcessorTime), rounds, NO_PAUSE_MS);
   console.log(describeSamples('100 groups', few));
   console.log(describeSamples('1,000 groups', many));
   return [growth(few, many, 'seconds', MAX_GROWTH), growth(few, many, 'peakMegabytes', MAX_GROWTH)];

@@ -7,6 +7,7 @@ import {
   alternate,
   type Contender,
   describeSamples,
+  inProcessorTime,
   medianOf,
   NO_PAUSE_MS,
   type Outcome,
@@ -32,7 +33,7 @@ const NS3_MODULES = ['applications', 'internet', 'point-to-point', 'network', 'c
 /** Each side's rate leaves out its own start-up, which is the time of a run with one packet. */
 export async function hopsAgainstNs3(rounds: number): Promise<Outcome[]> {
   const hops = (PACKETS * LINKS).toLocaleString('en');
-  console.log(`${hops} packet-hops along ${CHAIN.routers} routers in virtual time, whole process`);
+  console.log(`${hops} packet-hops along ${CHAIN.routers} routers in virtual time, processor time`);
   const [ours = [], traced = [], theirs = [], ourStart = [], theirStart = []] = await withNs3(
     (program) =>
       alternate(
@@ -42,7 +43,7 @@ export async function hopsAgainstNs3(rounds: number): Promise<Outcome[]> {
           ns3Chain(program, PACKETS),
           ourChain(1, 'none'),
           ns3Chain(program, 1),
-        ],
+        ].map(inProcessorTime),
         rounds,
         NO_PAUSE_MS,
       ),

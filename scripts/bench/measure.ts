@@ -13,6 +13,8 @@ export const NO_PAUSE_MS = 0;
 
 export interface Sample {
   readonly seconds: number;
+  /** Of all its threads and children. */
+  readonly processorSeconds: number;
   readonly peakMegabytes: number;
 }
 
@@ -36,9 +38,15 @@ export async function alternate(
 
 /** Times a whole process, from before it starts until after it has ended. It must succeed. */
 export async function wholeProcess(words: readonly string[]): Promise<Sample & { stdout: string }> {
-  const { stdout, stderr } = await $({ quiet: true })`/usr/bin/time --format '%e %M' ${words}`;
-  const [seconds = NaN, kilobytes = NaN] = stderr.trim().split(/\s+/).slice(-2).map(Number);
-  return { seconds, peakMegabytes: kilobytes / 1024, stdout };
+  const { stdout, stderr } = await $({
+    quiet: true,
+  })`/usr/bin/time --format '%e %M %U %S' ${words}`;
+  const [seconds = NaN, kilobytes = NaN, user = NaN, system = NaN] = stderr
+    .trim()
+    .split(/\s+/)
+    .slice(-4)
+    .map(Number);
+  return { seconds, processorSeconds: user + system, peakMegabytes: kilobytes / 1024, stdout };
 }
 
 /** Runs a lab that must pass, given as data or as a path, and writes its whole run folder. */
@@ -59,6 +67,14 @@ export function ourRun(
     } finally {
       rmSync(folder, { recursive: true });
     }
+  };
+}
+
+/** For virtual time, which never waits: the time that other programs took does not count. */
+export function inProcessorTime(contender: Contender): Contender {
+  return async () => {
+    const sample = await contender();
+    return { ...sample, seconds: sample.processorSeconds };
   };
 }
 

@@ -1,6 +1,6 @@
 import { existsSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { beforeAll, describe, expect, it } from 'vitest';
+import { describe, expect, it } from 'vitest';
 import { buildLab } from '../../../orchestrator/api/lab.js';
 import { framesOf, scratch } from '../../support/testbed.js';
 
@@ -22,15 +22,10 @@ const isData = ({ bytes }) => bytes.includes('MCTB');
 const judged = ({ result: { timings, ...rest } }) => rest;
 
 describe('a smaller trace', () => {
-  let whole;
-  let frames;
-  beforeAll(async () => {
-    whole = await runWith();
-    frames = await framesOf(whole.folder);
-  });
-
   it('cuts data packets to the snap length, but never their stamps or a control message', async () => {
+    const whole = await runWith();
     const run = await runWith('snap-length=30');
+    const frames = await framesOf(whole.folder);
     const cut = (frame) => ({ ...frame, bytes: frame.bytes.subarray(0, 14 + 20 + 8 + 20) });
     expect(await framesOf(run.folder)).toEqual(
       frames.map((frame) => (isData(frame) ? cut(frame) : frame)),
@@ -40,7 +35,9 @@ describe('a smaller trace', () => {
   });
 
   it('holds control messages alone, and says so', async () => {
+    const whole = await runWith();
     const run = await runWith('trace=control');
+    const frames = await framesOf(whole.folder);
     const bytesOf = (list) => list.map(({ bytes }) => bytes);
     expect(bytesOf(await framesOf(run.folder))).toEqual(
       bytesOf(frames.filter((frame) => !isData(frame))),
@@ -52,6 +49,7 @@ describe('a smaller trace', () => {
   });
 
   it('is no file at all, and says so', async () => {
+    const whole = await runWith();
     const run = await runWith('trace=none');
     expect(existsSync(join(run.folder, 'trace.pcapng'))).toBe(false);
     await expect(run.messages()).rejects.toThrow('its lab has "trace: none"');
