@@ -57,7 +57,9 @@ const BUGS = {
       ['b', 'c'],
       ['c', 'rx'],
     ],
-    protocols: { copy: {}, pim: { rp: 'c' } },
+    // An RP's Registers would find another way.
+    protocols: { copy: {}, pim: {} },
+    member: { group: '232.1.1.1', source: 'src' },
     invariant: 'delivery',
   },
   rsvp: {
@@ -72,11 +74,19 @@ const BUGS = {
   },
 };
 
-function writeLab(name, plugin, { links = TRIANGLE, protocols, router, send }) {
+function writeLab(name, plugin, { links = TRIANGLE, protocols, router, send, member }) {
+  const membership = { host: 'rx', group: GROUP, ...member };
   const own = { kind: 'router', ...router };
-  const flow = { flow: 'video', host: 'src', to: GROUP, rate: '1pps', for: '1s', ...send };
+  const flow = {
+    flow: 'video',
+    host: 'src',
+    to: membership.group,
+    rate: '1pps',
+    for: '1s',
+    ...send,
+  };
   const timeline = [
-    { at: '0s', join: { host: 'rx', group: GROUP } },
+    { at: '0s', join: membership },
     { at: '1s', send: flow },
   ];
   const nodes = { src: 'host', rx: 'host', a: own, b: own, c: own };

@@ -7,7 +7,10 @@ import { expectWellFormed } from './tshark.js';
 const TITLE = '$name passes on both engines, with the same trees, and tshark reads it as we do';
 
 const LABS = [
-  ...allTopologies().map(({ path, ...rest }) => ({ ...rest, lab: path })),
+  // Those for exploring show nothing new, and `explore.test.ts` has them.
+  ...allTopologies()
+    .filter(({ name }) => !name.startsWith('explore'))
+    .map(({ path, ...rest }) => ({ ...rest, lab: path })),
   { name: 'a random graph', lab: randomTreeLab(1) },
   {
     name: 'fragmented Registers',
