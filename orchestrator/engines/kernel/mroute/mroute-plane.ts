@@ -89,10 +89,10 @@ export class MroutePlane implements DataPlane, ForwardingTable {
 
   remove(source: Address, group: Address): void {
     if (!this.entries.get(source, group)) return;
-    this.collect();
     this.table?.remove(source, group);
+    this.collect();
     this.entries.delete(source, group);
-    this.narrowTap();
+    this.tap?.unmute(source, group);
   }
 
   packetCount(source: Address, group: Address): number {
@@ -118,6 +118,8 @@ export class MroutePlane implements DataPlane, ForwardingTable {
     const watchedByEither = [...(before?.watched ?? []), ...after.watched];
     if (before) {
       this.table?.set({ ...before, copyToAgent: true });
+      // The tap may hold packets that the kernel forwarded before it began to copy them.
+      this.passOnTapped(this.tap?.read() ?? []);
       this.record({ ...before, watched: watchedByEither });
     }
     this.table?.set({ ...after, copyToAgent: true });
@@ -147,6 +149,8 @@ export class MroutePlane implements DataPlane, ForwardingTable {
         this.later((software) => software.receive(packet, index));
       } else if (!entry || entry.watched.includes(index)) {
         this.upcall(entry ? 'wrong-interface' : 'no-entry', packet, index);
+      } else {
+        this.tap?.mute(entry.source, entry.group, ifindex);
       }
     }
   }
@@ -181,14 +185,8 @@ export class MroutePlane implements DataPlane, ForwardingTable {
 
   private record(entry: ForwardingEntry): void {
     this.entries.set(entry.source, entry.group, entry);
-    this.narrowTap();
-  }
-
-  private narrowTap(): void {
-    const flows = this.entries.values().map(({ source, group, watched }) => {
-      return { source, group, ifindexes: watched.map((index) => this.numbers.ifindexOf(index)) };
-    });
-    this.tap?.narrowTo(flows);
+    const watched = entry.watched.map((index) => this.numbers.ifindexOf(index));
+    this.tap?.unmute(entry.source, entry.group, watched);
   }
 
   private openSockets(): Tap {

@@ -13,7 +13,8 @@ const SOURCE = LOAD.memory(SLOT.source);
 const DESTINATION = LOAD.memory(SLOT.destination);
 const IFINDEX = LOAD.memory(SLOT.ifindex);
 
-export interface TappedFlow {
+/** A flow that the agents have no use for on these interfaces. */
+export interface MutedFlow {
   readonly source: Address;
   readonly group: Address;
   readonly ifindexes: readonly number[];
@@ -46,12 +47,12 @@ export function controlPart(
   ];
 }
 
-/** Keeps the multicast of the listed flows on their listed interfaces, and of any other flow. */
-export function dataPart(flows: readonly TappedFlow[]): Program {
-  const ofKnownFlows = flows.flatMap(({ source, group, ifindexes }) => {
-    const ifWatched = ifindexes.flatMap((ifindex) => when(IFINDEX, '==', ifindex, KEEP));
-    return when(SOURCE, '==', source, when(DESTINATION, '==', group, [...ifWatched, ...IGNORE]));
+/** Keeps all routed multicast but the muted. */
+export function dataPart(flows: readonly MutedFlow[]): Program {
+  const ofMutedFlows = flows.flatMap(({ source, group, ifindexes }) => {
+    const ifMuted = ifindexes.flatMap((ifindex) => when(IFINDEX, '==', ifindex, IGNORE));
+    return when(SOURCE, '==', source, when(DESTINATION, '==', group, ifMuted));
   });
-  const ifAlive = when(LOAD.byte(IPV4_OFFSET.ttl), '>', 1, [...ofKnownFlows, ...KEEP]);
+  const ifAlive = when(LOAD.byte(IPV4_OFFSET.ttl), '>', 1, [...ofMutedFlows, ...KEEP]);
   return [...when(DESTINATION, '>=', FIRST_ROUTED_GROUP, ifAlive), ...IGNORE];
 }
