@@ -20,6 +20,9 @@ const LINGER_MS = 1000;
 /** The key of a check, or the name of one that every run makes unasked. */
 export type Invariant = PlannedCheck['type'] | (string & {});
 
+/** Those that are settled before anything is undone. */
+const WATCHED: readonly Invariant[] = ['delivery', 'no-loop', 'tree', 'reserved'];
+
 export interface Trial {
   readonly seed: number;
   readonly schedule: readonly Entry[];
@@ -36,7 +39,7 @@ export function trialLab(subject: Subject, { seed, schedule, only }: Trial): str
   const watchMs = Math.ceil(calmMs / 1000) * 1000 + quietMs;
   const stopMs = watchMs + Math.ceil((quietMs * WATCH_SHARE) / 1000) * 1000;
   const undoMs = stopMs + Math.ceil(longestWayMs(plan)) + LINGER_MS;
-  const isUndone = only === undefined || only === 'no-leak' || only.includes(' ');
+  const isUndone = only === undefined || !WATCHED.includes(only);
   const endMs = isUndone ? undoMs + quietMs : undoMs;
 
   const timeline: Entry[] = [

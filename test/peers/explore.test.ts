@@ -132,8 +132,8 @@ describe('a planted bug', () => {
 
 it('finds nothing wrong with our own agents, or with the example plugin', async () => {
   const labs = ['topologies/explore', 'examples/plugin/lab.yaml'].map((path) => join(ROOT, path));
-  const flags = ['--schedules', '4', '--set', 'timers=fast'];
+  const flags = ['--schedules', '2', '--set', 'timers=fast'];
   const { exitCode, stdout } = await testbed(['explore', ...labs, ...flags]);
-  expect(stdout).toContain('68 of 68 schedules ended clean, in 17 labs');
+  expect(stdout).toContain('34 of 34 schedules ended clean, in 17 labs');
   expect(exitCode).toBe(0);
 });

@@ -3,8 +3,8 @@ import { fragment } from '../../../agents/core/fragments.js';
 import { registerOf, StagedRun, toyMessage } from './staged-run.js';
 
 /** Each step is a hop, the packet's TTL, and `register` if it is tunnelled. */
-function loopCheck(steps, links) {
-  const run = new StagedRun({ links });
+function loopCheck(steps, links, checks) {
+  const run = new StagedRun({ links, checks });
   for (const [index, step] of steps.entries()) {
     const [hop, ttl, tunnel] = step.split(' ');
     const packet = run.data(7, Number(ttl));
@@ -31,6 +31,17 @@ describe('no forwarding loop', () => {
   it('fails on a packet that two routers bounce between them', () => {
     const steps = ['src>src-r1 64', 'r1>r1-r3 63', 'r3>r1-r3 62', 'r1>r1-r3 61'];
     expect(loopCheck(steps).passed).toBe(false);
+  });
+
+  it.for([
+    [[900, 1100], false],
+    [[1100, 2000], true],
+  ])('looks only within %j when a no-loop check says so', ([during, passed]) => {
+    const steps = ['src>src-r1 64', 'r1>r1-r3 63', 'r3>r1-r3 62', 'r1>r1-r3 61'];
+    const checks = [{ type: 'no-loop', name: 'no forwarding loop', during }];
+    const check = loopCheck(steps, undefined, checks);
+    expect(check.passed).toBe(passed);
+    expect(check.unasked).toBeUndefined();
   });
 
   it('fails on a circle that includes a tunnel', () => {
