@@ -67,7 +67,7 @@ export interface Judgement
   extends Pick<RunResult, 'flows' | 'checks' | 'messages' | 'controlBytes'> {
   readonly verdict: Verdict;
   /** By index, the checks that failed and are put down to the machine, as they would read if not. */
-  readonly excused: ReadonlyMap<number, CheckResult>;
+  readonly excused: Readonly<Record<number, CheckResult>>;
 }
 
 /** Judges a run from its evidence, in memory that does not grow with the run's length. */
@@ -209,9 +209,9 @@ export class Judge implements Evidence {
       ...(facts.execs.length > 0 ? [everyProgramStarted(facts)] : []),
     ];
     const outcomes = this.checks.map((check) => this.withLateness(check.conclude(facts), facts));
-    const excused = new Map<number, CheckResult>();
+    const excused: Record<number, CheckResult> = {};
     for (const [index, { doubt, ...outcome }] of outcomes.entries()) {
-      if (doubt && !outcome.passed) excused.set(index, this.resultOf(outcome));
+      if (doubt && !outcome.passed) excused[index] = this.resultOf(outcome);
     }
     const checks = [
       ...outcomes.map((outcome) => this.resultOf(outcome)),

@@ -16,13 +16,13 @@ export async function withSecondOpinion(
   judged: Judgement,
   simulate: (folder: string) => Promise<RunResult>,
 ): Promise<Judgement> {
-  if (judged.excused.size === 0 || hasRealPrograms(plan)) return judged;
+  if (Object.keys(judged.excused).length === 0 || hasRealPrograms(plan)) return judged;
   const folder = mkdtempSync(join(tmpdir(), 'testbed-opinion-'));
   try {
     const simulated = await simulate(folder);
     if (simulated.verdict !== 'fail') return judged;
     const checks = judged.checks.map((check, index) => {
-      const failure = judged.excused.get(index);
+      const failure = judged.excused[index];
       const there = simulated.checks[index];
       const isConfirmed = failure && there && !there.passed && !there.inconclusive;
       return isConfirmed ? { ...failure, observed: failure.observed + CONFIRMATION } : check;

@@ -56,6 +56,7 @@ export function planOf({ links = TRIANGLE, flows = [{}], checks = [] } = {}) {
   return {
     name: 'staged',
     durationMs: 6000,
+    trace: { keeps: 'all', snapBytes: 0 },
     nodes,
     links: plannedLinks,
     timeline: [],

@@ -215,7 +215,7 @@ describe('a check', () => {
   - { name: quiet, during: [1s, 2s], tree: { flow: video, links: [] } }
   - tree: { name: quiet, during: [1s, 2s], flow: video, links: [] }`);
     const during = { fromMs: 1000, untilMs: 2000 };
-    const check = { type: 'tree', name: 'quiet', during, flow: 0, links: [] };
+    const check = { type: 'tree', name: 'quiet', during, flow: 0, links: [], avoids: false };
     expect(checks).toEqual([check, check]);
   });
 
