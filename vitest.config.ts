@@ -21,6 +21,15 @@ export default defineConfig({
       {
         extends: true,
         test: {
+          name: 'random',
+          include: ['test/random/**/*.test.ts'],
+          testTimeout: 60_000,
+          maxWorkers: '100%',
+        },
+      },
+      {
+        extends: true,
+        test: {
           name: 'labs',
           include: ['test/labs/**/*.test.ts'],
           testTimeout: 120_000,
@@ -34,6 +43,8 @@ export default defineConfig({
           include: ['test/peers/**/*.test.ts'],
           testTimeout: 600_000,
           ...IN_REAL_TIME,
+          // Its labs share the processors with outside tools.
+          maxConcurrency: 4,
         },
       },
       {
@@ -44,6 +55,11 @@ export default defineConfig({
           testTimeout: 900_000,
           hookTimeout: 900_000,
           ...IN_REAL_TIME,
+          // A guest uses one processor, so two can run side by side.
+          fileParallelism: true,
+          maxWorkers: 2,
+          maxConcurrency: 3,
+          sequence: { groupOrder: 2 },
         },
       },
     ],

@@ -6,7 +6,8 @@ import { run } from '../support/testbed.js';
 const seeds = (count) => Array.from({ length: count }, (_, index) => index + 1);
 
 describe('on a random graph, the flow moves to the reverse shortest-path tree with no loss', () => {
-  it.concurrent.for(seeds(8))('on the kernel, with seed %i', async (seed, { expect }) => {
+  // Several labs of this size at once make the agents late on two processors.
+  it.for(seeds(8))('on the kernel, with seed %i', async (seed, { expect }) => {
     expect((await run(randomTreeLab(seed))).failures).toEqual([]);
   });
 
