@@ -8,6 +8,7 @@ import { dirname, join, relative, sep } from 'node:path';
 import { build, type Plugin } from 'esbuild';
 import { PACKAGE_ROOT } from '../orchestrator/package-info.js';
 import { noticesOf } from './licences.js';
+import { precompile } from './precompile.js';
 
 const SOURCE = join(PACKAGE_ROOT, 'orchestrator');
 const BUILT = join(PACKAGE_ROOT, 'dist/orchestrator');
@@ -28,12 +29,8 @@ const ENTRIES = [
   'sweep/worker',
 ];
 
-/** Every run loads these, and they come in many files. Other libraries stay where npm put them. */
-const BUNDLED_LIBRARIES = ['yaml', 'zod'];
-
-/** yaml is CommonJS, and asks for Node's own modules with `require`. */
-const REQUIRE = `import { createRequire as requireFrom } from 'node:module';
-const require = requireFrom(import.meta.url);`;
+/** Every run loads these. Other libraries stay where npm put them. */
+const BUNDLED_LIBRARIES = ['commander','fastest-levenshtein','import-meta-resolve','picocolors','yaml', 'zod'];
 
 /** A module finds files from its own place in `dist`, wherever its code has gone. */
 const keepOwnUrls: Plugin = {
@@ -56,7 +53,6 @@ export async function bundleProgram(): Promise<void> {
     entryPoints: ENTRIES.map((entry) => ({ in: join(SOURCE, `${entry}.ts`), out: nameOf(entry) })),
     outdir: BUNDLE,
     external: Object.keys(dependencies).filter((name) => !BUNDLED_LIBRARIES.includes(name)),
-    banner: { js: REQUIRE },
     plugins: [keepOwnUrls],
     bundle: true,
     splitting: true,
@@ -66,6 +62,7 @@ export async function bundleProgram(): Promise<void> {
     target: 'node20',
   });
   writeFileSync(join(BUNDLE, 'LICENCES.txt'), noticesOf(metafile));
+  await precompile(metafile);
   for (const entry of ENTRIES) {
     const file = join(BUILT, `${entry}.js`);
     const bundled = specifier(dirname(file), join(BUNDLE, `${nameOf(entry)}.js`));
