@@ -13,7 +13,7 @@ export const SCRIPT_PARAMETERS = 'module, require, importModule, bundleUrl';
 const BUNDLE_URL = new URL('./bundle/', import.meta.url).href;
 const BUNDLE = fileURLToPath(BUNDLE_URL);
 const requirePackage = createRequire(import.meta.url);
-const modules = new Map<string, { exports: unknown }>();
+const loaded = new Map<string, { readonly script: Script; readonly exports: unknown }>();
 
 /** `name` is that of the chunk that the script stands for. */
 export function filesOf(name: string): { script: string; bytecode: string } {
@@ -23,15 +23,19 @@ export function filesOf(name: string): { script: string; bytecode: string } {
 }
 
 export function loadScript(name: string): unknown {
-  const loaded = modules.get(name);
-  if (loaded) return loaded.exports;
+  const known = loaded.get(name);
+  if (known) return known.exports;
   const { script: filename, bytecode } = filesOf(name);
   const source = readFileSync(filename, 'utf8');
-  const run = new Script(source, { filename, cachedData: readIfThere(bytecode) });
+  const script = new Script(source, { filename, cachedData: readIfThere(bytecode) });
   const module = { exports: {} };
-  run.runInThisContext()(module, requireFromScript, importFromScript, BUNDLE_URL);
-  modules.set(name, module);
+  script.runInThisContext()(module, requireFromScript, importFromScript, BUNDLE_URL);
+  loaded.set(name, { script, exports: module.exports });
   return module.exports;
+}
+
+export function loadedScript(name: string): Script | undefined {
+  return loaded.get(name)?.script;
 }
 
 function requireFromScript(specifier: string): unknown {

@@ -32,7 +32,8 @@ if (!existsSync(BUILD_STAMP) || readFileSync(BUILD_STAMP, 'utf8') !== sourceDige
   const { bundleProgram } = await import(
     pathToFileURL(join(ROOT, 'dist/scripts/bundle-program.js')).href
   );
-  await Promise.all([bundleReport(), bundleProgram()]);
+  await bundleReport();
+  await bundleProgram();
   writeFileSync(BUILD_STAMP, sourceDigest);
 }
 
@@ -58,7 +59,8 @@ function sourceFiles() {
  * @returns {string}
  */
 function digestOf(files) {
-  const hash = createHash('sha256');
+  // The bundle's bytecode is for one release of Node.
+  const hash = createHash('sha256').update(process.version);
   for (const file of files) hash.update(file).update(readFileSync(join(ROOT, file)));
   return hash.digest('hex');
 }

@@ -53,6 +53,8 @@ export async function bundleProgram(): Promise<void> {
     entryPoints: ENTRIES.map((entry) => ({ in: join(SOURCE, `${entry}.ts`), out: nameOf(entry) })),
     outdir: BUNDLE,
     external: Object.keys(dependencies).filter((name) => !BUNDLED_LIBRARIES.includes(name)),
+    // yaml's build for Node looks into the environment at every token.
+    alias: { yaml: './node_modules/yaml/browser/index.js' },
     plugins: [keepOwnUrls],
     bundle: true,
     splitting: true,
@@ -62,12 +64,12 @@ export async function bundleProgram(): Promise<void> {
     target: 'node20',
   });
   writeFileSync(join(BUNDLE, 'LICENCES.txt'), noticesOf(metafile));
-  await precompile(metafile);
   for (const entry of ENTRIES) {
     const file = join(BUILT, `${entry}.js`);
     const bundled = specifier(dirname(file), join(BUNDLE, `${nameOf(entry)}.js`));
     writeFileSync(file, `#!/usr/bin/env node\nexport * from '${bundled}';\n`);
   }
+  await precompile(metafile);
 }
 
 function nameOf(entry: string): string {

@@ -2,14 +2,15 @@
  * Turns the bundle's chunks into scripts with ready bytecode, for `orchestrator/load-script.ts`.
  * Inside a script's function V8 also knows which names never change, and builds them into hot code.
  */
-import { readFileSync, writeFileSync } from 'node:fs';
+import { mkdtempSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
+import { tmpdir } from 'node:os';
 import { isBuiltin } from 'node:module';
 import { basename, join } from 'node:path';
 import { setFlagsFromString } from 'node:v8';
 import { Script } from 'node:vm';
 import { type Metafile, transform } from 'esbuild';
 import { messageOf } from '../orchestrator/errors.js';
-import { filesOf, SCRIPT_PARAMETERS } from '../orchestrator/load-script.js';
+import { filesOf, loadedScript, SCRIPT_PARAMETERS } from '../orchestrator/load-script.js';
 import { PACKAGE_ROOT } from '../orchestrator/package-info.js';
 
 /** A script cannot wait for an ES module, so a chunk that needs any other package stays one itself. */
@@ -26,22 +27,37 @@ export async function precompile({ outputs }: Metafile): Promise<void> {
       return external ? isBuiltin(other) || REQUIRED_PACKAGES.includes(other) : canBeScript(other);
     });
   const chunks = Object.entries(outputs).filter(([path]) => canBeScript(path));
-  await Promise.all(chunks.map(([path, { exports }]) => convert(path, exports)));
+  const names = await Promise.all(chunks.map(([path, { exports }]) => convert(path, exports)));
+  await rehearse();
+  for (const name of names.flat()) {
+    const { script, bytecode } = filesOf(name);
+    writeFileSync(bytecode, (loadedScript(name) ?? compileWhole(script)).createCachedData());
+  }
 }
 
-/** The chunk's own file is left as the way to the script from ES modules. */
-async function convert(path: string, exports: readonly string[]): Promise<void> {
+/** Bytecode takes time to load too, so the scripts of every run get only what a first lab has needed. */
+async function rehearse(): Promise<void> {
+  const { loadLab } = await import('../orchestrator/api/index.js');
+  const out = mkdtempSync(join(tmpdir(), 'testbed-build-'));
+  try {
+    await loadLab(join(PACKAGE_ROOT, 'topologies/first-tree.yaml')).run({ engine: 'sim', out });
+  } finally {
+    rmSync(out, { recursive: true });
+  }
+}
+
+/** Gives the script's name, if one is made. The chunk's own file then leads ES modules to it. */
+async function convert(path: string, exports: readonly string[]): Promise<string[]> {
   const [file, name] = [join(PACKAGE_ROOT, path), basename(path)];
-  const { script, bytecode } = filesOf(name);
   const source = await scriptOf(readFileSync(file, 'utf8'));
-  if (source === undefined) return;
-  writeFileSync(script, source);
-  writeFileSync(bytecode, bytecodeOf(source, script));
+  if (source === undefined) return [];
+  writeFileSync(filesOf(name).script, source);
   writeFileSync(
     file,
     `import { loadScript } from '../load-script.js';
 export const { ${exports.join(', ')} } = loadScript('${name}');\n`,
   );
+  return [name];
 }
 
 /** Nothing for a chunk with a top-level `await`. Those are entries, which no other chunk imports. */
@@ -62,10 +78,10 @@ async function scriptOf(chunk: string): Promise<string | undefined> {
   }
 }
 
-/** Of every function. V8 takes it only with the flags that stand when it is written out. */
-function bytecodeOf(source: string, filename: string): Buffer {
+/** The flag is put back, because V8 takes bytecode only under the flags that it was written out with. */
+function compileWhole(filename: string): Script {
   setFlagsFromString('--no-lazy');
-  const script = new Script(source, { filename });
+  const script = new Script(readFileSync(filename, 'utf8'), { filename });
   setFlagsFromString('--lazy');
-  return script.createCachedData();
+  return script;
 }

@@ -1,3 +1,4 @@
+import { hostOrder } from './attributes.js';
 import { checked, libc } from './libc.js';
 
 export const FAMILY = { inet: 2, inet6: 10, netlink: 16, packet: 17 } as const;
@@ -33,14 +34,14 @@ export function setOption(
   name: number,
   value: number | Uint8Array,
 ): void {
-  const bytes = typeof value === 'number' ? Int32Array.of(value) : value;
+  const bytes = typeof value === 'number' ? hostOrder(value) : value;
   const result = libc.setsockopt(fd, level, name, bytes, bytes.byteLength);
   checked(result, `set socket option ${name} of level ${level}`);
 }
 
 /** Only the machine's root may pass `net.core.rmem_max` and `wmem_max`. Others get those. */
 export function enlargeBuffers(fd: number): void {
-  const size = Int32Array.of(BUFFER_BYTES);
+  const size = hostOrder(BUFFER_BYTES);
   for (const [forced, capped] of [
     [SO.forcedReceiveBuffer, SO.receiveBuffer],
     [SO.forcedSendBuffer, SO.sendBuffer],

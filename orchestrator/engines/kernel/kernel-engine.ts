@@ -41,6 +41,7 @@ export class KernelEngine implements Engine {
     const threads = new Threads(setup, descriptors);
     try {
       const wiring = new Wiring(setup, descriptors);
+      if (wiring.delaySite) threads.startDelayLine();
       const links = wiring.connect(setup.network);
       await threads.attach(wiring);
       return new KernelEngine(setup, descriptors, threads, wiring, links);

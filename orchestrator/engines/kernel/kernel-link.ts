@@ -128,10 +128,7 @@ export class KernelLink {
       bridge === undefined
         ? []
         : [addHub(device(bridge), this.mtu), ...ports.map((port) => attachToBridge(port, bridge))];
-    const starting = this.junctionDevices().flatMap((ifindex) => [
-      ...this.setup.settings.silence(ifindex),
-      setUp(ifindex, true),
-    ]);
+    const starting = this.junctionDevices().map((ifindex) => setUp(ifindex, true));
     site.configure([...pairs, ...bridging, ...starting]);
   }
 

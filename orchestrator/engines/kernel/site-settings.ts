@@ -20,11 +20,15 @@ export class SiteSettings {
     this.ipv6 = existsSync(DISABLE_IPV6) ? scope : 'absent';
   }
 
-  /** Call inside the namespace. */
-  apply(): void {
+  /**
+   * Call inside the namespace. In one of junctions IPv6 is off as a whole: each port that came up would
+   * otherwise make the kernel walk the IPv6 routes of all the others.
+   */
+  apply(holds: 'node' | 'junctions'): void {
     this.filtersReversePath ??= Number(readFileSync(REVERSE_PATH_FILTER, 'utf8')) !== 0;
     if (this.filtersReversePath) writeFileSync(REVERSE_PATH_FILTER, '0');
-    if (this.ipv6 === 'per-namespace') writeFileSync(DISABLE_IPV6, '1');
+    const isWhole = holds === 'node' ? this.ipv6 === 'per-namespace' : this.ipv6 !== 'absent';
+    if (isWhole) writeFileSync(DISABLE_IPV6, '1');
   }
 
   /** What keeps a new interface from sending anything of its own. */

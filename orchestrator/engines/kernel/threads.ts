@@ -18,7 +18,6 @@ import type { TrafficOrder, TrafficReport } from './traffic-thread.js';
 import type { Wiring } from './wiring.js';
 
 interface DelayLine {
-  readonly thread: Thread<DelayOrder>;
   readonly fd: number;
   readonly junctions: ReadonlyMap<number, Junction>;
 }
@@ -30,6 +29,7 @@ export class Threads {
   traceFiles: readonly TraceFile[] = [];
   private readonly capture = new Thread<CaptureOrder>('./capture-thread.js');
   private readonly traffic: Thread<TrafficOrder, TrafficReport> | undefined;
+  private delay: Thread<DelayOrder> | undefined;
   private delayLine: DelayLine | undefined;
 
   constructor(
@@ -44,6 +44,11 @@ export class Threads {
 
   get failure(): Error | undefined {
     return this.all().find((thread) => thread.failure)?.failure;
+  }
+
+  /** For a wiring that has a delay line. */
+  startDelayLine(): void {
+    this.delay = new Thread('./delay-thread.js');
   }
 
   /** Returns when every thread is at its sockets. */
@@ -67,7 +72,7 @@ export class Threads {
       const ours = [...when(LOAD.ifindex, '>=', FIRST_WIRING_IFINDEX, KEEP), ...IGNORE];
       const fd = this.openTap(delaySite, 'incoming', ours);
       if (cloudSite) enableMarks(fd);
-      this.delayLine = { thread: new Thread('./delay-thread.js'), fd, junctions };
+      this.delayLine = { fd, junctions };
       this.orderDelays([...junctions.keys()]);
     }
     await Promise.all(this.all().map((thread) => thread.untilReady()));
@@ -84,7 +89,7 @@ export class Threads {
   /** Capture ends last, so that it has everything that the others sent. */
   async finish(): Promise<Shortfalls> {
     const traffic = (await this.traffic?.finish()) ?? NO_BACKLOG;
-    const delay = (await this.delayLine?.thread.finish()) ?? NO_BACKLOG;
+    const delay = (await this.delay?.finish()) ?? NO_BACKLOG;
     if (delay.drops > 0) {
       this.warnings.push(
         `the delay line lost ${delay.drops} frames: their rate is beyond this machine`,
@@ -113,7 +118,7 @@ export class Threads {
 
   private orderDelays(links: readonly number[]): void {
     if (!this.delayLine) return;
-    const { thread, fd, junctions } = this.delayLine;
+    const { fd, junctions } = this.delayLine;
     const ports = links.flatMap((link): DelayedPort[] => {
       const ifindexes = junctions.get(link)?.ports ?? [];
       return ifindexes.map((ifindex, position) => ({
@@ -123,7 +128,7 @@ export class Threads {
         others: ifindexes.filter((other) => other !== ifindex),
       }));
     });
-    thread.order({ fd, seed: this.setup.plan.seed, ports });
+    this.delay?.order({ fd, seed: this.setup.plan.seed, ports });
   }
 
   private tapCloud(site: Site): CaptureOrder['cloud'] {
@@ -145,6 +150,6 @@ export class Threads {
   }
 
   private all(): Pick<Thread<unknown>, 'failure' | 'untilReady' | 'terminate'>[] {
-    return [this.capture, this.traffic, this.delayLine?.thread].filter((thread) => !!thread);
+    return [this.capture, this.traffic, this.delay].filter((thread) => !!thread);
   }
 }

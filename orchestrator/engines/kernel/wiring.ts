@@ -54,8 +54,8 @@ export class Wiring {
     if (crowded) throw tooManyPorts(crowded);
     this.plan = plan;
     this.settings = new SiteSettings(isOpenEnded ? 0 : smallestMtu(plan));
-    this.sites = plan.nodes.map(({ index }) => this.createSite(givenNamespaces.get(index)));
-    this.cloudSite = plan.nodes.some(({ atm }) => atm) ? this.createSite() : undefined;
+    this.sites = plan.nodes.map(({ index }) => this.createSite('node', givenNamespaces.get(index)));
+    this.cloudSite = plan.nodes.some(({ atm }) => atm) ? this.createSite('junctions') : undefined;
     const impairedLinks = isOpenEnded ? wiredLinks(plan) : linksEverImpaired(plan);
     this.delay = impairedLinks.size === 0 ? 'none' : chooseDelay(itemAt(this.sites, 0));
     this.junctions = plan.links.map((link) => this.junctionFor(link, impairedLinks));
@@ -86,19 +86,19 @@ export class Wiring {
     const ports = link.ends.map(() => this.nextIfindex++);
     if (!isImpairedLink || this.delay === 'netem') {
       // No node's firewall, and not the machine's, can see the frames of a bridge in here.
-      this.bridgeSite ??= this.createSite();
+      this.bridgeSite ??= this.createSite('junctions');
       const site = link.kind === 'atm' ? known(this.cloudSite) : this.bridgeSite;
       return { site, ports, bridge: this.nextIfindex++, hasNetem: isImpairedLink };
     }
-    this.delaySite ??= this.cloudSite ?? this.createSite();
+    this.delaySite ??= this.cloudSite ?? this.createSite('junctions');
     const junction = { site: this.delaySite, ports, bridge: undefined, hasNetem: false };
     this.delayLineJunctions.set(link.index, junction);
     return junction;
   }
 
-  private createSite(namespace = this.descriptors.own(createNamespace())): Site {
+  private createSite(holds: 'node' | 'junctions', namespace = this.descriptors.own(createNamespace())): Site {
     const site = new Site(this.descriptors, namespace);
-    site.enter(() => this.settings.apply());
+    site.enter(() => this.settings.apply(holds));
     return site;
   }
 }

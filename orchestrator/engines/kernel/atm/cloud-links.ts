@@ -19,8 +19,8 @@ export class AtmLink extends KernelLink {
     return Math.max(MIN_DEVICE_MTU, super.deviceMtu);
   }
 
-  protected override prepare(end: PlannedInterface): void {
-    this.siteOf().configure(this.setup.settings.silence(this.deviceOf(end).ifindex));
+  protected override prepare(): void {
+    // The cloud's namespace has IPv6 off, and there is nothing else to set.
   }
 
   protected override shaping(end: PlannedInterface): Request[] {
