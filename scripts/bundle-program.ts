@@ -30,7 +30,14 @@ const ENTRIES = [
 ];
 
 /** Every run loads these. Other libraries stay where npm put them. */
-const BUNDLED_LIBRARIES = ['commander','fastest-levenshtein','import-meta-resolve','picocolors','yaml', 'zod'];
+const BUNDLED_LIBRARIES = [
+  'commander',
+  'fastest-levenshtein',
+  'import-meta-resolve',
+  'picocolors',
+  'yaml',
+  'zod',
+];
 
 /** A module finds files from its own place in `dist`, wherever its code has gone. */
 const keepOwnUrls: Plugin = {

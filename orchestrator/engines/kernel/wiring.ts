@@ -96,7 +96,10 @@ export class Wiring {
     return junction;
   }
 
-  private createSite(holds: 'node' | 'junctions', namespace = this.descriptors.own(createNamespace())): Site {
+  private createSite(
+    holds: 'node' | 'junctions',
+    namespace = this.descriptors.own(createNamespace()),
+  ): Site {
     const site = new Site(this.descriptors, namespace);
     site.enter(() => this.settings.apply(holds));
     return site;
