@@ -1,5 +1,5 @@
 /** Each limit of docs/limits.md, passed by a process that the kernel holds to 512 MB and 10 s. */
-import { symlinkSync, truncateSync, writeFileSync } from 'node:fs';
+import { readFileSync, symlinkSync, truncateSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { gzipSync } from 'node:zlib';
 import { execa } from 'execa';
@@ -11,8 +11,14 @@ import { chainLab } from '../support/labs.js';
 import { STORED_RUN, storedCopy } from '../support/stored.js';
 import { testbed } from '../support/testbed.js';
 
+/** Node 24 sets 512 MiB of addresses aside for code, which the kernel counts as data though unused. */
+const CODE_RANGE = [...readFileSync('/proc/self/maps', 'utf8').matchAll(/^(\w+)-(\w+) rwx/gm)]
+  .map(([, start, end]) => Number(`0x${end}`) - Number(`0x${start}`))
+  .filter((bytes) => bytes > 2 ** 26)
+  .reduce((largest, bytes) => Math.max(largest, bytes), 0);
+
 /** Of processor time, so that a busy machine changes nothing. */
-const CAPPED = ['prlimit', '--data=512000000', '--cpu=10', '--core=0'];
+const CAPPED = ['prlimit', `--data=${512e6 + CODE_RANGE}`, '--cpu=10', '--core=0'];
 const RAW_IP = 101;
 
 const lines = (count, line) => Array.from({ length: count }, (_, n) => line(n)).join('\n');
@@ -29,7 +35,7 @@ function packed(start, piece, count) {
 describe.concurrent('under the cap', () => {
   it('a program that wants more memory is stopped', async ({ expect }) => {
     const words = [...CAPPED.slice(1), process.execPath, '-e', 'Buffer.alloc(520e6, 1)'];
-    expect((await execa(CAPPED[0], words, { reject: false })).stderr).toMatch(/allocation failed/);
+    expect((await execa(CAPPED[0], words, { reject: false })).stderr).toMatch(/allocation.failed/i);
   });
 
   it.for([

@@ -42,6 +42,23 @@ const OWN_MOUNTS = [
   ...(process.getuid() === 0 ? [] : ['--user', '--map-root-user', '--net']),
 ];
 
+/** Enough to make namespaces, or for a study's own process, and so to fail half-way. */
+const TOO_FEW_TO_FINISH = { 'run on the kernel': 36, sweep: 64 };
+const FEWEST_TO_START = await fewestToStart();
+const LOADS_ONE_MODULE_AT_A_TIME = Number.parseInt(process.versions.node, 10) >= 24;
+
+function withDescriptors(count) {
+  return ['prlimit', '--core=0', `--nofile=${count}`];
+}
+
+async function fewestToStart() {
+  for (let count = 16; count < 64; count++) {
+    const { exitCode } = await testbed(['--version'], { prefix: withDescriptors(count) });
+    if (exitCode === 0) return count;
+  }
+  throw new Error('The command does not start.');
+}
+
 function earlierResults() {
   const folder = scratch();
   cpSync(STORED_RUN, join(folder, 'run'), { recursive: true });
@@ -92,9 +109,10 @@ describe.concurrent.each(Object.entries(WRITERS))('%s', (name, words) => {
     }
   });
 
-  it('names ulimit when descriptors are too few', async ({ expect }) => {
-    // A study's own process can do with this many, and its workers cannot.
-    const prefix = ['prlimit', `--nofile=${name === 'sweep' ? 64 : 36}`];
+  it('names ulimit when descriptors are too few', async ({ expect, skip }) => {
+    const holdsOneFile = name === 'report' || name === 'sweep, resumed';
+    skip(holdsOneFile && LOADS_ONE_MODULE_AT_A_TIME, 'it needs no more than Node does to start');
+    const prefix = withDescriptors(TOO_FEW_TO_FINISH[name] ?? FEWEST_TO_START);
     await expectRefusal(words, { prefix }, [3, 'ulimit -n'], expect);
   });
 });
