@@ -5,12 +5,15 @@ export interface Target<Item> {
   arrive(item: Item): void;
 }
 
-/** Something that is on its way. It is in at most one list. */
-export interface Arrival {
-  readonly dueMs: number;
-  readonly target: Target<unknown>;
-  readonly item: unknown;
+/** Something that is on its way. It is in at most one list. A class for the same reason as `Waiting`. */
+export class Arrival {
   next: Arrival | undefined;
+
+  constructor(
+    readonly dueMs: number,
+    readonly target: Target<unknown>,
+    readonly item: unknown,
+  ) {}
 }
 
 /** First in, first out. */

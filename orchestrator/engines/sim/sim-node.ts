@@ -20,7 +20,7 @@ import type { SimClasses } from './sim-classes.js';
 import type { SimDiffServ } from './sim-diffserv.js';
 import { SimForwarding } from './sim-forwarding.js';
 import type { SimInterface } from './sim-port.js';
-import type { Waiting } from './sim-queue.js';
+import { Waiting } from './sim-queue.js';
 import type { SimService } from './sim-service.js';
 
 /**
@@ -74,7 +74,7 @@ export class SimNode implements NodeDevice {
     const port = itemAt(this.ports, interfaceIndex);
     const passed = this.diffServ.pass(packet, interfaceIndex);
     if (!passed) return;
-    const waiting = { packet: passed, hops, nextHopBits: mapKeyOf(nextHop) };
+    const waiting = new Waiting(passed, hops, mapKeyOf(nextHop));
     if (passed.length <= port.link.mtu) port.send(waiting);
     else sendInPieces(port, waiting);
   }
@@ -177,7 +177,7 @@ export class SimNode implements NodeDevice {
 function sendInPieces(port: SimInterface, whole: Waiting): void {
   const { packet, hops, nextHopBits } = whole;
   for (const piece of fragment(packet, port.link.mtu))
-    port.send({ packet: piece, hops, nextHopBits });
+    port.send(new Waiting(piece, hops, nextHopBits));
 }
 
 function isRoutedGroup(destination: Address): boolean {

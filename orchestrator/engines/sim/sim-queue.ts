@@ -5,12 +5,15 @@ import { Agenda } from '../agenda.js';
 import { classQueuePackets } from '../class-queue.js';
 import type { SimClass } from './sim-class.js';
 
-export interface Waiting {
-  readonly packet: Uint8Array;
-  /** The routers that it has passed, which the TTL in `packet` does not show yet. */
-  readonly hops: number;
-  /** Its address by `mapKeyOf`, which takes no room of its own. */
-  readonly nextHopBits: number;
+/** Not a literal: V8 would see the start-up's floods last, and put all later ones in its old heap. */
+export class Waiting {
+  constructor(
+    readonly packet: Uint8Array,
+    /** The routers that it has passed, which the TTL in `packet` does not show yet. */
+    readonly hops: number,
+    /** Its address by `mapKeyOf`, which takes no room of its own. */
+    readonly nextHopBits: number,
+  ) {}
 }
 
 /** Where packets wait for a line. */

@@ -1,6 +1,6 @@
 import { setImmediate } from 'node:timers/promises';
 import { TimerQueue } from '../timer-queue.js';
-import { ArrivalList, ArrivalSchedule, type Target } from './arrivals.js';
+import { Arrival, ArrivalList, ArrivalSchedule, type Target } from './arrivals.js';
 
 /** How often the real event loop gets a turn, to see Ctrl-C and to draw progress. */
 const STEPS_BETWEEN_PAUSES = 20_000;
@@ -19,13 +19,13 @@ export class VirtualTime {
 
   /** It arrives before any timer of its moment, as queued packets do. */
   after<Item>(delayMs: number, target: Target<Item>, item: Item): void {
-    const arrival = { dueMs: this.nowMs + delayMs, target, item, next: undefined };
+    const arrival = new Arrival(this.nowMs + delayMs, target, item);
     if (delayMs > 0) this.inFlight.add(arrival);
     else this.immediate.add(arrival);
   }
 
   at<Item>(dueMs: number, target: Target<Item>, item: Item): void {
-    this.inFlight.add({ dueMs, target, item, next: undefined });
+    this.inFlight.add(new Arrival(dueMs, target, item));
   }
 
   async runUntil(timeMs: number, signal: AbortSignal): Promise<void> {
