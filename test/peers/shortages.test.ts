@@ -3,6 +3,7 @@ import { chmodSync, cpSync, readdirSync, readFileSync, statSync } from 'node:fs'
 import { join } from 'node:path';
 import { describe, it } from 'vitest';
 import { fixture } from '../support/conversions.js';
+import { liveSession } from '../support/live.js';
 import { FORMAT_1, STORED_RUN, STORED_STUDY } from '../support/stored.js';
 import { AS_ORDINARY_USER, readResult, scratch, testbed } from '../support/testbed.js';
 
@@ -46,6 +47,10 @@ const OWN_MOUNTS = [
 const TOO_FEW_TO_FINISH = { 'run on the kernel': 36, sweep: 64 };
 const FEWEST_TO_START = await fewestToStart();
 const LOADS_ONE_MODULE_AT_A_TIME = Number.parseInt(process.versions.node, 10) >= 24;
+
+function onSmallDisk(freeBytes) {
+  return [...OWN_MOUNTS, 'sh', '-c', ON_A_SMALL_DISK, 'sh', scratch(), `${freeBytes}`];
+}
 
 function withDescriptors(count) {
   return ['prlimit', '--core=0', `--nofile=${count}`];
@@ -93,8 +98,7 @@ describe.concurrent.each(Object.entries(WRITERS))('%s', (name, words) => {
   const freeBytes = name.includes('run') || name === 'sweep' ? [0, 12_288] : [0];
 
   it.for(freeBytes)('names a disk with %i bytes free', async (free, { expect }) => {
-    const prefix = [...OWN_MOUNTS, 'sh', '-c', ON_A_SMALL_DISK, 'sh', scratch(), `${free}`];
-    await expectRefusal(words, { prefix }, [3, 'The disk is full'], expect);
+    await expectRefusal(words, { prefix: onSmallDisk(free) }, [3, 'The disk is full'], expect);
   });
 
   it('names a folder that it may not write to', async ({ expect }) => {
@@ -144,4 +148,21 @@ it('a study ends whole with both of its outputs closed', async ({ expect }) => {
   command.stderr.destroy();
   expect((await command).exitCode).toBe(0);
   expect(Object.keys(filesIn(join(cwd, 'new')))).toContain('report.html');
+});
+
+it('explore names ulimit when its workers would have too few descriptors', async ({ expect }) => {
+  const words = ['explore', LAB, '--schedules', '8', '--jobs', '2', '--out', 'new'];
+  await expectRefusal(words, { prefix: withDescriptors(64) }, [3, 'ulimit -n'], expect);
+});
+
+describe.concurrent('a live lab', () => {
+  it.for([
+    ['The disk is full', () => onSmallDisk(0)],
+    ['ulimit -n', () => withDescriptors(40)],
+  ])('that cannot come up says "%s", and is not listed', async ([message, shortage], context) => {
+    const live = liveSession(context);
+    const prefix = [...live.prefix, ...shortage()];
+    await expectRefusal(['up', LAB, '--out', 'new'], { prefix }, [3, message], context.expect);
+    context.expect(await live.json('list')).toEqual([]);
+  });
 });
