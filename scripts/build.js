@@ -32,6 +32,7 @@ if (!existsSync(BUILD_STAMP) || readFileSync(BUILD_STAMP, 'utf8') !== sourceDige
   const { bundleProgram } = await import(
     pathToFileURL(join(ROOT, 'dist/scripts/bundle-program.js')).href
   );
+  // In this order, because bundling the program runs a lab, which writes a report.
   await bundleReport();
   await bundleProgram();
   writeFileSync(BUILD_STAMP, sourceDigest);

@@ -9,6 +9,12 @@ process.on('uncaughtException', (error) => {
   process.exit();
 });
 
+// A top-level `await` would keep this file from being precompiled. Without one, Node takes a
+// command that waits for ever on nothing for a success.
+const failAsStalled = (): void => fail(new Error('the command stalled before its work was done'));
+process.once('beforeExit', failAsStalled);
+
 createProgram()
   .parseAsync(withFirstTree(process.argv.slice(2)), { from: 'user' })
-  .catch(fail);
+  .catch(fail)
+  .finally(() => process.off('beforeExit', failAsStalled));

@@ -2,6 +2,7 @@ import { mkdirSync, readdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, it } from 'vitest';
 import { chainLab } from '../support/labs.js';
+import { STORED_RUN } from '../support/stored.js';
 import { FIRST_TREE, labFile, ROOT, run, scratch, testbed } from '../support/testbed.js';
 
 const ESCAPE = '\u001b';
@@ -128,4 +129,11 @@ describe.concurrent('the command', () => {
       expect(stdout.includes(`${ESCAPE}[32m`)).toBe(hasColour);
     },
   );
+});
+
+it('a command that stalls is a fault, and never a success', async ({ expect }) => {
+  const env = { NODE_OPTIONS: `--import=${join(ROOT, 'test/support/stall-reading.js')}` };
+  const { exitCode, stderr } = await testbed(['decode', join(STORED_RUN, 'trace.pcapng')], { env });
+  expect(stderr).toContain('stalled');
+  expect(exitCode).toBe(4);
 });

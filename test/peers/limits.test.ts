@@ -35,7 +35,9 @@ function packed(start, piece, count) {
 describe.concurrent('under the cap', () => {
   it('a program that wants more memory is stopped', async ({ expect }) => {
     const words = [...CAPPED.slice(1), process.execPath, '-e', 'Buffer.alloc(520e6, 1)'];
-    expect((await execa(CAPPED[0], words, { reject: false })).stderr).toMatch(/allocation.failed/i);
+    expect((await execa(CAPPED[0], words, { reject: false })).stderr).toMatch(
+      /allocation failed|ERR_MEMORY_ALLOCATION_FAILED/,
+    );
   });
 
   it.for([
