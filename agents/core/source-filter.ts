@@ -1,6 +1,6 @@
 import type { Address } from './address.js';
 
-/** The sources of a group that are wanted (RFC 3376 3.2). */
+/** The sources of a group that are wanted (RFC 9776 3.2). */
 export interface SourceFilter {
   readonly mode: 'include' | 'exclude';
   readonly sources: ReadonlySet<Address>;

@@ -1,11 +1,11 @@
-/** The Host Compatibility Mode of one interface (RFC 3376 7.2.1, RFC 2236 4 and 6). */
+/** The Host Compatibility Mode of one interface (RFC 9776 7.2.1, RFC 2236 4 and 6). */
 import type { Timer } from '../core/ports.js';
+import { olderQuerierPresentIntervalMs } from './intervals.js';
 import type { Link } from './link.js';
 import { isGeneralQuery, type Query, type Version } from './messages.js';
 
 export class HostCompatibility {
   private current: Version;
-  private queryIntervalMs: number;
   private readonly querierPresent: Readonly<Record<1 | 2, Timer>>;
 
   constructor(
@@ -13,7 +13,6 @@ export class HostCompatibility {
     private readonly onChange: () => void,
   ) {
     this.current = link.settings.version;
-    this.queryIntervalMs = link.settings.queryIntervalMs;
     this.querierPresent = {
       1: link.timer('version 1 querier present', () => this.update()),
       2: link.timer('version 2 querier present', () => this.update()),
@@ -26,19 +25,9 @@ export class HostCompatibility {
 
   receive(query: Query): void {
     const { settings } = this.link;
-    if (query.version === 3) {
-      this.queryIntervalMs = query.queryIntervalMs || settings.queryIntervalMs;
-    } else if (query.version < settings.version && isGeneralQuery(query)) {
-      this.querierPresent[query.version].start(this.timeoutMs);
-      this.update();
-    }
-  }
-
-  /** RFC 2236 8.11 for a version 2 host, and RFC 3376 8.12 for a version 3 host. */
-  private get timeoutMs(): number {
-    const { settings } = this.link;
-    if (settings.version === 2) return settings.v1RouterPresentTimeoutMs;
-    return settings.robustness * this.queryIntervalMs + settings.queryResponseIntervalMs;
+    if (query.version === 3 || query.version >= settings.version || !isGeneralQuery(query)) return;
+    this.querierPresent[query.version].start(olderQuerierPresentIntervalMs(settings, query));
+    this.update();
   }
 
   private update(): void {

@@ -18,7 +18,7 @@ import { QueryResponses } from './query-responses.js';
 import { StateChangeReports } from './state-change-reports.js';
 
 export class HostInterface {
-  /** The interface state of RFC 3376 3.2. */
+  /** The interface state of RFC 9776 3.2. */
   private readonly groups = new Map<Address, SourceFilter>();
   private readonly compatibility: HostCompatibility;
   private readonly stateChanges: StateChangeReports;
@@ -48,7 +48,7 @@ export class HostInterface {
   }
 
   setMembership(group: Address, filter: SourceFilter): void {
-    // RFC 3376 5: no message is ever sent about the all-systems group.
+    // RFC 9776 5: no message is ever sent about the all-systems group.
     if (group === ALL_SYSTEMS) return;
     const before = this.groups.get(group) ?? NOT_A_MEMBER;
     if (isMember(filter)) this.groups.set(group, filter);
@@ -93,7 +93,7 @@ export class HostInterface {
     }
   }
 
-  /** RFC 3376 9.1. */
+  /** RFC 9776 9.1. */
   private accepts(query: Query, packet: Ipv4Packet): boolean {
     const { destination } = packet;
     if (isGeneralQuery(query) && isMulticast(destination) && destination !== ALL_SYSTEMS) {
@@ -141,7 +141,7 @@ export class HostInterface {
     return this.compatibility.mode === 1 && this.link.settings.version !== 2;
   }
 
-  /** RFC 3376 7.2.1: a version 3 host cancels all its pending responses and retransmissions. */
+  /** RFC 9776 7.2.1: a version 3 host cancels all its pending responses and retransmissions. */
   private changeMode(): void {
     if (this.link.settings.version !== 3) return;
     this.cancelTimers();

@@ -54,7 +54,7 @@ export class Link {
   send(message: Message): void {
     const isSourceQuery = message.type === 'query' && message.version === 3;
     for (const part of isSourceQuery ? splitQuery(message, this.roomBytes) : [message]) {
-      // RFC 3376 4.
+      // RFC 9776 4.
       this.ports.packets.send({
         interfaceIndex: this.own.index,
         destination: destinationOf(part),
@@ -87,7 +87,7 @@ export class Link {
   }
 }
 
-/** RFC 2236 9; RFC 3376 4.1.12 and 4.2.14. */
+/** RFC 2236 9; RFC 9776 4.1.12 and 4.2.15. */
 function destinationOf(message: Message): Address {
   switch (message.type) {
     case 'query':

@@ -1,4 +1,4 @@
-/** The messages of RFC 1112 appendix I, RFC 2236 2 and RFC 3376 4. */
+/** The messages of RFC 1112 appendix I, RFC 2236 2 and RFC 9776 4. */
 import { type Address, formatAddress, isMulticast } from '../core/address.js';
 import { ByteReader, ByteWriter } from '../core/bytes.js';
 import { internetChecksum, storeChecksum } from '../core/checksum.js';
@@ -66,7 +66,7 @@ export interface Leave {
   readonly group: Address;
 }
 
-/** In the notation of RFC 3376 4.2.15, and in the order of their numbers, from 1. */
+/** In the notation of RFC 9776 4.2.16, and in the order of their numbers, from 1. */
 export const RECORD_TYPES = ['IS_IN', 'IS_EX', 'TO_IN', 'TO_EX', 'ALLOW', 'BLOCK'] as const;
 export type RecordType = (typeof RECORD_TYPES)[number];
 
@@ -148,7 +148,7 @@ function bodyReader(type: number, known: Version): (reader: ByteReader, code: nu
   throw new Undecodable('unsupported', name ? `${number} (${name})` : number);
 }
 
-/** RFC 3376 7.1: the length tells the versions apart. */
+/** RFC 9776 7.1: the length tells the versions apart. */
 function readQuery(reader: ByteReader, code: number): Query {
   const length = reader.remaining + 4;
   if (length === HEADER_BYTES) return readOlderQuery(reader, code);

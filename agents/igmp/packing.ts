@@ -9,7 +9,7 @@ import {
   type V3Query,
 } from './messages.js';
 
-/** The records of each report (RFC 3376 4.2.16). */
+/** The records of each report (RFC 9776 4.2.17). */
 export function packRecords(records: readonly GroupRecord[], roomBytes: number): GroupRecord[][] {
   const reports: GroupRecord[][] = [];
   let report: GroupRecord[] = [];
@@ -27,7 +27,7 @@ export function packRecords(records: readonly GroupRecord[], roomBytes: number):
   return reports;
 }
 
-/** RFC 3376 4.1.8. */
+/** RFC 9776 4.1.8. */
 export function splitQuery(query: V3Query, roomBytes: number): V3Query[] {
   const lists = splitSources(query.sources, roomBytes - V3_QUERY_HEADER_BYTES);
   return lists.map((sources) => ({ ...query, sources }));

@@ -1,9 +1,11 @@
-/** Who queries a link, and with which variables (RFC 2236 7, RFC 3376 6.6.2 and 8). */
+/** Who queries a link, and with which variables (RFC 2236 7, RFC 9776 6.6.2 and 8). */
 import { type Address, formatAddress } from '../core/address.js';
 import type { JsonObject, Timer } from '../core/ports.js';
 import type { QuerierState } from './events.js';
+import { otherQuerierPresentIntervalMs } from './intervals.js';
 import type { Link } from './link.js';
-import { ALL_GROUPS, type Query } from './messages.js';
+import { ALL_GROUPS, isGeneralQuery, type Query } from './messages.js';
+import type { IgmpSettings } from './settings.js';
 
 type Event =
   | { readonly type: 'interface-up' }
@@ -45,10 +47,15 @@ export class QuerierElection {
         this.sendGeneralQuery();
         return;
       case 'query-from-lower-address':
+        // RFC 9776 6.6.2: only a general query elects. In RFC 2236 7, any query does.
+        if (settings.version === 3 && !isGeneralQuery(event.query)) {
+          if (event.from === this.querier) this.adoptFrom(event.query);
+          return;
+        }
         this.queryTimer.stop();
         this.startupQueriesLeft = 0;
         this.follow(event.from, event.query);
-        this.otherQuerierPresentTimer.start(this.otherQuerierPresentIntervalMs);
+        this.otherQuerierPresentTimer.start(otherQuerierPresentIntervalMs(this.settingsInUse));
         return;
       case 'other-querier-present-timer-expired':
         this.enter('querier', own.address);
@@ -68,22 +75,23 @@ export class QuerierElection {
     return this.state === 'querier';
   }
 
-  /** RFC 3376 8.4. The Older Host Present Interval of 8.13 is the same. */
-  get groupMembershipIntervalMs(): number {
-    return this.robustness * this.queryIntervalMs + this.link.settings.queryResponseIntervalMs;
+  /** The router's settings, with the variables that it has adopted from the querier. */
+  get settingsInUse(): IgmpSettings {
+    const { robustness, queryIntervalMs } = this;
+    return { ...this.link.settings, robustness, queryIntervalMs };
   }
 
-  /** RFC 3376 8.9. */
+  /** RFC 9776 8.9. */
   get lastMemberQueryCount(): number {
     return this.link.settings.lastMemberQueryCount ?? this.robustness;
   }
 
-  /** RFC 3376 8.10. */
+  /** RFC 9776 8.10. */
   get lastMemberQueryTimeMs(): number {
     return this.lastMemberQueryCount * this.link.settings.lastMemberQueryIntervalMs;
   }
 
-  /** Sends a query in the router's version, less what that cannot carry (RFC 3376 7.3.1). */
+  /** Sends a query in the router's version, less what that cannot carry (RFC 9776 7.3.1). */
   sendQuery(group: Address, sources: readonly Address[] = [], suppress = false): void {
     const { version, queryResponseIntervalMs, lastMemberQueryIntervalMs } = this.link.settings;
     const timeMs = group === ALL_GROUPS ? queryResponseIntervalMs : lastMemberQueryIntervalMs;
@@ -102,11 +110,6 @@ export class QuerierElection {
       robustness: this.robustness,
       queryIntervalMs: this.queryIntervalMs,
     };
-  }
-
-  /** RFC 3376 8.5. */
-  private get otherQuerierPresentIntervalMs(): number {
-    return this.robustness * this.queryIntervalMs + this.link.settings.queryResponseIntervalMs / 2;
   }
 
   private get dottedQuerier(): string | undefined {
@@ -131,8 +134,11 @@ export class QuerierElection {
     if (isOutranked && nowMs - this.querierHeardMs <= this.queryIntervalMs) return;
     this.querierHeardMs = nowMs;
     this.enter('non-querier', from);
+    this.adoptFrom(query);
+  }
 
-    // RFC 3376 4.1.6 and 4.1.7: with zero, the router's own setting applies.
+  /** RFC 9776 4.1.6 and 4.1.7: with zero, the router's own setting applies. */
+  private adoptFrom(query: Query): void {
     const { settings } = this.link;
     const offered = query.version === 3 ? query : settings;
     this.adopt(

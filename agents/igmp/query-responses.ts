@@ -1,4 +1,4 @@
-/** A version 3 host's answers to queries (RFC 3376 5.2). */
+/** A version 3 host's answers to queries (RFC 9776 5.2). */
 import type { Address } from '../core/address.js';
 import type { Timer } from '../core/ports.js';
 import { isMember, type SourceFilter, wantsSource } from '../core/source-filter.js';

@@ -1,5 +1,5 @@
 /**
- * A router's state for one group on one link: the tables of RFC 3376 6.3 to 6.5.
+ * A router's state for one group on one link: the tables of RFC 9776 6.3 to 6.5.
  *
  * A timer is held as the time at which it runs out. Timers that were set together then expire in
  * one step, and routing never hears of a state between them.
@@ -24,7 +24,7 @@ export class RouterFilter {
   /** The sources whose timers are zero: Y of EXCLUDE (X,Y). */
   private blocked = new Set<Address>();
 
-  /** RFC 3376 6.4.1 and 6.4.2. `gmiEndMs` is one Group Membership Interval from now. */
+  /** RFC 9776 6.4.1 and 6.4.2. `gmiEndMs` is one Group Membership Interval from now. */
   receive(type: RecordType, sources: ReadonlySet<Address>, gmiEndMs: number): QueryActions {
     return this.mode === 'include'
       ? this.receiveInInclude(type, sources, gmiEndMs)
@@ -84,7 +84,7 @@ export class RouterFilter {
     }
   }
 
-  /** Runs out every timer that is due by `nowMs` (RFC 3376 6.3 and 6.5). */
+  /** Runs out every timer that is due by `nowMs` (RFC 9776 6.3 and 6.5). */
   expire(nowMs: number): void {
     for (const [source, endMs] of this.requested) {
       if (endMs > nowMs) continue;
@@ -97,7 +97,7 @@ export class RouterFilter {
     }
   }
 
-  /** What to forward (RFC 3376 6.3). */
+  /** What to forward (RFC 9776 6.3). */
   forwarded(): SourceFilter {
     const sources = this.mode === 'include' ? this.requested.keys() : this.blocked;
     return { mode: this.mode, sources: new Set(sources) };

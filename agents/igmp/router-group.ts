@@ -1,11 +1,12 @@
 /**
- * One group record of a router (RFC 3376 6.2), with its Group Compatibility Mode (7.3.2).
+ * One group record of a router (RFC 9776 6.2), with its Group Compatibility Mode (7.3.2).
  * The group diagrams of RFC 2236 7 are the case in which every report is IS_EX({}).
  */
 import { type Address, formatAddress } from '../core/address.js';
 import type { JsonObject, Timer } from '../core/ports.js';
 import { isMember, isSameFilter, NOT_A_MEMBER, type SourceFilter } from '../core/source-filter.js';
 import { filterFields } from './events.js';
+import { groupMembershipIntervalMs, olderHostPresentIntervalMs } from './intervals.js';
 import type { Link } from './link.js';
 import type { Query, RecordType, Version } from './messages.js';
 import type { QuerierElection } from './querier-election.js';
@@ -34,19 +35,19 @@ export class RouterGroup {
   }
 
   receiveOlderReport(version: 1 | 2): void {
-    const endMs = this.link.nowMs() + this.election.groupMembershipIntervalMs;
+    const endMs = this.link.nowMs() + olderHostPresentIntervalMs(this.election.settingsInUse);
     this.hostPresentEndsMs.set(version, endMs);
     this.apply('IS_EX', []);
   }
 
-  /** RFC 3376 7.3.2: older members cannot defend sources, and version 1 answers no Q(G). */
+  /** RFC 9776 7.3.2: older members cannot defend sources, and version 1 answers no Q(G). */
   receiveRecord(type: RecordType, sources: readonly Address[]): void {
     if (this.compatibility < 3 && type === 'BLOCK') return;
     if (this.compatibility === 1 && type === 'TO_IN') return;
     this.apply(type, this.compatibility < 3 && type === 'TO_EX' ? [] : sources);
   }
 
-  /** Another router's query about this group (RFC 3376 6.6.1). */
+  /** Another router's query about this group (RFC 9776 6.6.1). */
   receiveQuery(query: Query): void {
     if (query.version === 3 && query.suppress) return;
     // RFC 2236 3: the querier's response time counts, since that is what the hosts were given.
@@ -78,7 +79,7 @@ export class RouterGroup {
 
   private apply(type: RecordType, sources: readonly Address[]): void {
     const nowMs = this.link.nowMs();
-    const gmiEndMs = nowMs + this.election.groupMembershipIntervalMs;
+    const gmiEndMs = nowMs + groupMembershipIntervalMs(this.election.settingsInUse);
     const actions = this.filter.receive(type, new Set(sources), gmiEndMs);
     // Any other router lowers its timers when it hears the querier ask.
     if (this.election.isQuerier) {

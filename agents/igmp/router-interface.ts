@@ -43,7 +43,7 @@ export class RouterInterface {
       this.receiveQuery(message, packet);
     } else if (message.version === 3) {
       for (const record of message.records) {
-        // RFC 3376 4.2.12: a record of an unknown type is silently ignored.
+        // RFC 9776 4.2.13: a record of an unknown type is silently ignored.
         if (record.type !== 'unknown') this.receiveRecord(record, packet);
       }
     } else if (isSourceSpecificGroup(message.group)) {
@@ -99,7 +99,7 @@ export class RouterInterface {
     this.link.drop(packet, 'source-specific-group', detail);
   }
 
-  /** RFC 3376 7.3.1: routers do not agree on a version by themselves, but warn, at a low rate. */
+  /** RFC 9776 7.3.1: routers do not agree on a version by themselves, but warn, at a low rate. */
   private warnOfOtherVersion(query: Query, packet: Ipv4Packet): void {
     // An older router has decoded only the first 8 bytes.
     const version = packet.payload.length >= V3_QUERY_HEADER_BYTES ? 3 : query.version;

@@ -22,7 +22,7 @@ export interface IgmpSettings {
   readonly v1RouterPresentTimeoutMs: number;
 }
 
-/** RFC 3376 8, RFC 2236 8 and RFC 1112 appendix I. */
+/** RFC 9776 8, RFC 2236 8 and RFC 1112 appendix I. */
 const RFC_TIMERS = {
   'query-interval': '125s',
   'query-response-interval': '10s',
@@ -123,7 +123,7 @@ function checkTogether(written: WrittenSettings, context: z.RefinementCtx): void
   // A value that is wrong by itself has its own message, and would only confuse these.
   if (context.issues.length > 0) return;
 
-  // RFC 3376 8.3.
+  // RFC 9776 8.3.
   const responseKey = written.version === 1 ? 'v1-report-delay' : 'query-response-interval';
   const interval = `query-interval (${formatTime(written['query-interval'])})`;
   const isLinuxVersion1 = written.stack === 'linux' && written.version === 1;

@@ -1,4 +1,4 @@
-/** The set expressions of RFC 3376 4.2.15. */
+/** The set expressions of RFC 9776 4.2.16. */
 import type { Address } from '../core/address.js';
 
 interface Lookup {

@@ -1,5 +1,5 @@
 /**
- * The querier's questions about one group after a leave (RFC 3376 6.6.3). Once begun they go on,
+ * The querier's questions about one group after a leave (RFC 9776 6.6.3). Once begun they go on,
  * even if another router becomes the querier (RFC 2236 3).
  */
 import { type Address, formatAddress } from '../core/address.js';
@@ -27,7 +27,7 @@ export class SpecificQueries {
     this.sourceTimer = link.timer('group-and-source query', () => this.transmitSourceQueries());
   }
 
-  /** "Send Q(G)" (RFC 3376 6.6.3.1). `lmqtEndMs` is one Last Member Query Time from now. */
+  /** "Send Q(G)" (RFC 9776 6.6.3.1). `lmqtEndMs` is one Last Member Query Time from now. */
   queryGroup(lmqtEndMs: number): void {
     // RFC 2236 7: a second leave does nothing in the Checking Membership state.
     if (this.link.settings.version === 2 && !this.filter.groupOutlasts(lmqtEndMs)) return;
@@ -37,7 +37,7 @@ export class SpecificQueries {
     this.transmitGroupQuery();
   }
 
-  /** "Send Q(G,X)" (RFC 3376 6.6.3.2). */
+  /** "Send Q(G,X)" (RFC 9776 6.6.3.2). */
   querySources(sources: readonly Address[], lmqtEndMs: number): void {
     const lowered = sources.filter((source) => this.filter.sourceOutlasts(source, lmqtEndMs));
     if (lowered.length === 0) return;

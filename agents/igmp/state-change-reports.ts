@@ -1,4 +1,4 @@
-/** A version 3 host's reports of its own changes, merged and repeated (RFC 3376 5.1). */
+/** A version 3 host's reports of its own changes, merged and repeated (RFC 9776 5.1). */
 import type { Address } from '../core/address.js';
 import type { Timer } from '../core/ports.js';
 import { type SourceFilter, wantsSource } from '../core/source-filter.js';
@@ -62,7 +62,7 @@ export class StateChangeReports {
   }
 }
 
-/** The last table of RFC 3376 5.1. */
+/** The last table of RFC 9776 5.1. */
 function stateChangeRecords(group: Address, filter: SourceFilter, pending: Pending): GroupRecord[] {
   if (pending.filterModeReportsLeft > 0) {
     const type = filter.mode === 'include' ? 'TO_IN' : 'TO_EX';

@@ -1,4 +1,4 @@
-/** The 8-bit form of the Max Resp Code and the QQIC (RFC 3376 4.1.1, 4.1.7). */
+/** The 8-bit form of the Max Resp Code and the QQIC (RFC 9776 4.1.1, 4.1.7). */
 
 export const RESPONSE_UNIT_MS = 100;
 export const INTERVAL_UNIT_MS = 1000;

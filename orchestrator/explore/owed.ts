@@ -140,7 +140,7 @@ export class Owed {
     return routes || isPlainRouter(router);
   }
 
-  /** RFC 3376 7.3: beside an older version, a report is for the whole group. */
+  /** RFC 9776 7.3: beside an older version, a report is for the whole group. */
   private ignoresSources(link: PlannedLink): boolean {
     return this.nodesOn(link)
       .flatMap(({ protocols }) => protocols)

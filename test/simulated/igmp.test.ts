@@ -49,24 +49,26 @@ describe("IGMP on the RFC's timers", () => {
   const tree = (links, during) => ({ tree: { flow: 'video', links, during } });
   const delivery = (during) => ({ delivery: { flow: 'video', host: 'rx', during } });
 
-  it.each([1, 2, 3])(
-    'keeps a version %i member, and prunes 260 s after it dies',
-    async (version) => {
-      // It last answers the query at 281.25 s, within 10 s.
-      const { failures } = await simulate(
-        chain(
-          version,
-          [{ at: '300s', crash: 'rx' }],
-          [
-            delivery(['1s', '299s']),
-            tree(['src-r1', 'r1-rx'], ['539s', '541s']),
-            tree(['src-r1'], ['552s', '650s']),
-          ],
-        ),
-      );
-      expect(failures).toEqual([]);
-    },
-  );
+  // RFC 2236 8.4, and RFC 9776 8.4.
+  it.each([
+    [1, 260],
+    [2, 260],
+    [3, 270],
+  ])('keeps a version %i member, and prunes %i s after it dies', async (version, seconds) => {
+    // It last answers the query at 281.25 s, within 10 s.
+    const { failures } = await simulate(
+      chain(
+        version,
+        [{ at: '300s', crash: 'rx' }],
+        [
+          delivery(['1s', '299s']),
+          tree(['src-r1', 'r1-rx'], [`${279 + seconds}s`, `${281 + seconds}s`]),
+          tree(['src-r1'], [`${292 + seconds}s`, '650s']),
+        ],
+      ),
+    );
+    expect(failures).toEqual([]);
+  });
 
   it.each([1, 2, 3])('finds a version %i member within 10 s of a restart', async (version) => {
     const faults = [

@@ -41,7 +41,7 @@ describe("a run's measures", () => {
       duration: '5s',
       timeline: [{ at: '0s', join: { host: 'a', group: GROUP } }],
     });
-    // RFC 3376 5.1 and 4.2: two reports, each of IP with Router Alert, a header and one record.
+    // RFC 9776 5.1 and 4.2: two reports, each of IP with Router Alert, a header and one record.
     expect(measuresOf(result).controlBytes).toBe(2 * (24 + 8 + 8));
     expect(measuresOf(result)).toMatchObject({ deliveryRatio: null, treeCost: null });
     const drops = { capture: 1 };

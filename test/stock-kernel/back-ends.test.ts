@@ -104,7 +104,7 @@ describe('with the back ends that a stock kernel is found to have', () => {
   it('only our agent sends IGMP from a host, and an idle link has no noise', async () => {
     const frames = await framesOf(runOf('registered').folder);
     expect(frames.filter(({ bytes }) => bytes.readUInt16BE(12) !== 0x0800)).toEqual([]);
-    // RFC 3376 5.1: a join is reported Robustness Variable times, which is two. Its record is TO_EX.
+    // RFC 9776 5.1: a join is reported Robustness Variable times, which is two. Its record is TO_EX.
     const joins = frames.filter(
       ({ bytes }) => bytes[23] === 2 && bytes[38] === 0x22 && bytes[46] === 4,
     );

@@ -2,7 +2,7 @@
 #
 # When the only member leaves, dut asks twice whether another is left, and then stops the flow.
 name: igmp-last-member
-requirement: "RFC 3376 6.4.2, 6.6.3.1: a leave is followed by group queries, and the group ends if none is answered"
+requirement: "RFC 9776 6.4.2, 6.6.3.1: a leave is followed by group queries, and the group ends if none is answered"
 duration: 6500ms
 
 nodes:

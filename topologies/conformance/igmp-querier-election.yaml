@@ -2,7 +2,7 @@
 #
 # dut yields to a querier with a lower address, and not to one with a higher address.
 name: igmp-querier-election
-requirement: "RFC 3376 6.6.2, 8.2: only the router with the lowest address sends general queries, one each query interval"
+requirement: "RFC 9776 6.6.2, 8.2: only the router with the lowest address sends general queries, one each query interval"
 duration: 9s
 
 nodes:

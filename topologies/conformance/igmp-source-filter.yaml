@@ -4,7 +4,7 @@
 #
 # A member that excludes one source gets the other alone.
 name: igmp-source-filter
-requirement: "RFC 3376 6.3, RFC 7761 4.1.5: a source that every member excludes is not forwarded"
+requirement: "RFC 9776 6.3, RFC 7761 4.1.5: a source that every member excludes is not forwarded"
 duration: 4s
 
 nodes:

@@ -2,7 +2,7 @@
 #
 # A version 3 router serves a version 2 member from its report to its leave.
 name: igmp-version-2-host
-requirement: "RFC 3376 7.3.2: a version 3 router obeys version 2 reports and leaves"
+requirement: "RFC 9776 7.3.2: a version 3 router obeys version 2 reports and leaves"
 duration: 7500ms
 
 nodes:

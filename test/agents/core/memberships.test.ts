@@ -11,7 +11,7 @@ import {
 const include = (...sources) => ({ mode: 'include', sources: new Set(sources) });
 const exclude = (...sources) => ({ mode: 'exclude', sources: new Set(sources) });
 
-describe('a source filter (RFC 3376 2)', () => {
+describe('a source filter (RFC 9776 2)', () => {
   it.each([
     [NOT_A_MEMBER, false, []],
     [ANY_SOURCE, true, [1, 2]],

@@ -70,7 +70,7 @@ function play(hostVersions, steps) {
     hosts[host].ports.memberships.set(0, GROUP, { mode, sources: new Set(list) });
     run(waitMs, check);
   }
-  run(3 * 4500, check);
+  run(3 * 5000, check);
   return { missing, union: union(), forwarded: routers.map(wanted) };
 }
 

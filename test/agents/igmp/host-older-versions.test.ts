@@ -175,7 +175,7 @@ describe('a version 1 host (RFC 1112 appendix I)', () => {
   });
 });
 
-describe('a version 3 host under an older querier (RFC 3376 7.2.1)', () => {
+describe('a version 3 host under an older querier (RFC 9776 7.2.1)', () => {
   it.each([
     [1, ['10s v1 report'], []],
     [2, ['10s v2 report'], ['0s v2 leave']],
@@ -216,13 +216,13 @@ describe('a version 3 host under an older querier (RFC 3376 7.2.1)', () => {
     expect(script(node)).toEqual(['1s v3 report']);
   });
 
-  it('climbs back one version at a time, 260 s after the last query of each (8.12)', () => {
+  it('climbs back one version at a time, 350 s after the last query of each (8.12)', () => {
     const node = idle(3);
     node.hearQuery({ version: 1 });
     node.advance(100_000);
     node.hearQuery({ version: 2 });
     node.hearQuery({ version: 3 });
-    const modes = [279_999, 280_000, 379_999, 380_000].map((timeMs) => {
+    const modes = [369_999, 370_000, 469_999, 470_000].map((timeMs) => {
       node.advanceTo(timeMs);
       return mode(node);
     });
@@ -233,11 +233,11 @@ describe('a version 3 host under an older querier (RFC 3376 7.2.1)', () => {
     expect(script(node)).toEqual(['10s v3 report']);
   });
 
-  it('times the older querier by the last query interval that it heard (8.12)', () => {
+  it('times the older querier by its own query interval and ten response times (8.12)', () => {
     const node = idle(3);
     node.hearQuery({ queryIntervalMs: 20_000 });
-    node.hearQuery({ version: 2 });
-    node.advance(2 * 20_000 + 10_000 - 1);
+    node.hearQuery({ version: 2, maxResponseMs: 2500 });
+    node.advance(2 * 125_000 + 10 * 2500 - 1);
     expect(mode(node)).toBe(2);
     node.advance(1);
     expect(mode(node)).toBe(3);

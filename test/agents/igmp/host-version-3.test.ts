@@ -25,7 +25,7 @@ function saidWithin(node, durationMs) {
   return node.said();
 }
 
-describe('a change of interface state (RFC 3376 5.1)', () => {
+describe('a change of interface state (RFC 9776 5.1)', () => {
   it('is reported at once to 224.0.0.22, with TTL 1, TOS 0xc0 and Router Alert', () => {
     const node = host();
     node.want('exclude');
@@ -110,7 +110,7 @@ describe('a change of interface state (RFC 3376 5.1)', () => {
   });
 });
 
-describe('the answer to a query (RFC 3376 5.2)', () => {
+describe('the answer to a query (RFC 9776 5.2)', () => {
   it('packs every group into one report, spread over the time allowed', () => {
     const delaysMs = SEEDS.map((seed) => {
       const node = settled('exclude', 'a', { robustness: 1 }, seed);

@@ -56,7 +56,7 @@ describe('IGMP messages', () => {
     expect(encodeMessage(decodeMessage(payload).value)).toEqual(payload);
   });
 
-  it('numbers the record types as RFC 3376 4.2.12 does', () => {
+  it('numbers the record types as RFC 9776 4.2.13 does', () => {
     const types = [0, 1, 2, 3, 4, 5, 6, 7].map((code) => {
       const report = checksummed(`2200 0000 0000 0001 0${code}000000 ef010101`);
       return decodeMessage(report).value.records[0].type;
@@ -77,7 +77,7 @@ describe('IGMP messages', () => {
     expect(decodeMessage(checksummed(padded))).toEqual({ ok: true, value: expected });
   });
 
-  it('reads a 10-byte query in version 2 (RFC 2236 2.5), but not in 3 (RFC 3376 7.1)', () => {
+  it('reads a 10-byte query in version 2 (RFC 2236 2.5), but not in 3 (RFC 9776 7.1)', () => {
     const query = checksummed('1164 0000 00000000 abcd');
     expect(decodeMessage(query, 2).value).toMatchObject({ version: 2, maxResponseMs: 10_000 });
     expect(decodeMessage(query, 3).reason).toBe('bad-length');
@@ -109,7 +109,7 @@ describe('IGMP messages', () => {
   });
 });
 
-describe('time codes (RFC 3376 4.1.1)', () => {
+describe('time codes (RFC 9776 4.1.1)', () => {
   const values = Array.from({ length: 128 }, (_, value) => value);
   for (let step = 8; step <= 1024; step *= 2) {
     for (let mantissa = 16; mantissa < 32; mantissa++) values.push(mantissa * step);

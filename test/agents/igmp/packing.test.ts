@@ -12,7 +12,7 @@ function reportsOf(mode, sources, mtu = 1500) {
   return node.take();
 }
 
-describe('messages that outgrow the MTU (RFC 3376 4.1.8, 4.2.16)', () => {
+describe('messages that outgrow the MTU (RFC 9776 4.1.8, 4.2.17)', () => {
   it('spreads many groups over full reports', () => {
     const node = host({ robustness: 1 });
     const groups = range('239.1.0.0', 400);

@@ -6,7 +6,7 @@ const times = (node) => node.take().map((query) => query.timeMs);
 const view = (node) => node.agent.tables().queriers[0];
 
 describe('a querier', () => {
-  it('sends nothing until it starts, then a general query on each interface (RFC 3376 4)', () => {
+  it('sends nothing until it starts, then a general query on each interface (RFC 9776 4)', () => {
     const node = igmpNode('router');
     node.setUp(0, true);
     expect(node.sent).toEqual([]);
@@ -26,7 +26,7 @@ describe('a querier', () => {
   it.each([
     [1, '1100 eeff 00000000'],
     [2, '1164 ee9b 00000000'],
-  ])('sends 8-byte queries in version %i (RFC 3376 7.3.1)', (version, bytes) => {
+  ])('sends 8-byte queries in version %i (RFC 9776 7.3.1)', (version, bytes) => {
     const node = igmpNode('router', { version });
     node.agent.start();
     expect(node.sent[0].payload).toEqual(hex(bytes));
@@ -37,7 +37,7 @@ describe('a querier', () => {
     [{ robustness: 3 }, [31_250, 62_500, 187_500]],
     [{ 'startup-query-count': 1 }, [125_000, 250_000]],
     [{ 'startup-query-interval': '1s' }, [1000, 126_000, 251_000]],
-  ])('spaces its start-up queries closely, with %j (RFC 3376 8.6, 8.7)', (settings, expected) => {
+  ])('spaces its start-up queries closely, with %j (RFC 9776 8.6, 8.7)', (settings, expected) => {
     const node = router(settings);
     node.advance(300_000);
     expect(times(node)).toEqual(expected);
@@ -68,7 +68,7 @@ describe('a querier', () => {
   });
 });
 
-describe('a router that hears a lower address (RFC 3376 6.6.2)', () => {
+describe('a router that hears a lower address (RFC 9776 6.6.2)', () => {
   it('is silent for 255 s after the last query, then queries at the usual interval (8.5)', () => {
     const node = router();
     node.hearQuery();
@@ -84,11 +84,47 @@ describe('a router that hears a lower address (RFC 3376 6.6.2)', () => {
     ]);
   });
 
-  it('forgets a member 5 s into the 10 s that its first query gives it', () => {
+  it.each([2, 3])(
+    'goes on querying if that sends only a specific query in version %i',
+    (version) => {
+      const node = router();
+      node.hearQuery({ version, group: G, robustness: 3 });
+      node.advance(200_000);
+      expect(times(node)).toEqual([31_250, 156_250]);
+      expect(view(node)).toMatchObject({ state: 'querier', robustness: 2 });
+    },
+  );
+
+  it("counts its silence from the querier's last general query", () => {
     const node = router();
     node.hearQuery();
-    node.hearRecord('IS_EX');
-    node.advanceTo(259_999);
+    node.advance(100_000);
+    node.hearQuery({ group: G, of: 'a' });
+    node.advance(200_000);
+    expect(times(node)).toEqual([255_000]);
+  });
+
+  it("adopts the variables in the querier's specific query too (4.1.6, 4.1.7)", () => {
+    const node = router();
+    node.hearQuery();
+    node.hearQuery({ group: G, robustness: 3, queryIntervalMs: 20_000 });
+    expect(view(node)).toMatchObject({ robustness: 3, queryIntervalMs: 20_000 });
+  });
+
+  it('yields to a specific query too if it knows only version 2 (RFC 2236 7)', () => {
+    const node = router({ version: 2 });
+    node.hearQuery({ version: 2, group: G });
+    expect(view(node)).toMatchObject({ state: 'non-querier', querier: '10.0.0.1' });
+  });
+
+  it.each([
+    [3, 270_000, 'after the 10 s that its first query allows (8.4)'],
+    [2, 260_000, '5 s into those 10 s (RFC 2236 8.4)'],
+  ])('in version %i forgets a member at %i ms, %s', (version, forgottenMs) => {
+    const node = router({ version });
+    node.hearQuery({ version });
+    node.hearReport(2);
+    node.advanceTo(forgottenMs - 1);
     expect(node.take()).toMatchObject([{ timeMs: 255_000, maxResponseMs: 10_000 }]);
     expect(node.forwards()).toBe('exclude()');
     node.advance(1);
@@ -122,7 +158,7 @@ describe('a router that hears a lower address (RFC 3376 6.6.2)', () => {
     const node = router();
     node.hearQuery({ robustness: 3, queryIntervalMs: 20_000 });
     node.hearRecord('IS_EX');
-    node.advanceTo(3 * 20_000 + 10_000 - 1);
+    node.advanceTo(3 * 20_000 + 2 * 10_000 - 1);
     expect(node.forwards(G)).toBe('exclude()');
     node.advance(1);
     expect(node.forwards(G)).toBe('include()');
@@ -141,7 +177,7 @@ describe('a router that hears a lower address (RFC 3376 6.6.2)', () => {
   });
 });
 
-describe('routers of different versions (RFC 3376 7.3.1)', () => {
+describe('routers of different versions (RFC 9776 7.3.1)', () => {
   const pairs = [1, 2, 3].flatMap((own) => [1, 2, 3].map((other) => [own, other]));
 
   it.each(pairs)('version %i yields to version %i, and warns if they differ', (own, other) => {

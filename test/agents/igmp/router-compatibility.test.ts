@@ -7,12 +7,12 @@ function afterReport(version, settings = {}) {
   return node;
 }
 
-describe('a version 3 router with older members (RFC 3376 7.3.2)', () => {
-  it.each([1, 2])('forwards every source for 260 s after a version %i report', (version) => {
+describe('a version 3 router with older members (RFC 9776 7.3.2)', () => {
+  it.each([1, 2])('forwards every source for 270 s after a version %i report', (version) => {
     const node = router();
     node.hearRecord('IS_EX', 'a');
     node.hearReport(version);
-    node.advance(259_999);
+    node.advance(269_999);
     expect(node.forwards()).toBe('exclude()');
     node.advance(1);
     expect(node.forwards()).toBe('include()');
@@ -47,7 +47,7 @@ describe('a version 3 router with older members (RFC 3376 7.3.2)', () => {
     expect(node.forwards()).toBe('exclude()');
   });
 
-  it('returns through version 2 to version 3 as the older members fall silent', () => {
+  it('returns through version 2 to version 3 260 s after the last report of each (8.13)', () => {
     const node = afterReport(1);
     node.advanceTo(100_000);
     node.hearReport(2);

@@ -17,13 +17,13 @@ function outcome(node, type, list) {
   return [queries.join(' '), told.join(', ')];
 }
 
-/** Both source timers run out at 260 s. */
+/** Both source timers run out at 270 s. */
 function includeAb(node = router()) {
   node.hearRecord('IS_IN', 'ab');
   return node;
 }
 
-/** X is ab and runs out at 270 s; Y is cd; the group timer runs out at 260 s. */
+/** X is ab and runs out at 280 s; Y is cd; the group timer runs out at 270 s. */
 function excludeAbCd(node = router()) {
   node.hearRecord('IS_EX', 'cd');
   node.advance(10_000);
@@ -43,32 +43,32 @@ function member(settings = {}) {
   return node;
 }
 
-describe('the tables of RFC 3376 6.4, with a GMI of 260 s and an LMQT of 2 s', () => {
+describe('the tables of RFC 9776 6.4, with a GMI of 270 s and an LMQT of 2 s', () => {
   it.each([
-    ['IS_IN', '', '100 include(abc), 260 include(bc), 360 include()'],
-    ['IS_EX', '', '100 exclude(c), 260 exclude(bc), 360 include()'],
-    ['ALLOW', '', '100 include(abc), 260 include(bc), 360 include()'],
-    ['BLOCK', 'Q(G,b)', '102 include(a), 260 include()'],
-    ['TO_EX', 'Q(G,b)', '100 exclude(c), 102 exclude(bc), 360 include()'],
-    ['TO_IN', 'Q(G,a)', '100 include(abc), 102 include(bc), 360 include()'],
+    ['IS_IN', '', '100 include(abc), 270 include(bc), 370 include()'],
+    ['IS_EX', '', '100 exclude(c), 270 exclude(bc), 370 include()'],
+    ['ALLOW', '', '100 include(abc), 270 include(bc), 370 include()'],
+    ['BLOCK', 'Q(G,b)', '102 include(a), 270 include()'],
+    ['TO_EX', 'Q(G,b)', '100 exclude(c), 102 exclude(bc), 370 include()'],
+    ['TO_IN', 'Q(G,a)', '100 include(abc), 102 include(bc), 370 include()'],
   ])('INCLUDE (ab) hears %s (bc)', (type, ...expected) => {
     expect(outcome(includeAb(), type, 'bc')).toEqual(expected);
   });
 
   it.each([
-    ['IS_IN', '', '100 exclude(d), 260 include(abce), 270 include(bce), 360 include()'],
-    ['IS_EX', '', '100 exclude(c), 270 exclude(bc), 360 include()'],
-    ['ALLOW', '', '100 exclude(d), 260 include(abce), 270 include(bce), 360 include()'],
-    ['BLOCK', 'Q(G,be)', '102 exclude(bcde), 260 include(a), 270 include()'],
-    ['TO_EX', 'Q(G,be)', '100 exclude(c), 102 exclude(bce), 360 include()'],
-    ['TO_IN', 'Q(G,a) Q(G)', '100 exclude(d), 102 include(bce), 360 include()'],
+    ['IS_IN', '', '100 exclude(d), 270 include(abce), 280 include(bce), 370 include()'],
+    ['IS_EX', '', '100 exclude(c), 280 exclude(bc), 370 include()'],
+    ['ALLOW', '', '100 exclude(d), 270 include(abce), 280 include(bce), 370 include()'],
+    ['BLOCK', 'Q(G,be)', '102 exclude(bcde), 270 include(a), 280 include()'],
+    ['TO_EX', 'Q(G,be)', '100 exclude(c), 102 exclude(bce), 370 include()'],
+    ['TO_IN', 'Q(G,a) Q(G)', '100 exclude(d), 102 include(bce), 370 include()'],
   ])('EXCLUDE (ab,cd) hears %s (bce)', (type, ...expected) => {
     expect(outcome(excludeAbCd(), type, 'bce')).toEqual(expected);
   });
 
   it.each([
-    ['BLOCK', '260 include(ab), 270 include()'],
-    ['TO_EX', '100 exclude(c), 260 exclude(ce), 270 exclude(bce), 360 include()'],
+    ['BLOCK', '270 include(ab), 280 include()'],
+    ['TO_EX', '100 exclude(c), 270 exclude(ce), 280 exclude(bce), 370 include()'],
   ])('a non-querier asks nothing on %s, and gives a new source the group timer', (type, told) => {
     expect(outcome(excludeAbCd(nonQuerier()), type, 'bce')).toEqual(['', told]);
   });
@@ -82,7 +82,7 @@ describe('the tables of RFC 3376 6.4, with a GMI of 260 s and an LMQT of 2 s', (
   });
 });
 
-describe('specific queries (RFC 3376 6.6.3)', () => {
+describe('specific queries (RFC 9776 6.6.3)', () => {
   it('go to the group, once a second, with a second to answer', () => {
     const node = member();
     node.hearRecord('TO_IN');
@@ -148,7 +148,7 @@ describe('specific queries (RFC 3376 6.6.3)', () => {
   });
 });
 
-describe("a non-querier that hears the querier's question (RFC 3376 6.6.1)", () => {
+describe("a non-querier that hears the querier's question (RFC 9776 6.6.1)", () => {
   it.each([
     ['lowers the group timer', {}, 'include(ab)'],
     ['lowers it for version 2 too', { version: 2 }, 'include(ab)'],
@@ -193,7 +193,7 @@ describe('groups that a router treats specially', () => {
         mode: 'include',
         sources: ['10.9.0.1'],
         version: 3,
-        expiresInMs: 260_000,
+        expiresInMs: 270_000,
       },
     ]);
     const reasons = node.eventsOf('dropped').map((event) => event.reason);

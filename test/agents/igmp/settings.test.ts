@@ -9,7 +9,7 @@ const mistakes = (written, timers = 'rfc') =>
   );
 
 describe('IGMP settings', () => {
-  it('default to the values of RFC 3376 8, RFC 2236 8 and RFC 1112', () => {
+  it('default to the values of RFC 9776 8, RFC 2236 8 and RFC 1112', () => {
     expect(parseSettings().data).toEqual({
       version: 3,
       stack: 'agent',

@@ -53,8 +53,8 @@ describe('the invariants of a schedule', () => {
 
 describe('the quiet time', () => {
   it("follows the RFCs' timers", () => {
-    // RFC 3376 8.4, twice. RFC 7761 4.11: both Holdtimes, Assert_Time and 1.25 Keepalive_Periods.
-    const seconds = 2 * 260 + 105 + 210 + 180 + 1.25 * 210;
+    // RFC 9776 8.4, twice. RFC 7761 4.11: both Holdtimes, Assert_Time and 1.25 Keepalive_Periods.
+    const seconds = 2 * 270 + 105 + 210 + 180 + 1.25 * 210;
     expect(subjectFor(chainLab()).quietMs).toBe(Math.ceil(seconds) * 1000);
   });
 

@@ -27,7 +27,7 @@ describe("FRR's configuration", () => {
   it("holds the RFCs' timers with no warning", () => {
     const { lines, warnings } = configured('frr');
     expect(warnings).toEqual([]);
-    // RFC 7761 4.11 and RFC 3376 8. FRR counts IGMP's response times in tenths.
+    // RFC 7761 4.11 and RFC 9776 8. FRR counts IGMP's response times in tenths.
     expect(lines).toEqual(
       containing(
         'ip pim hello 30 105',
