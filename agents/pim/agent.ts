@@ -92,7 +92,11 @@ export class PimAgent implements Agent {
         return this.notForMe(packet) ?? this.bootstrap.receiveAdvertisement(message);
     }
 
-    if (packet.destination !== ALL_PIM_ROUTERS) return wrongDestination(packet);
+    const isUnicast = packet.destination !== ALL_PIM_ROUTERS;
+    const mayBeUnicast = message.type === 'bootstrap' && router.settings.bootstrap.acceptsUnicast;
+    if (isUnicast && !(mayBeUnicast && router.isOwnAddress(packet.destination))) {
+      return wrongDestination(packet);
+    }
     // What was queued before the link went down must not bring its neighbours back.
     if (!iface.link.up) return undefined;
     if (message.type === 'hello') {
@@ -106,7 +110,11 @@ export class PimAgent implements Agent {
     if (!neighbour) {
       return { reason: 'unknown-neighbour', detail: `${message.type} before any Hello` };
     }
-    if (message.type === 'bootstrap') return this.bootstrap.receiveBootstrap(neighbour, message);
+    if (message.type === 'bootstrap') {
+      // RFC 5059 3.1.3 and 3.4 treat a unicast message as No-Forward, whatever its bit says.
+      const noForward = message.noForward || isUnicast;
+      return this.bootstrap.receiveBootstrap(neighbour, { ...message, noForward });
+    }
     if (message.type === 'assert') return receiveAssert(router, neighbour, message);
     return receiveJoinPrune(router, iface, message);
   }

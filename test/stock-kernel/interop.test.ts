@@ -30,6 +30,7 @@ const SLOW = {
   'frr-assert': example('frr-assert'),
   'frr-assert-lost': example('frr-assert-lost'),
   'frr-bootstrap': example('frr-bootstrap'),
+  'frr-bootstrap-restart': example('frr-bootstrap-restart'),
   'frr-faults': example('frr-faults'),
 };
 

@@ -10,6 +10,7 @@ import { ALL_GROUPS, isWithin } from './ranges.js';
 export interface BootstrapSettings {
   readonly candidateBsr: BsrCandidacy | undefined;
   readonly candidateRp: RpCandidacy | undefined;
+  readonly acceptsUnicast: boolean;
   readonly periodMs: number;
   readonly timeoutMs: number;
   readonly minIntervalMs: number;
@@ -61,7 +62,12 @@ const SOURCE_SPECIFIC: Prefix = { address: address('232.0.0.0'), length: 8 };
 const EXPECTED_RANGE = 'expected a range of groups such as 239.1.0.0/16';
 
 export function bootstrapDefaults(timers: TimerSet): JsonObject {
-  return { 'candidate-bsr': false, 'candidate-rp': false, ...TIMERS[timers] };
+  return {
+    'candidate-bsr': false,
+    'candidate-rp': false,
+    'accept-unicast-bootstrap': true,
+    ...TIMERS[timers],
+  };
 }
 
 const groupRange = z.string({ error: EXPECTED_RANGE }).transform((text, context) => {
@@ -100,6 +106,11 @@ export const BOOTSTRAP_SHAPE = {
     'Stands for election as the bootstrap router, which announces the RPs.',
   ),
   'candidate-rp': switchOr(candidateRp).describe('Offers itself to the bootstrap router as an RP.'),
+  'accept-unicast-bootstrap': z
+    .boolean()
+    .describe(
+      'Whether a router that has just started takes a Bootstrap message sent to its address.',
+    ),
   'bootstrap-period': timeBetween(MIN_PERIOD_MS, MAX_PERIOD_MS).describe(
     'Time between Bootstrap messages.',
   ),
@@ -134,6 +145,7 @@ export function bootstrapSettings(written: Written): BootstrapSettings {
       priority: rp.priority ?? DEFAULT_RP_PRIORITY,
       groups: rp.groups ?? [ALL_GROUPS],
     },
+    acceptsUnicast: written['accept-unicast-bootstrap'],
     periodMs: written['bootstrap-period'],
     timeoutMs: written['bootstrap-timeout'],
     minIntervalMs: written['bootstrap-min-interval'],

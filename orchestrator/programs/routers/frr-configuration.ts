@@ -72,6 +72,7 @@ function pimLinkLines(pim: PimSettings, fit: Fitting): string[] {
     'ip pim',
     `ip pim hello ${hello} ${holdTimeSeconds(hello * SECOND_MS)}`,
     `ip pim drpriority ${fit.count('dr-priority', pim.drPriority, 1, MAX_32_BITS)}`,
+    ...(pim.bootstrap.acceptsUnicast ? [] : ['no ip pim unicast-bsm']),
   ];
 }
 

@@ -12,6 +12,7 @@ describe('the bootstrap settings', () => {
     expect(settingsOf('candidate-bsr: true, candidate-rp: true')).toEqual({
       candidateBsr: { priority: 64, hashMaskLength: 30 },
       candidateRp: { priority: 192, groups: [{ address: 0xe000_0000, length: 4 }] },
+      acceptsUnicast: true,
       periodMs: 60_000,
       timeoutMs: 130_000,
       minIntervalMs: 10_000,

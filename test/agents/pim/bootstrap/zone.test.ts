@@ -25,7 +25,13 @@ describe('the checks on a Bootstrap (RFC 5059 3.1.3)', () => {
     ['of a BSR with no route', { bsr: '10.9.9.9' }, {}, 'not-rpf-neighbour'],
     ['that names the router itself', { bsr: SELF }, {}, 'not-rpf-neighbour'],
     ['that names a group as BSR', { bsr: '239.1.1.1', noForward: true }, {}, 'bad-value'],
-    ['sent by unicast', {}, { to: '10.0.0.5' }, 'wrong-destination'],
+    ['sent to another router', {}, { to: '10.0.0.2' }, 'wrong-destination'],
+    [
+      'sent by unicast with no Hello',
+      {},
+      { from: '10.0.0.7', to: '10.0.0.5' },
+      'unknown-neighbour',
+    ],
     ['of an administrative scope zone', { ranges: scoped }, {}, 'unsupported'],
   ])('drop one %s', (_, fields, envelope, reason) => {
     const router = startRouter();
@@ -114,6 +120,40 @@ describe('a new or restarted neighbour (RFC 5059 3.5)', () => {
     prepare(router);
     router.hear(bootstrap({ noForward: true, ...fields }), { from: UPSTREAM });
     expect(router.drops()).toEqual(['unwanted-copy']);
+  });
+});
+
+describe('a unicast Bootstrap (RFC 5059 3.1.3 and 3.5.2)', () => {
+  const TO_ME = { from: DOWNSTREAM, to: '10.0.1.5' };
+
+  it.each([true, false])(
+    'is taken with no RPF check, and not forwarded: No-Forward %s',
+    (noForward) => {
+      const router = startRouter();
+      router.hello('10.0.1.2');
+      for (const ranges of [[range('238.0.0.0/8', [RP_A])], [range('239.0.0.0/8', [RP_B])]]) {
+        router.hear(bootstrap({ noForward, ranges }), TO_ME);
+      }
+      expect(router.rps()).toEqual([RP_A, RP_B]);
+      expect(exits(router)).toEqual([]);
+    },
+  );
+
+  it.each([
+    ['after another message', (router) => router.hear(bootstrap({ fragmentTag: 2 }))],
+    ['after BS_Period', (router) => router.advance(60_001)],
+  ])('is refused %s, even from the RPF neighbour', (_, prepare) => {
+    const router = startRouter();
+    prepare(router);
+    router.hear(bootstrap(), { from: UPSTREAM, to: '10.0.0.5' });
+    expect(router.drops()).toEqual(['unwanted-copy']);
+  });
+
+  it('is refused with accept-unicast-bootstrap: false', () => {
+    const router = startRouter({ 'accept-unicast-bootstrap': false });
+    router.hear(bootstrap(), TO_ME);
+    expect(router.drops()).toEqual(['wrong-destination']);
+    expect(router.rps()).toEqual([]);
   });
 });
 

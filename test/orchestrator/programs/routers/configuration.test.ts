@@ -85,6 +85,12 @@ describe("FRR's configuration", () => {
     expect(warnings).toEqual([expect.stringContaining(warning)]);
   });
 
+  it('turns unicast Bootstrap messages off only when asked to', () => {
+    const off = { pim: { 'accept-unicast-bootstrap': false } };
+    expect(configured('frr', off).lines).toContain('no ip pim unicast-bsm');
+    expect(configured('frr', {}).lines).not.toContain('no ip pim unicast-bsm');
+  });
+
   it('keeps the response time within the query interval after every line', () => {
     const order = (interval, response) => {
       const igmp = { 'query-interval': interval, 'query-response-interval': response };
