@@ -19,17 +19,20 @@ export function fragment(bytes: Uint8Array, mtu: number): Uint8Array[] {
   const step = (mtu - headerLength(bytes)) & ~7;
   const pieces: Uint8Array[] = [];
   for (let offset = 0; offset < packet.payload.length; offset += step) {
-    pieces.push(
-      encodeIpv4({
-        ...packet,
-        dontFragment: false,
-        moreFragments: packet.moreFragments || offset + step < packet.payload.length,
-        fragmentOffsetBytes: packet.fragmentOffsetBytes + offset,
-        payload: packet.payload.subarray(offset, offset + step),
-      }),
-    );
+    pieces.push(sliceOf(packet, offset, offset + step));
   }
   return pieces;
+}
+
+/** The fragment that holds the packet's payload from `start`, a multiple of 8, up to `end`. */
+export function sliceOf(packet: Ipv4Packet, start: number, end: number): Uint8Array {
+  return encodeIpv4({
+    ...packet,
+    dontFragment: false,
+    moreFragments: packet.moreFragments || end < packet.payload.length,
+    fragmentOffsetBytes: packet.fragmentOffsetBytes + start,
+    payload: packet.payload.subarray(start, end),
+  });
 }
 
 interface Unfinished {

@@ -24,9 +24,9 @@ export const IPV4_OFFSET = {
   destinationPort: 22,
 } as const;
 
-const DONT_FRAGMENT = 0x4000;
-const MORE_FRAGMENTS = 0x2000;
-const FRAGMENT_OFFSET = 0x1fff;
+export const DONT_FRAGMENT = 0x4000;
+export const MORE_FRAGMENTS = 0x2000;
+export const FRAGMENT_OFFSET = 0x1fff;
 /** Any of these marks a fragment. */
 export const FRAGMENT_BITS: number = MORE_FRAGMENTS | FRAGMENT_OFFSET;
 /** The first byte of a header with no options. */

@@ -2,10 +2,10 @@
 import { IPV4_OFFSET } from '../core/ipv4.js';
 import type { Arrival, Upcall } from '../core/ports.js';
 import { callsForAssert, restartsKeepalive, setsSptBit, switchesToSpt } from './data-rules.js';
+import type { Way } from './datagram-copies.js';
 import { forwardingEntry } from './forwarding-entry.js';
 import type { PimInterface } from './interface.js';
 import type { SourceTree } from './source-tree.js';
-import type { Way } from './twin-filter.js';
 
 /** RFC 7761 4.2 leaves the rate of data-triggered Asserts to the implementation. */
 const ASSERT_REPEAT_MS = 500;
@@ -98,10 +98,12 @@ export class Forwarder {
   }
 
   private forward(way: Way, packet: Uint8Array, olist: PimInterface[], isForwarded: boolean): void {
-    const outgoing = this.tree.handover.admit(way, packet, olist);
-    if (isForwarded || outgoing.length === 0) return;
-    const indexes = outgoing.map(({ link }) => link.index);
-    this.tree.router.ports.forwarding.transmit(packet, indexes);
+    const deliveries = this.tree.handover.admit(way, packet, olist);
+    if (isForwarded) return;
+    for (const delivery of deliveries) {
+      const indexes = delivery.exits.map(({ link }) => link.index);
+      this.tree.router.ports.forwarding.transmit(delivery.packet, indexes);
+    }
   }
 
   private assertOn(iif: PimInterface): void {

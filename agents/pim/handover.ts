@@ -10,9 +10,10 @@
  *           parked -> resuming
  */
 import type { Timer } from '../core/ports.js';
+import type { Delivery, Way } from './datagram-copies.js';
 import type { PimInterface } from './interface.js';
 import type { SourceTree } from './source-tree.js';
-import { TwinFilter, type Way } from './twin-filter.js';
+import { TwinFilter } from './twin-filter.js';
 
 type State =
   | 'idle'
@@ -73,9 +74,9 @@ export class Handover {
     else if (this.state === 'parked') this.enter('resuming', 'source-tree-arrived', 0);
   }
 
-  /** The interfaces of `olist` that have not had this packet by the other way. */
-  admit(way: Way, packet: Uint8Array, olist: readonly PimInterface[]): readonly PimInterface[] {
-    if (!this.filter) return olist;
+  /** What of this packet the interfaces of `olist` have not had by the other way. */
+  admit(way: Way, packet: Uint8Array, olist: readonly PimInterface[]): Delivery<PimInterface>[] {
+    if (!this.filter) return olist.length > 0 ? [{ packet, exits: olist }] : [];
     const leftToSharedTree =
       way === 'source-tree' && this.state === 'resuming' ? this.tree.rptOlist() : [];
     const wanted = olist.filter((iface) => !leftToSharedTree.includes(iface));

@@ -1,63 +1,89 @@
 import { readUint16 } from '../core/bytes.js';
-import { headerLength, IPV4_OFFSET } from '../core/ipv4.js';
-
-export type Way = 'shared-tree' | 'source-tree';
+import { headerLength, IPV4_OFFSET, isFragment } from '../core/ipv4.js';
+import { DatagramCopies, type Delivery, type Way } from './datagram-copies.js';
 
 /** Beyond this, the oldest is forgotten and its twin would pass. */
 export const MAX_REMEMBERED_PACKETS = 8192;
 
-const FRAGMENT_OFFSET_BITS = 0x1fff;
-
-interface FirstCopy<Exit> {
-  readonly way: Way;
-  readonly exits: readonly Exit[];
-  /** A source may send the same bytes again. Each such packet has a twin of its own. */
-  twinsDue: number;
+interface Datagram<Exit> {
+  /** With the flow's addresses, the protocol and the identification name a datagram (RFC 791). */
+  readonly id: number;
+  /** Absent if it first came in fragments. */
+  readonly fingerprint: number | undefined;
+  readonly copies: DatagramCopies<Exit>;
 }
 
-/** Lets each packet of one flow out of each exit once, though it may arrive by two ways. */
+/**
+ * Lets each datagram of one flow out of each exit once, though it may arrive by two ways. Whole
+ * packets are twins by their payload, since their identification need not be unique (RFC 6864 4.1).
+ * Fragments are twins by their identification, since their payload need not be.
+ */
 export class TwinFilter<Exit> {
-  /** By fingerprint, oldest first. */
-  private readonly firstCopies = new Map<number, FirstCopy<Exit>>();
-  /** The newest packet, if the shared tree brought it and the source's tree has not. */
-  private awaited: number | undefined;
+  /** Oldest first. */
+  private readonly remembered = new Set<Datagram<Exit>>();
+  private newest: Datagram<Exit> | undefined;
+  private readonly latestById = new Map<number, Datagram<Exit>>();
+  /** Those that await a twin, oldest first: a source may send the same bytes again. */
+  private readonly byFingerprint = new Map<number, Datagram<Exit>[]>();
 
   get isSourceTreeBehind(): boolean {
-    return this.awaited !== undefined;
+    return this.newest?.copies.isSourceTreeBehind ?? false;
   }
 
-  /** Gives the exits that the packet should still take. */
-  admit(way: Way, packet: Uint8Array, exits: readonly Exit[]): readonly Exit[] {
-    const key = fingerprint(packet);
-    const first = this.firstCopies.get(key);
-    if (first && first.way !== way) {
-      first.twinsDue--;
-      if (first.twinsDue === 0) this.forget(key);
-      return exits.filter((exit) => !first.exits.includes(exit));
+  /** Gives what of the packet should still be sent, and by which of the exits. */
+  admit(way: Way, packet: Uint8Array, exits: readonly Exit[]): Delivery<Exit>[] {
+    const id = (packet[IPV4_OFFSET.protocol] ?? 0) * 0x10000 + readUint16(packet, IPV4_OFFSET.id);
+    const fingerprint = isFragment(packet) ? undefined : fingerprintOf(packet);
+    const sameBytes = fingerprint === undefined ? undefined : this.byFingerprint.get(fingerprint);
+    const sameId = this.latestById.get(id);
+    const areBothWhole = fingerprint !== undefined && sameId?.fingerprint !== undefined;
+    const known = [sameBytes?.[0], areBothWhole ? undefined : sameId].find(
+      (candidate) => candidate && !candidate.copies.has(way, packet),
+    );
+    if (known) this.stopAwaiting(known);
+    const { copies } = known ?? this.remember({ id, fingerprint, copies: new DatagramCopies() });
+    return copies.add(way, packet, exits);
+  }
+
+  private remember(datagram: Datagram<Exit>): Datagram<Exit> {
+    const { id, fingerprint } = datagram;
+    this.remembered.add(datagram);
+    this.newest = datagram;
+    this.latestById.set(id, datagram);
+    if (fingerprint !== undefined) {
+      const awaiting = this.byFingerprint.get(fingerprint) ?? [];
+      awaiting.push(datagram);
+      this.byFingerprint.set(fingerprint, awaiting);
     }
-    this.firstCopies.set(key, { way, exits, twinsDue: (first?.twinsDue ?? 0) + 1 });
-    this.awaited = way === 'shared-tree' ? key : undefined;
-    if (this.firstCopies.size > MAX_REMEMBERED_PACKETS) {
-      const [oldest = key] = this.firstCopies.keys();
+    if (this.remembered.size > MAX_REMEMBERED_PACKETS) {
+      const [oldest = datagram] = this.remembered;
       this.forget(oldest);
     }
-    return exits;
+    return datagram;
   }
 
-  private forget(key: number): void {
-    this.firstCopies.delete(key);
-    if (key === this.awaited) this.awaited = undefined;
+  private forget(datagram: Datagram<Exit>): void {
+    this.remembered.delete(datagram);
+    if (this.latestById.get(datagram.id) === datagram) this.latestById.delete(datagram.id);
+    this.stopAwaiting(datagram);
+  }
+
+  private stopAwaiting(datagram: Datagram<Exit>): void {
+    if (datagram.fingerprint === undefined) return;
+    const awaiting = this.byFingerprint.get(datagram.fingerprint) ?? [];
+    const position = awaiting.indexOf(datagram);
+    if (position >= 0) awaiting.splice(position, 1);
+    if (awaiting.length === 0) this.byFingerprint.delete(datagram.fingerprint);
   }
 }
 
 /**
- * A 53-bit hash of the payload and the fragment offset. The rest of the header can differ between
- * twins: routers change the TTL and the checksum, and a data plane may change the id and DF.
+ * A 53-bit hash of the payload. The header can differ between twins: routers change the TTL and the
+ * checksum, and a data plane may set DF, or replace an identification of zero.
  */
-function fingerprint(packet: Uint8Array): number {
-  const fragmentOffset = readUint16(packet, IPV4_OFFSET.fragment) & FRAGMENT_OFFSET_BITS;
+function fingerprintOf(packet: Uint8Array): number {
   const totalLength = readUint16(packet, IPV4_OFFSET.totalLength);
-  let low = Math.imul(fragmentOffset + 1, 0x9e3779b1);
+  let low = 0x9e3779b1;
   let high = ~low;
   for (const byte of packet.subarray(headerLength(packet), totalLength)) {
     low = Math.imul(low ^ byte, 0x01000193);

@@ -1,6 +1,8 @@
 /** IPv4 sockets: raw ones that send whole packets, and ordinary UDP ones. */
 import { constants } from 'node:os';
 import type { Address } from '../../agents/core/address.js';
+import { readUint16, writeUint16 } from '../../agents/core/bytes.js';
+import { DONT_FRAGMENT, IPV4_OFFSET, isFragment } from '../../agents/core/ipv4.js';
 import type { SourceFilter } from '../../agents/core/source-filter.js';
 import { attachFilter, IGNORE } from './bpf.js';
 import { checked, lastErrno, libc, SystemError } from './libc.js';
@@ -57,8 +59,19 @@ export class RawSender {
   send(packet: Uint8Array, ifindex: number, nextHop: Address): void {
     if (ifindex !== this.boundIfindex) setOption(this.fd, SOL_SOCKET, SO.bindToInterface, ifindex);
     this.boundIfindex = ifindex;
-    if (!sendTo(this.fd, packet, socketAddress(nextHop, 0))) this.drops++;
+    if (!sendTo(this.fd, keepingId(packet), socketAddress(nextHop, 0))) this.drops++;
   }
+}
+
+/**
+ * Linux replaces an identification of zero unless Don't Fragment is set, which would part a fragment
+ * from the rest of its packet. It computes the header's checksum anew in any case.
+ */
+function keepingId(packet: Uint8Array): Uint8Array {
+  if (readUint16(packet, IPV4_OFFSET.id) !== 0 || !isFragment(packet)) return packet;
+  const copy = new Uint8Array(packet);
+  writeUint16(copy, IPV4_OFFSET.fragment, readUint16(copy, IPV4_OFFSET.fragment) | DONT_FRAGMENT);
+  return copy;
 }
 
 /** While this socket is open, the kernel does not answer the protocol with "unreachable". */

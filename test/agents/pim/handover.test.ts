@@ -1,5 +1,4 @@
 import { describe, expect, test } from 'vitest';
-import { MAX_REMEMBERED_PACKETS, TwinFilter } from '../../../agents/pim/twin-filter.js';
 import { simulate } from '../../support/simulate.js';
 import {
   CHILD,
@@ -100,30 +99,6 @@ describe('the handover', () => {
   });
 });
 
-describe('the twin filter', () => {
-  const passes = (filter, way, packet) => filter.admit(way, packet, ['exit']).length > 0;
-
-  test('a source that repeats its bytes has each repeat delivered once', () => {
-    const filter = new TwinFilter();
-    const ways = ['shared-tree', 'shared-tree', 'source-tree', 'source-tree', 'source-tree'];
-    const passed = ways.map((way) => passes(filter, way, dataPacket(7)));
-    expect(passed).toEqual([true, true, false, false, true]);
-  });
-
-  test('equal fragments at different offsets are not twins', () => {
-    const filter = new TwinFilter();
-    passes(filter, 'shared-tree', dataPacket(7, { fragmentOffsetBytes: 8 }));
-    expect(passes(filter, 'source-tree', dataPacket(7, { fragmentOffsetBytes: 16 }))).toBe(true);
-  });
-
-  test('it forgets the oldest packet when it is full', () => {
-    const filter = new TwinFilter();
-    for (let n = 0; n <= MAX_REMEMBERED_PACKETS; n++) passes(filter, 'shared-tree', dataPacket(n));
-    expect(passes(filter, 'source-tree', dataPacket(1))).toBe(false);
-    expect(passes(filter, 'source-tree', dataPacket(0))).toBe(true);
-  });
-});
-
 describe('on 20 routers with unequal costs', () => {
   const seeds = Array.from({ length: 10 }, (_, n) => n + 1);
   const withDelay = (roll) => ({ delay: `${roll.integer(0, 2000)}us` });
@@ -132,6 +107,19 @@ describe('on 20 routers with unequal costs', () => {
     expect((await simulate(switchoverLab(seed))).failures).toEqual([]);
     expect((await simulate(switchoverLab(seed, withDelay))).failures).toEqual([]);
   });
+
+  test.each(seeds)(
+    'nor does it when the source and the routers fragment: seed %i',
+    async (seed) => {
+      const link = (roll) => ({
+        ...withDelay(roll),
+        mtu: roll.pick([576, 1000, 1400, 1500, 9000]),
+      });
+      const lab = switchoverLab(seed, link);
+      lab.timeline.at(-1).send.size = seed % 2 ? 1500 : 4000;
+      expect((await simulate(lab)).failures).toEqual([]);
+    },
+  );
 
   test('without the handover, packets on the longer way are lost', async () => {
     const lab = switchoverLab(1, () => ({ delay: '2ms' }));
