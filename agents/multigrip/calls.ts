@@ -7,4 +7,6 @@ export interface QosCall {
   /** Empty for the whole group. */
   readonly sources: readonly Address[];
   readonly level: number | undefined;
+  /** Absent for every interface. */
+  readonly interfaceIndex: number | undefined;
 }

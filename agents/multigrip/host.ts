@@ -3,7 +3,7 @@ import { type Address, formatAddress } from '../core/address.js';
 import type { Ipv4Packet } from '../core/ipv4.js';
 import type { JsonObject, NodePorts, Timer } from '../core/ports.js';
 import type { Agent } from '../core/protocol.js';
-import { isMember, wantsSource } from '../core/source-filter.js';
+import { isMember, type SourceFilter, wantsSource } from '../core/source-filter.js';
 import type { QosCall } from './calls.js';
 import { decodeMessage, PIM_PROTOCOL, sendOnLink } from './messages.js';
 import { holdTimeSeconds, type MultigripSettings } from './settings.js';
@@ -16,25 +16,49 @@ interface Wish {
 }
 
 export class HostAgent implements Agent {
+  /** By the interface's index. */
+  private readonly links: readonly LinkWishes[];
+
+  constructor(ports: NodePorts, settings: MultigripSettings) {
+    this.links = ports.interfaces.all.map(({ index }) => new LinkWishes(ports, settings, index));
+    ports.packets.listen(PIM_PROTOCOL, (packet, index) => this.links[index]?.receive(packet));
+    ports.memberships.onChange(({ interfaceIndex, group, filter }) =>
+      this.links[interfaceIndex]?.followMembership(group, filter),
+    );
+  }
+
+  start(): void {
+    // Nothing is sent until an application calls.
+  }
+
+  call(call: QosCall): void {
+    for (const [index, link] of this.links.entries()) {
+      if (index === (call.interfaceIndex ?? index)) link.call(call);
+    }
+  }
+
+  tables(): Record<string, JsonObject[]> {
+    return { requests: this.links.flatMap((link) => link.rows()) };
+  }
+}
+
+/** What the host asks of the routers on one link. */
+class LinkWishes {
   /** By group. */
   private readonly wishes = new Map<Address, Wish>();
 
   constructor(
     private readonly ports: NodePorts,
     private readonly settings: MultigripSettings,
-  ) {
-    ports.packets.listen(PIM_PROTOCOL, (packet) => this.receive(packet));
-    ports.memberships.onChange(({ group, filter }) => {
-      const wish = this.wishes.get(group);
-      const sources = wish?.sources.filter((source) => wantsSource(filter, source)) ?? [];
-      const isOver = !isMember(filter) || (sources.length === 0 && wish?.sources.length !== 0);
-      if (isOver) this.withdraw(group);
-      else if (wish && sources.length < wish.sources.length) this.wish(group, wish.level, sources);
-    });
-  }
+    private readonly interfaceIndex: number,
+  ) {}
 
-  start(): void {
-    // Nothing is sent until an application calls.
+  followMembership(group: Address, filter: SourceFilter): void {
+    const wish = this.wishes.get(group);
+    const sources = wish?.sources.filter((source) => wantsSource(filter, source)) ?? [];
+    const isOver = !isMember(filter) || (sources.length === 0 && wish?.sources.length !== 0);
+    if (isOver) this.withdraw(group);
+    else if (wish && sources.length < wish.sources.length) this.wish(group, wish.level, sources);
   }
 
   /** Sources add up, as they do in the membership. A wish for the whole group stays whole. */
@@ -48,11 +72,10 @@ export class HostAgent implements Agent {
     else if (wish && !isWhole) this.wish(group, wish.level, left);
   }
 
-  tables(): Record<string, JsonObject[]> {
-    const requests = [...this.wishes].map(([group, { level, sources, answer }]) => {
+  rows(): JsonObject[] {
+    return [...this.wishes].map(([group, { level, sources, answer }]) => {
       return { group: formatAddress(group), sources: sources.map(formatAddress), level, answer };
     });
-    return { requests };
   }
 
   private wish(group: Address, level: number, sources: readonly Address[]): void {
@@ -81,10 +104,16 @@ export class HostAgent implements Agent {
   }
 
   private send(group: Address, { level, sources }: Wish, holdTimeSeconds: number): void {
-    sendOnLink(this.ports.packets, 0, { type: 'request', group, sources, level, holdTimeSeconds });
+    sendOnLink(this.ports.packets, this.interfaceIndex, {
+      type: 'request',
+      group,
+      sources,
+      level,
+      holdTimeSeconds,
+    });
   }
 
-  private receive({ payload }: Ipv4Packet): void {
+  receive({ payload }: Ipv4Packet): void {
     const decoded = decodeMessage(payload);
     if (!decoded.ok || decoded.value.type !== 'answer') return;
     const { group, level, sources, isAdmitted } = decoded.value;

@@ -9,6 +9,7 @@ import { InputError } from '../errors.js';
 import { groupAddress, unicastAddress } from '../lab/address-schemas.js';
 import { Fields } from '../lab/fields.js';
 import { matchKeys } from '../lab/match-keys.js';
+import type { MembershipChange } from '../lab/membership.js';
 import type { PlannedNode } from '../lab/plan.js';
 import { Problems } from '../lab/problems.js';
 import { isImplied } from '../lab/protocols.js';
@@ -29,7 +30,6 @@ import {
   wrapped,
 } from '../lab/values.js';
 import { quote } from '../lab/words.js';
-import type { MembershipChange } from '../run/node-agents.js';
 
 export interface AgentSettings {
   readonly kind: NodeKind;

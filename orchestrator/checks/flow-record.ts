@@ -1,6 +1,12 @@
 import { formatAddress, isMulticast } from '../../agents/core/address.js';
 import { isMember, type SourceFilter, wantsSource } from '../../agents/core/source-filter.js';
-import { itemAt, type Plan, type PlannedFlow, wiredEnds } from '../lab/plan.js';
+import {
+  itemAt,
+  type MembershipAction,
+  type Plan,
+  type PlannedFlow,
+  wiredEnds,
+} from '../lab/plan.js';
 import type { FlowResult } from '../report/result.js';
 import { FlowTrail, type SettledHop } from '../trace/flow-trail.js';
 import type { Crossing, RecentCrossings } from '../trace/recent-crossings.js';
@@ -30,6 +36,7 @@ export class FlowRecord {
   private readonly membersByLink = new Map<number, ReceiverRecord[]>();
   /** Until then, the frames on their links say nothing about those hosts. */
   private hasLostMember = false;
+  private joinsOfGroup: readonly MembershipAction[] | undefined;
 
   constructor(
     readonly flow: PlannedFlow,
@@ -64,13 +71,24 @@ export class FlowRecord {
     this.hasLostMember ||= receiver.isWanted && !isWanted;
     receiver.setWanted(isWanted, timeMs);
 
-    const link = wiredEnds(itemAt(this.plan.nodes, host), this.plan)[0]?.link;
-    if (link === undefined) return;
-    const members = this.membersByLink.get(link) ?? [];
-    this.membersByLink.set(link, members);
-    if (!members.includes(receiver)) members.push(receiver);
-    if (!members.some((member) => member.isWanted)) return;
-    for (const member of members) member.endLeaveWatch(timeMs);
+    for (const link of this.linksJoinedBy(host)) {
+      const members = this.membersByLink.get(link) ?? [];
+      this.membersByLink.set(link, members);
+      if (!members.includes(receiver)) members.push(receiver);
+      if (!members.some((member) => member.isWanted)) continue;
+      for (const member of members) member.endLeaveWatch(timeMs);
+    }
+  }
+
+  /** Those on which the host ever joins the flow's group. */
+  private linksJoinedBy(host: number): number[] {
+    const ends = wiredEnds(itemAt(this.plan.nodes, host), this.plan);
+    if (ends.length < 2) return ends.map(({ link }) => link);
+    this.joinsOfGroup ??= this.plan.timeline.flatMap(({ action }) =>
+      action.type === 'join' && action.group === this.flow.destination ? action : [],
+    );
+    const joins = this.joinsOfGroup.filter((join) => join.host === host);
+    return [...new Set(joins.map((join) => itemAt(ends, join.interfaceIndex ?? 0).link))];
   }
 
   addCrossing(crossing: Crossing, dscp: number, cost: number): void {

@@ -1,6 +1,6 @@
 import { type Address, isMulticast } from '../../agents/core/address.js';
-import { NOT_A_MEMBER, type SourceFilter, wantsSource } from '../../agents/core/source-filter.js';
-import { filterAfter } from '../lab/membership.js';
+import { type SourceFilter, wantsSource } from '../../agents/core/source-filter.js';
+import { plannedMemberships } from '../lab/membership.js';
 import type { Plan, PlannedFlow, Window } from '../lab/plan.js';
 
 /** A time in which a host wants a flow. It is endless on a side with no join or leave. */
@@ -19,13 +19,10 @@ export class PlannedReceivers {
 
   constructor(private readonly plan: Plan) {
     const latest = new Map<string, Membership>();
-    for (const { atMs, action } of plan.timeline) {
-      if (action.type !== 'join' && action.type !== 'leave') continue;
-      const { host, group } = action;
+    for (const { atMs, host, group, filter } of plannedMemberships(plan.timeline)) {
       const key = `${host} ${group}`;
       const before = latest.get(key);
       if (before) before.untilMs = atMs;
-      const filter = filterAfter(before?.filter ?? NOT_A_MEMBER, action);
       const membership = { host, filter, fromMs: atMs, untilMs: Infinity };
       latest.set(key, membership);
       const memberships = this.byGroup.get(group) ?? [];

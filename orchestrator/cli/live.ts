@@ -23,7 +23,8 @@ export async function doCommand(given: readonly string[], flags: LabFlags): Prom
   const action = { words: given.slice(0, split), command: given.slice(split) };
   const lab = findLab(flags.lab);
   const { takeAction } = await import('../live/take-action.js');
-  const { journalLine } = await takeAction(lab, action);
+  const { journalLine, warnings } = await takeAction(lab, action);
+  for (const warning of warnings) console.error(`warning: ${printable(warning)}`);
   console.log(journalLine.trim());
 }
 

@@ -1,11 +1,10 @@
-import type { Address } from '../../agents/core/address.js';
-import { Memberships } from '../../agents/core/memberships.js';
-import { NOT_A_MEMBER, type SourceFilter } from '../../agents/core/source-filter.js';
+import { type Membership, Memberships } from '../../agents/core/memberships.js';
+import { NOT_A_MEMBER } from '../../agents/core/source-filter.js';
 import { readStamp } from '../../agents/traffic/payload.js';
 import { Source } from '../../agents/traffic/source.js';
 import type { Evidence } from '../checks/evidence.js';
 import type { Amendment } from '../lab/amendment.js';
-import { filterAfter } from '../lab/membership.js';
+import { applyMembership, wantedOf } from '../lab/membership.js';
 import {
   type Action,
   itemAt,
@@ -20,9 +19,11 @@ export interface HostSockets {
   send(flow: PlannedFlow, payload: Uint8Array): void;
   /** The flow will send no more. */
   release?(flow: PlannedFlow): void;
-  subscribe(host: number, group: Address, filter: SourceFilter): void;
+  subscribe(host: number, membership: Membership): void;
   /** The host has crashed: its memberships end, and it tells no one. */
   abandon(host: number): void;
+  /** The host has restarted. */
+  revive?(host: number): void;
 }
 
 export type SocketEvidence = Pick<Evidence, 'sent' | 'received' | 'membership'>;
@@ -78,10 +79,11 @@ export class Applications {
     if (action.type === 'send') {
       this.startFlow(itemAt(this.flows, action.flow));
     } else if (action.type === 'join' || action.type === 'leave') {
-      const memberships = this.membershipsOf(action.host);
-      memberships.set(0, action.group, filterAfter(memberships.get(0, action.group), action));
+      applyMembership(this.membershipsOf(action.host), action);
     } else if (action.type === 'crash') {
       this.endAll(action.node);
+    } else if (action.type === 'restart') {
+      this.sockets.revive?.(action.node);
     }
   }
 
@@ -114,9 +116,10 @@ export class Applications {
     const known = this.memberships.get(host);
     if (known) return known;
     const memberships = new Memberships();
-    memberships.onChange(({ group, filter }) => {
-      this.sockets.subscribe(host, group, filter);
-      this.evidence.membership(host, group, filter, this.timers.nowMs());
+    memberships.onChange((membership) => {
+      const { group } = membership;
+      this.sockets.subscribe(host, membership);
+      this.evidence.membership(host, group, wantedOf(memberships, group), this.timers.nowMs());
     });
     this.memberships.set(host, memberships);
     return memberships;

@@ -1,7 +1,9 @@
 /** What a schedule leaves standing, worked out from its entries alone. */
-import { address } from '../../agents/core/address.js';
-import { isMember, NOT_A_MEMBER, type SourceFilter } from '../../agents/core/source-filter.js';
-import { filterAfter } from '../lab/membership.js';
+import { type Address, address, formatAddress } from '../../agents/core/address.js';
+import { Memberships } from '../../agents/core/memberships.js';
+import { NOT_A_MEMBER, type SourceFilter } from '../../agents/core/source-filter.js';
+import { applyMembership } from '../lab/membership.js';
+import { itemAt, type PlannedInterface } from '../lab/plan.js';
 import type { Entry, Membership, Request } from './entries.js';
 import type { Subject } from './subject.js';
 
@@ -12,8 +14,8 @@ export class Aftermath {
   readonly crashed = new Set<string>();
   /** The flows that are being sent. */
   readonly sending = new Set<string>();
-  /** By host, and then by group. */
-  private readonly filters = new Map<string, Map<string, SourceFilter>>();
+  /** By host. */
+  private readonly memberships = new Map<string, Memberships>();
   /** By host, and then by session. */
   private readonly requests = new Map<string, Map<string, Request>>();
   private readonly namedFlows: ReadonlySet<string>;
@@ -27,8 +29,9 @@ export class Aftermath {
     this.entries = entries.filter((entry) => this.apply(entry));
   }
 
-  filterOf(host: string, group: string): SourceFilter {
-    return this.filters.get(host)?.get(group) ?? NOT_A_MEMBER;
+  filterOf({ node, index }: PlannedInterface, group: Address): SourceFilter {
+    const { name } = itemAt(this.subject.plan.nodes, node);
+    return this.memberships.get(name)?.get(index, group) ?? NOT_A_MEMBER;
   }
 
   reserves(host: string): boolean {
@@ -40,11 +43,10 @@ export class Aftermath {
     const releases = [...this.requests.values()].flatMap((bySession) =>
       [...bySession.values()].map(({ host, flows }) => ({ release: { host, flows } })),
     );
-    const leaves = [...this.filters].flatMap(([host, byGroup]) =>
-      [...byGroup].flatMap(([group, filter]) =>
-        isMember(filter) ? { leave: { host, group } } : [],
-      ),
-    );
+    const leaves = [...this.memberships].flatMap(([host, memberships]) => {
+      const groups = new Set(memberships.all().map(({ group }) => formatAddress(group)));
+      return [...groups].map((group) => ({ leave: { host, group } }));
+    });
     return [
       ...releases,
       ...leaves,
@@ -81,20 +83,28 @@ export class Aftermath {
   private crash(name: string): void {
     const { nodes, plan } = this.subject;
     this.crashed.add(name);
-    this.filters.delete(name);
+    this.memberships.delete(name);
     this.requests.delete(name);
     for (const flow of plan.flows) {
       if (flow.host === nodes.get(name)?.index) this.sending.delete(flow.name);
     }
   }
 
-  private changeFilter(type: 'join' | 'leave', { host, group, source, exclude }: Membership): void {
+  private changeFilter(type: 'join' | 'leave', written: Membership): void {
+    const { nodes, plan } = this.subject;
+    const { host, group, source, exclude, link } = written;
     const addresses = (names: readonly string[] = []): number[] =>
-      names.flatMap((name) => this.subject.nodes.get(name)?.address ?? []);
-    const named = { sources: addresses(source), excluded: addresses(exclude) };
-    const action = { type, host: 0, group: address(group), ...named };
-    const filter = filterAfter(this.filterOf(host, group), action);
-    this.filters.set(host, (this.filters.get(host) ?? new Map()).set(group, filter));
+      names.flatMap((name) => nodes.get(name)?.address ?? []);
+    const end = nodes.get(host)?.interfaces.find((own) => plan.links[own.link]?.name === link);
+    const memberships = this.memberships.get(host) ?? new Memberships();
+    this.memberships.set(host, memberships);
+    applyMembership(memberships, {
+      type,
+      group: address(group),
+      sources: addresses(source),
+      excluded: addresses(exclude),
+      interfaceIndex: end?.index,
+    });
   }
 
   private reserve(request: Request): boolean {

@@ -9,6 +9,7 @@ const MEMBERSHIP = z.object({
   group: z.string(),
   source: names.optional(),
   exclude: names.optional(),
+  link: z.string().optional(),
   qos: z.union([z.boolean(), z.number()]).optional(),
 });
 

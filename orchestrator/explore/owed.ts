@@ -1,12 +1,13 @@
 /** Who must get each flow once all is quiet, and where it has no business. */
 import { z } from 'zod';
-import { formatAddress, isMulticast, isSourceSpecificGroup } from '../../agents/core/address.js';
+import { isMulticast, isSourceSpecificGroup } from '../../agents/core/address.js';
 import { isMember, type SourceFilter, wantsSource } from '../../agents/core/source-filter.js';
 import {
   isPlainRouter,
   itemAt,
   type Plan,
   type PlannedFlow,
+  type PlannedInterface,
   type PlannedLink,
   type PlannedNode,
 } from '../lab/plan.js';
@@ -42,31 +43,42 @@ export class Owed {
 
   receivers(flow: PlannedFlow): PlannedNode[] {
     if (!this.isCloudWhole()) return [];
-    const reached = this.reachedBy(flow);
-    const hosts = [...reached].filter(({ kind, index }) => kind === 'host' && index !== flow.host);
-    if (!isMulticast(flow.destination)) {
-      return hosts.filter(({ address }) => address === flow.destination);
-    }
-    return hosts.filter((host) => {
-      const link = this.homeOf(host);
-      if (!wantsSource(this.filterOf(host, flow), flow.source)) return false;
+    const { links, routers } = this.reachedBy(flow);
+    const hostEnds = [...links]
+      .flatMap(({ ends }) => ends)
+      .filter(({ node }) => node !== flow.host && this.nodeOf(node).kind === 'host')
+      .filter(({ node, link }) =>
+        this.linksOf(this.nodeOf(node)).some(({ index }) => index === link),
+      );
+    const owedEnds = hostEnds.filter((end) => {
+      if (!isMulticast(flow.destination)) return end.address === flow.destination;
+      const link = itemAt(this.plan.links, end.link);
+      if (!wantsSource(this.filterOf(end, flow), flow.source)) return false;
       if (isSourceSpecificGroup(flow.destination)) return !this.ignoresSources(link);
       // A router learns only the union of what a link's hosts want.
-      const modes = this.nodesOn(link).map((node) => this.filterOf(node, flow).mode);
+      const modes = link.ends.map((each) => this.filterOf(each, flow).mode);
       const namesSources = !this.ignoresSources(link) && !modes.includes('exclude');
-      return namesSources || this.hasRendezvous(flow, reached);
+      return namesSources || this.hasRendezvous(flow, routers);
     });
+    return [...new Set(owedEnds.map(({ node }) => this.nodeOf(node)))];
+  }
+
+  /** A host that wants a flow on two links may well get it twice. */
+  mayGetCopies({ interfaces }: PlannedNode, flow: PlannedFlow): boolean {
+    return (
+      interfaces.filter((end) => wantsSource(this.filterOf(end, flow), flow.source)).length > 1
+    );
   }
 
   idleLeaves(flow: PlannedFlow): Leaf[] {
     if (!isMulticast(flow.destination)) return [];
-    return this.leaves.filter(({ link, hosts }) =>
-      hosts.every((host) => {
-        const filter = this.filterOf(host, flow);
+    return this.leaves.filter(({ link }) =>
+      link.ends.every((end) => {
+        const filter = this.filterOf(end, flow);
         const draws = this.ignoresSources(link)
           ? isMember(filter)
           : wantsSource(filter, flow.source);
-        return !draws && host.index !== flow.host;
+        return !draws && end.node !== flow.host;
       }),
     );
   }
@@ -85,28 +97,29 @@ export class Owed {
     );
   }
 
-  private reachedBy(flow: PlannedFlow): Set<PlannedNode> {
-    const sender = itemAt(this.plan.nodes, flow.host);
+  private reachedBy(flow: PlannedFlow): { links: Set<PlannedLink>; routers: Set<PlannedNode> } {
+    const sender = this.nodeOf(flow.host);
     const isForGroup = isMulticast(flow.destination);
-    const reached = new Set([sender]);
-    for (const node of reached) {
-      const forwards = node.kind === 'router' && (!isForGroup || this.carriesMulticast(node));
-      if (node !== sender && !forwards) continue;
-      for (const link of this.linksOf(node)) {
-        for (const next of this.nodesOn(link)) {
-          if (this.linksOf(next).includes(link)) reached.add(next);
-        }
+    const home = itemAt(sender.interfaces, 0).link;
+    const links = new Set(this.linksOf(sender).filter(({ index }) => index === home));
+    const routers = new Set<PlannedNode>();
+    for (const link of links) {
+      for (const node of this.nodesOn(link)) {
+        if (node.kind !== 'router' || routers.has(node)) continue;
+        const usable = this.linksOf(node);
+        if (!usable.includes(link)) continue;
+        routers.add(node);
+        if (!isForGroup || this.carriesMulticast(node)) for (const next of usable) links.add(next);
       }
     }
-    return reached;
+    return { links, routers };
   }
 
   /** The IP links that it can use. */
   private linksOf(node: PlannedNode): PlannedLink[] {
     const { crashed, downLinks } = this.aftermath;
     if (crashed.has(node.name)) return [];
-    const ends = node.kind === 'host' ? node.interfaces.slice(0, 1) : node.interfaces;
-    return ends
+    return node.interfaces
       .map(({ link }) => itemAt(this.plan.links, link))
       .filter(({ kind, name }) =>
         kind === 'atm-subnet'
@@ -147,12 +160,12 @@ export class Owed {
       .some(({ key, settings }) => key === 'igmp' && OLDER_IGMP.safeParse(settings).success);
   }
 
-  private filterOf({ name }: PlannedNode, { destination }: PlannedFlow): SourceFilter {
-    return this.aftermath.filterOf(name, formatAddress(destination));
+  private filterOf(end: PlannedInterface, { destination }: PlannedFlow): SourceFilter {
+    return this.aftermath.filterOf(end, destination);
   }
 
-  private homeOf({ interfaces }: PlannedNode): PlannedLink {
-    return itemAt(this.plan.links, itemAt(interfaces, 0).link);
+  private nodeOf(index: number): PlannedNode {
+    return itemAt(this.plan.nodes, index);
   }
 
   private nodesOn({ ends }: PlannedLink): PlannedNode[] {

@@ -106,7 +106,9 @@ class Storm {
     if (flows.length === 0) return [];
     const { destination, host: sender } = this.pick(flows);
     const host = this.pick(this.hosts);
-    const whole: Membership = { host: host.name, group: formatAddress(destination) };
+    const named = entries.flatMap(({ join }) => (join?.host === host.name && join.link) || []);
+    const where = named.length > 0 ? this.pick([{}, ...named.map((link) => ({ link }))]) : {};
+    const whole: Membership = { host: host.name, group: formatAddress(destination), ...where };
     if (this.chance(0.35)) return [{ atMs, leave: whole }];
     const source = [itemAt(plan.nodes, sender).name];
     const filter = isSourceSpecificGroup(destination)

@@ -68,7 +68,10 @@ function whileFlowing(subject: Subject, aftermath: Aftermath, during: string[]):
   const owed = new Owed(subject.plan, aftermath);
   const flows = subject.plan.flows.filter(({ name }) => aftermath.sending.has(name));
   const deliveries = flows.flatMap((flow) =>
-    owed.receivers(flow).map(({ name }) => ({ delivery: { flow: flow.name, host: name, during } })),
+    owed.receivers(flow).map((host) => {
+      const bounds = owed.mayGetCopies(host, flow) ? { 'max-lost': 0 } : {};
+      return { delivery: { flow: flow.name, host: host.name, ...bounds, during } };
+    }),
   );
   const trees = flows.flatMap((flow) => {
     const avoids = owed.idleLeaves(flow).map(({ link }) => link.name);

@@ -1,13 +1,14 @@
 /** The checks of one flow: `delivery` and `tree`. */
 import { z } from 'zod';
 import { formatAddress, isMulticast } from '../../agents/core/address.js';
-import { NOT_A_MEMBER, wantsSource } from '../../agents/core/source-filter.js';
+import { Memberships } from '../../agents/core/memberships.js';
+import { wantsSource } from '../../agents/core/source-filter.js';
 import { formatTime, time } from '../../agents/core/units.js';
 import { COMMON_KEYS, count } from './check-keys.js';
 import type { CheckContext, Draft, PlacedWindow } from './checks.js';
 import type { Fields } from './fields.js';
 import type { DraftFlow } from './flows.js';
-import { filterAfter } from './membership.js';
+import { applyMembership, wantedOf } from './membership.js';
 import { reference } from './names.js';
 import type { DraftNode } from './nodes.js';
 import type { DeliveryCheck, PlannedFlow, TreeCheck } from './plan.js';
@@ -117,13 +118,13 @@ function whyNotAReceiver(
     return isDestination ? undefined : `is not where ${quote(flow.name)} goes`;
   }
   if (!timeline.isWhole('join')) return undefined;
-  let filter = NOT_A_MEMBER;
+  const memberships = new Memberships();
   let joins = false;
   for (const action of timeline.membershipsOf(host.index)) {
     if (action.group !== flow.destination) continue;
-    filter = filterAfter(filter, action);
+    applyMembership(memberships, action);
     joins ||= action.type === 'join';
-    if (wantsSource(filter, flow.source)) return undefined;
+    if (wantsSource(wantedOf(memberships, action.group), flow.source)) return undefined;
   }
   const forSource = joins ? ` for the source of ${quote(flow.name)}` : '';
   return `never joins ${formatAddress(flow.destination)}${forSource}`;

@@ -7,10 +7,12 @@ import type { QosCall } from '../../agents/multigrip/calls.js';
 import type { ActionContext, ReadAction } from './actions.js';
 import { groupAddress } from './address-schemas.js';
 import { Fields } from './fields.js';
+import type { DraftLink, Links } from './links.js';
 import { reference } from './names.js';
-import type { Nodes } from './nodes.js';
+import type { DraftNode, Nodes } from './nodes.js';
 import type { CallAction, MembershipAction } from './plan.js';
 import type { Value } from './values.js';
+import { quote } from './words.js';
 
 const EXPECTED_HOSTS = "expected a host's name, or a list of them";
 
@@ -21,6 +23,9 @@ const MEMBERSHIP_KEYS = {
     .union([reference, z.array(reference).min(1, EXPECTED_HOSTS)], { error: EXPECTED_HOSTS })
     .optional()
     .describe('Only for packets from this host, or these hosts.'),
+  link: reference
+    .optional()
+    .describe("One of the host's links. Default: its first for a join, and all for a leave."),
 };
 
 const LEAVE_KEYS = {
@@ -48,7 +53,8 @@ const JOIN_KEYS = {
 export const JOIN_FORM = { what: '"join"', shape: JOIN_KEYS };
 export const LEAVE_FORM = { what: '"leave"', shape: LEAVE_KEYS };
 
-export function readJoin(value: Value, { nodes, problems }: ActionContext): ReadAction {
+export function readJoin(value: Value, context: ActionContext): ReadAction {
+  const { nodes, problems } = context;
   const fields = new Fields(JOIN_FORM, value, problems);
   const group = fields.get('group');
   if (fields.has('source') && fields.has('exclude')) {
@@ -59,14 +65,14 @@ export function readJoin(value: Value, { nodes, problems }: ActionContext): Read
     fields.report('group', '232.0.0.0/8 is source-specific, so this join needs a "source"');
   }
   const excluded = fields.has('exclude') ? addressesOf(fields.validValue('exclude'), nodes) : [];
-  const read = readMembership('join', fields, excluded, nodes);
+  const read = readMembership('join', fields, excluded, context);
   const qos = fields.get('qos');
   return qos === undefined ? read : withQos(read, Number(qos) || undefined);
 }
 
-export function readLeave(value: Value, { nodes, problems }: ActionContext): ReadAction {
-  const fields = new Fields(LEAVE_FORM, value, problems);
-  const read = readMembership('leave', fields, [], nodes);
+export function readLeave(value: Value, context: ActionContext): ReadAction {
+  const fields = new Fields(LEAVE_FORM, value, context.problems);
+  const read = readMembership('leave', fields, [], context);
   if (!fields.get('qos')) return read;
   const { earlier, ...rest } = withQos(read, undefined);
   return { ...rest, action: earlier?.[0] };
@@ -77,7 +83,8 @@ function withQos(read: ReadAction, level: number | undefined): ReadAction {
   const { action } = read;
   if (action?.type !== 'join' && action?.type !== 'leave') return read;
   const { host: node, group, sources } = action;
-  const call: QosCall = { type: 'qos', group, sources, level };
+  const interfaceIndex = action.interfaceIndex ?? (action.type === 'join' ? 0 : undefined);
+  const call: QosCall = { type: 'qos', group, sources, level, interfaceIndex };
   const logged = { type: 'qos', group: formatAddress(group), level: level ?? null };
   const asking: CallAction = { type: 'call', node, protocol: 'multigrip', calls: [call], logged };
   return { ...read, earlier: [asking], needsProtocol: 'multigrip', qosLevel: level };
@@ -87,16 +94,41 @@ function readMembership(
   type: MembershipAction['type'],
   fields: Fields<typeof MEMBERSHIP_KEYS>,
   excluded: readonly Address[] | undefined,
-  nodes: Nodes,
+  { nodes, links }: ActionContext,
 ): ReadAction {
   const actor = nodes.findHost(fields.validValue('host'), `${type} a group`);
   const group = fields.get('group');
   const sources = fields.has('source') ? addressesOf(fields.validValue('source'), nodes) : [];
   const written = Object.fromEntries(fields.written);
-  if (!actor || group === undefined || !sources || !excluded) {
+  const where = fields.has('link') ? readInterface(fields, actor, links) : {};
+  if (!actor || group === undefined || !sources || !excluded || !where) {
     return { action: undefined, actor, written };
   }
-  return { action: { type, host: actor.index, group, sources, excluded }, actor, written };
+  const action = { type, host: actor.index, group, sources, excluded, ...where };
+  return { action, actor, written };
+}
+
+/** Nothing when the link has a mistake. */
+function readInterface(
+  fields: Fields<typeof MEMBERSHIP_KEYS>,
+  host: DraftNode | undefined,
+  links: Links,
+): { interfaceIndex: number } | undefined {
+  const isOwn = ({ ends }: DraftLink): boolean => ends.some(({ node }) => node === host);
+  const link = links.find(fields.validValue('link'), isOwn);
+  if (!link || !host || link.ends.some(({ node }) => !node)) return undefined;
+  // A node's Ethernet interfaces come first, in the order of their links.
+  const own = links.all.filter((each) => each.kind === 'ethernet' && isOwn(each));
+  if (own.includes(link)) return { interfaceIndex: own.indexOf(link) };
+  const choice =
+    own.length > 0 ? `; its links are ${own.map(({ name }) => quote(name)).join(', ')}` : '';
+  fields.report(
+    'link',
+    isOwn(link)
+      ? `${quote(link.name)} is an ATM link, and "link" names only an Ethernet link`
+      : `${quote(host.name)} is not on ${quote(link.name)}${choice}`,
+  );
+  return undefined;
 }
 
 /** Nothing when one of the names has a mistake. */

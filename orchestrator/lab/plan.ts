@@ -184,7 +184,7 @@ export type Action =
   | { readonly type: 'exec'; readonly exec: number }
   | { readonly type: 'crash' | 'restart'; readonly node: number };
 
-/** It applies to the host's first interface; `membership.ts` gives its effect. */
+/** `membership.ts` gives its effect. */
 export interface MembershipAction {
   readonly type: 'join' | 'leave';
   readonly host: number;
@@ -193,6 +193,8 @@ export interface MembershipAction {
   readonly sources: readonly Address[];
   /** Sources that a join of the whole group does not want. */
   readonly excluded: readonly Address[];
+  /** The host's interface on the link that the action names. Absent when it names none. */
+  readonly interfaceIndex?: number;
 }
 
 export interface SetLinkAction {

@@ -9,7 +9,13 @@ import {
   isLinkLocalGroup,
   isMulticast,
 } from '../../agents/core/address.js';
-import { itemAt, type Plan, type PlannedFlow, type TimelineEntry } from './plan.js';
+import {
+  itemAt,
+  type Plan,
+  type PlannedFlow,
+  type PlannedNode,
+  type TimelineEntry,
+} from './plan.js';
 
 /** A leave is control traffic, and must not overtake the flow's last packets. */
 const LINGER_MS = 500;
@@ -17,24 +23,31 @@ const LINGER_MS = 500;
 /** Further turns are told as one, to keep a registration small. */
 const MAX_TURNS = 16;
 
+export const REGISTERING_PROTOCOLS: readonly string[] = [centreTree.key, rpPlacement.key];
+
 const SETTINGS = z.looseObject({ leadMs: z.number() });
 
-/** What one host does in one group. */
+/** What one host does in one group, in one of its lives. */
 interface Part {
+  readonly group: Address;
+  readonly life: Life;
   readonly flows: PlannedFlow[];
   receives: boolean;
   lastMs: number;
 }
 
-type Parts = Map<Address, Part>;
+/** From a host's start or restart to its crash. */
+interface Life {
+  readonly fromMs: number;
+  untilMs: number;
+}
 
 /**
  * A group's hosts register a `lead` before its first action, so that its centres are chosen on the
  * network as it then is. What falls before time zero is in a host's settings, and the rest in calls.
  */
 export function withRegistrations(plan: Plan): Plan {
-  const keys = [centreTree.key, rpPlacement.key];
-  const registers = ({ key }: { key: string }): boolean => keys.includes(key);
+  const registers = ({ key }: { key: string }): boolean => REGISTERING_PROTOCOLS.includes(key);
   if (!plan.nodes.some(({ protocols }) => protocols.some(registers))) return plan;
 
   const { partsByHost, startsMs } = readParts(plan);
@@ -44,10 +57,10 @@ export function withRegistrations(plan: Plan): Plan {
     const protocol = node.protocols.find(registers);
     if (!parts || !protocol) return node;
     const settings = SETTINGS.parse(protocol.settings);
-    const spans = [...parts].map(([group, part]) => ({
-      registration: registrationOf(group, part),
-      fromMs: (startsMs.get(group) ?? 0) - settings.leadMs,
-      untilMs: part.lastMs + LINGER_MS,
+    const spans = [...parts.values()].map((part) => ({
+      registration: registrationOf(part),
+      fromMs: Math.max((startsMs.get(part.group) ?? 0) - settings.leadMs, part.life.fromMs),
+      untilMs: Math.min(part.lastMs + LINGER_MS, part.life.untilMs),
     }));
     const standingAt = (atMs: number): Registration[] =>
       spans.flatMap((span) =>
@@ -70,20 +83,37 @@ export function withRegistrations(plan: Plan): Plan {
   return { ...plan, nodes, timeline };
 }
 
+/** The node as it restarts: what it had registered by time zero belongs to its first life. */
+export function withoutRegistrations(node: PlannedNode): PlannedNode {
+  const protocols = node.protocols.map(({ key, settings }) =>
+    REGISTERING_PROTOCOLS.includes(key)
+      ? { key, settings: { ...SETTINGS.parse(settings), registrations: [] } }
+      : { key, settings },
+  );
+  return { ...node, protocols };
+}
+
 function readParts({ timeline, flows }: Plan): {
-  partsByHost: Map<number, Parts>;
+  partsByHost: Map<number, Map<string, Part>>;
   startsMs: Map<Address, number>;
 } {
-  const partsByHost = new Map<number, Parts>();
+  const partsByHost = new Map<number, Map<string, Part>>();
+  const lives = new Map<number, Life>();
   const startsMs = new Map<Address, number>();
   for (const { atMs, action } of timeline) {
+    if (action.type === 'restart') lives.set(action.node, { fromMs: atMs, untilMs: Infinity });
+    const ending = action.type === 'crash' && lives.get(action.node);
+    if (ending) ending.untilMs = atMs;
     if (action.type !== 'send' && action.type !== 'join') continue;
     const what = action.type === 'send' ? itemAt(flows, action.flow) : action;
     const group = 'destination' in what ? what.destination : what.group;
     if (!isMulticast(group) || isLinkLocalGroup(group)) continue;
-    const parts: Parts = partsByHost.get(what.host) ?? new Map();
-    const part = parts.get(group) ?? { flows: [], receives: false, lastMs: 0 };
-    partsByHost.set(what.host, parts.set(group, part));
+    const life = lives.get(what.host) ?? { fromMs: -Infinity, untilMs: Infinity };
+    lives.set(what.host, life);
+    const parts = partsByHost.get(what.host) ?? new Map<string, Part>();
+    const key = `${group} ${life.fromMs}`;
+    const part = parts.get(key) ?? { group, life, flows: [], receives: false, lastMs: 0 };
+    partsByHost.set(what.host, parts.set(key, part));
     if (!startsMs.has(group)) startsMs.set(group, atMs);
     if ('destination' in what) part.flows.push(what);
     else part.receives = true;
@@ -92,7 +122,7 @@ function readParts({ timeline, flows }: Plan): {
   return { partsByHost, startsMs };
 }
 
-function registrationOf(group: Address, { flows, receives }: Part): Registration {
+function registrationOf({ group, flows, receives }: Part): Registration {
   const rateAt = (atMs: number): number =>
     flows
       .filter((flow) => flow.startMs <= atMs && atMs < endOf(flow))

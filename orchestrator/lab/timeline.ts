@@ -12,6 +12,7 @@ import type { DraftNode, Nodes } from './nodes.js';
 import type { MembershipAction, TimelineEntry } from './plan.js';
 import type { Problems } from './problems.js';
 import type { LabProtocols } from './protocols.js';
+import { REGISTERING_PROTOCOLS } from './registrations.js';
 import { reportIdleCalls } from './reservation-actions.js';
 import type { Place, Value } from './values.js';
 import { quote } from './words.js';
@@ -158,7 +159,9 @@ function reportMissingProtocols(
   { runs, byNode }: LabProtocols,
   problems: Problems,
 ): void {
-  for (const { actor, needsProtocol: key, qosLevel = 0, place } of drafts) {
+  for (const { action, actor, needsProtocol: key, qosLevel = 0, place } of drafts) {
+    const isOnLaterLink = action?.type === 'join' && (action.interfaceIndex ?? 0) > 0;
+    if (isOnLaterLink && actor) reportRegistering(actor, runs, place, problems);
     const settings = actor && byNode.get(actor)?.find((each) => each.key === key)?.settings;
     const { levels } = LEVELS.safeParse(settings).data ?? {};
     if (levels && qosLevel > levels.length) {
@@ -168,6 +171,18 @@ function reportMissingProtocols(
     const remedy = `add "${key}: {}" to "protocols", and do not turn it off on this node`;
     problems.add(place, `${quote(actor.name)} does not run ${key}; ${remedy}`);
   }
+}
+
+function reportRegistering(
+  host: DraftNode,
+  runs: LabProtocols['runs'],
+  place: Place,
+  problems: Problems,
+): void {
+  const key = REGISTERING_PROTOCOLS.find((each) => runs(host, each));
+  if (key === undefined) return;
+  const problem = `with ${key}, a host registers its groups on its first link, so "link" can name no other`;
+  problems.add(place, `${problem}; list that link first under "links"`);
 }
 
 function membershipsByHost(byTime: readonly DraftEntry[]): Map<number, MembershipAction[]> {

@@ -26,6 +26,7 @@ const IP = {
   multicastTtl: 33,
   multicastLoop: 34,
   addMembership: 35,
+  dropMembership: 36,
   addSourceMembership: 39,
   sourceFilter: 41,
 } as const;
@@ -127,6 +128,12 @@ export function openMembership(local: Address, group: Address, filter: SourceFil
   }
   if (source !== undefined) setSourceFilter(fd, local, group, filter);
   return fd;
+}
+
+/** To close the socket is not enough: a child that is just being started may hold it too. */
+export function closeMembership(fd: number, local: Address, group: Address): void {
+  setOption(fd, IPPROTO_IP, IP.dropMembership, addresses([group, local]));
+  libc.close(fd);
 }
 
 export function setSourceFilter(

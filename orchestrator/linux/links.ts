@@ -118,6 +118,9 @@ export function setForwarding(ifindex: number, forwards: boolean): Request {
   return changeInet('set IP forwarding', ifindex, settings);
 }
 
+/** IGMP version 1 has no Leave. Held to it, Linux drops a group with no message, then or later. */
+export const IGMP_WITHOUT_LEAVES = 1;
+
 export function forceIgmpVersion(ifindex: number, version: number): Request {
   return changeInet('set the IGMP version', ifindex, [uint32(INET.igmpVersion, version)]);
 }

@@ -5,6 +5,7 @@
 import { isDeepStrictEqual } from 'node:util';
 import { InputError, MachineError } from '../errors.js';
 import { amendmentBetween } from '../lab/amendment.js';
+import { joinWarnings } from '../lab/join-warnings.js';
 import type { Plan } from '../lab/plan.js';
 import { quote } from '../lab/words.js';
 import { type ActionWords, readAction } from './action-words.js';
@@ -17,8 +18,13 @@ import type { LabRecord } from './registry.js';
 const LEAD_MS = 40;
 const MAX_ATTEMPTS = 50;
 
+interface Taken extends AmendOrder {
+  /** Those that the lab did not have before. */
+  readonly warnings: readonly string[];
+}
+
 /** Returns once the action has happened. */
-export async function takeAction(lab: LabRecord, action: ActionWords): Promise<AmendOrder> {
+export async function takeAction(lab: LabRecord, action: ActionWords): Promise<Taken> {
   let lastAttemptMs = 0;
   for (let attempt = 0; attempt < MAX_ATTEMPTS; attempt++) {
     const { elapsedMs } = await ask(lab, 'status', undefined);
@@ -37,7 +43,10 @@ export async function takeAction(lab: LabRecord, action: ActionWords): Promise<A
       journalLine: entryLines(after).at(-1) ?? '',
       amendment: amendmentBetween(before, after, atMs),
     };
-    if (await ask(lab, 'amend', order)) return order;
+    if (await ask(lab, 'amend', order)) {
+      const earlier = new Set(joinWarnings(before));
+      return { ...order, warnings: joinWarnings(after).filter((line) => !earlier.has(line)) };
+    }
     lastAttemptMs = performance.now() - askedMs;
   }
   throw new MachineError(`${quote(lab.name)} is too busy to take the action. Nothing was done.`);

@@ -8,14 +8,19 @@ export function describeAction(action: Action, plan: Plan): AgentEvent {
   const nodeName = (index: number): string => itemAt(plan.nodes, index).name;
   switch (type) {
     case 'join':
-    case 'leave':
+    case 'leave': {
+      const { host, interfaceIndex } = action;
+      const { interfaces } = itemAt(plan.nodes, host);
+      const end = interfaceIndex === undefined ? undefined : itemAt(interfaces, interfaceIndex);
       return {
         node: nodeName(action.host),
         type,
         group: formatAddress(action.group),
         sources: action.sources.map(formatAddress),
         excluded: action.excluded.map(formatAddress),
+        link: end && itemAt(plan.links, end.link).name,
       };
+    }
     case 'send': {
       const flow = itemAt(plan.flows, action.flow);
       const to = formatAddress(flow.destination);

@@ -7,16 +7,14 @@ import type { Random } from '../../agents/core/random.js';
 import { PROTOCOLS } from '../../agents/registry.js';
 import type { HostStack, NodeDevice, NodeSoftware } from '../engines/engine.js';
 import type { TimerQueue } from '../engines/timer-queue.js';
-import { filterAfter } from '../lab/membership.js';
-import { itemAt, type MembershipAction, type PlannedNode } from '../lab/plan.js';
+import { applyMembership, type MembershipChange } from '../lab/membership.js';
+import { itemAt, type PlannedNode } from '../lab/plan.js';
 import { AgentHost, type NodeIdentity, type NodeServices } from './agent-host.js';
 import type { CellServices } from './node-cells.js';
 import { NodeStack, type Surroundings } from './node-stack.js';
 import { RequestedClasses } from './requested-classes.js';
 import { RequestedEntries } from './requested-entries.js';
 import { RequestedRoutes } from './requested-routes.js';
-
-export type MembershipChange = Omit<MembershipAction, 'host'>;
 
 export interface AgentSetup extends Surroundings {
   readonly node: NodeIdentity & Pick<PlannedNode, 'protocols' | 'learnsRoutes'>;
@@ -115,9 +113,8 @@ export class NodeAgents implements NodeSoftware {
 
   changeMembership(action: MembershipChange): void {
     const { memberships, reportFault } = this.services;
-    const { group } = action;
     try {
-      memberships.set(0, group, filterAfter(memberships.get(0, group), { host: 0, ...action }));
+      applyMembership(memberships, action);
     } catch (error) {
       reportFault(`on ${action.type}`, error);
     }

@@ -8,6 +8,7 @@ import type { LabContainers } from '../containers/lab-containers.js';
 import type { Engine, EngineName, EngineSetup, ForwardingName } from '../engines/engine.js';
 import { NetworkState } from '../engines/network-state.js';
 import { dvmrpWarnings } from '../lab/dvmrp-limits.js';
+import { joinWarnings } from '../lab/join-warnings.js';
 import { ospfWarnings } from '../lab/ospf-warnings.js';
 import type { Plan } from '../lab/plan.js';
 import { Recorder } from '../report/history/recorder.js';
@@ -246,6 +247,7 @@ export async function judgeAndStore(
       ...uncheckedFailures(plan, execs),
       ...dvmrpWarnings(plan),
       ...ospfWarnings(plan),
+      ...joinWarnings(plan),
     ],
     messages: judged.messages,
     controlBytes: judged.controlBytes,

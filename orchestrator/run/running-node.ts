@@ -12,6 +12,7 @@ import {
   type PlannedNode,
   subnetEnds,
 } from '../lab/plan.js';
+import { withoutRegistrations } from '../lab/registrations.js';
 import { registryOf } from '../plugins/registry.js';
 import type { LabNode, NodeEnvironment, NodeReport } from './lab-node.js';
 import { NodeAgents } from './node-agents.js';
@@ -56,7 +57,7 @@ export class RunningNode implements LabNode {
     this.agents = new NodeAgents({
       ...surroundingsInLab(node, network, (end) => this.unconnected.has(end)),
       cells: cellsInLab(node, { plan, network }, device.cells, bringUp),
-      node,
+      node: life > 0 ? withoutRegistrations(node) : node,
       available: registryOf(plan).protocols,
       device,
       timers: engine.timers,

@@ -43,6 +43,8 @@ export interface NodeSetup {
   readonly sockets: SocketSet;
   readonly descriptors: Descriptors;
   readonly forwarding: ForwardingName;
+  /** Of a lab's host whose own kernel reports its groups. */
+  readonly linuxIgmpVersion?: number | undefined;
   /** Sees to the routes that a packet of the agents will need. */
   readonly prepareWay?: (nextHop: Address, destination: Address) => void;
   /** Loses the packets that wait to leave the node. */

@@ -1,4 +1,5 @@
 import type { Amendment } from '../../lab/amendment.js';
+import { linuxIgmpVersion } from '../../lab/membership.js';
 import { itemAt, type Plan, type PlannedNode, wiredEnds } from '../../lab/plan.js';
 import { Descriptors } from '../../linux/descriptors.js';
 import { SocketSet } from '../../linux/socket-set.js';
@@ -173,6 +174,7 @@ export class KernelEngine implements Engine {
       sockets,
       descriptors: this.descriptors,
       forwarding: forwardingForRouter(site, router, chosen, this.setup.forwarding),
+      linuxIgmpVersion: linuxIgmpVersion(node),
       prepareWay: (nextHop, destination) => this.routes.prepareWay(nextHop, destination),
       discardQueues: () => {
         for (const end of wiredEnds(node, this.setup.plan))

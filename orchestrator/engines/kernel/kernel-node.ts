@@ -2,7 +2,7 @@ import type { Address } from '../../../agents/core/address.js';
 import { readUint32 } from '../../../agents/core/bytes.js';
 import { IPV4_OFFSET } from '../../../agents/core/ipv4.js';
 import { RawSender } from '../../linux/inet-socket.js';
-import { forceIgmpVersion } from '../../linux/links.js';
+import { forceIgmpVersion, IGMP_WITHOUT_LEAVES } from '../../linux/links.js';
 import type {
   ForwardingName,
   ForwardingTable,
@@ -49,14 +49,16 @@ export class KernelNode implements NodeDevice {
   }
 
   powerOn(software: NodeSoftware | undefined): void {
-    const version = software?.hostStack?.igmpVersion;
-    if (version) this.setup.site.configure([forceIgmpVersion(this.numbers.ifindexOf(0), version)]);
+    const version = software?.hostStack?.igmpVersion ?? this.setup.linuxIgmpVersion;
+    if (version) this.holdIgmpTo(version);
     this.plane.connect(software);
     this.cells?.connect(software);
   }
 
   powerOff(): void {
     this.plane.silence();
+    // The kernel would still be repeating the leaves of killed programs after a restart.
+    if (this.setup.linuxIgmpVersion) this.holdIgmpTo(IGMP_WITHOUT_LEAVES);
     this.routes.install([]);
     this.classes.clear();
     this.diffServ.clear();
@@ -80,5 +82,10 @@ export class KernelNode implements NodeDevice {
 
   uninstall(): void {
     this.plane.uninstall();
+  }
+
+  private holdIgmpTo(version: number): void {
+    const { site, interfaces } = this.setup;
+    site.configure(interfaces.map(({ ifindex }) => forceIgmpVersion(ifindex, version)));
   }
 }

@@ -1,8 +1,11 @@
 import { writeFileSync } from 'node:fs';
 import type { Address } from '../../../agents/core/address.js';
-import { isMember, type SourceFilter } from '../../../agents/core/source-filter.js';
+import type { Membership } from '../../../agents/core/memberships.js';
+import { isMember } from '../../../agents/core/source-filter.js';
+import { linuxIgmpVersion } from '../../lab/membership.js';
 import { itemAt, type Plan, type PlannedFlow } from '../../lab/plan.js';
 import {
+  closeMembership,
   openMembership,
   openUdpReceiver,
   openUdpSender,
@@ -11,18 +14,23 @@ import {
   socketAddress,
 } from '../../linux/inet-socket.js';
 import { libc } from '../../linux/libc.js';
+import { forceIgmpVersion, IGMP_WITHOUT_LEAVES } from '../../linux/links.js';
 import { inNamespace } from '../../linux/namespace.js';
+import { Netlink } from '../../linux/netlink.js';
 import { totalDroppedBy } from '../../linux/socket.js';
 import { SocketSet } from '../../linux/socket-set.js';
 import type { HostSockets } from '../applications.js';
-import type { TimerQueue } from '../timer-queue.js';
+import { ifindexOf } from './ifindexes.js';
 import type { Listener } from './listeners.js';
 
 const SOURCES_PER_FILTER = { setting: '/proc/sys/net/ipv4/igmp_max_msf', byDefault: 10 } as const;
 const MAX_SOCKETS_PER_FLOW = 64;
 
-/** Time for the agents' thread to silence a crashed host, before its kernel would send a Leave. */
-const SILENCING_MS = 250;
+interface MemberSocket {
+  readonly fd: number;
+  readonly local: Address;
+  readonly group: Address;
+}
 
 interface Sender {
   readonly destination: Uint8Array;
@@ -34,15 +42,13 @@ export class KernelSockets implements HostSockets {
   readonly readable = new SocketSet();
   private readonly receivers: number[] = [];
   private readonly senders = new Map<PlannedFlow, Sender>();
-  /** By host, then by group. */
-  private readonly memberships: Map<Address, number>[];
-  private readonly abandoned = new Set<number>();
+  /** By host, then by interface and group. */
+  private readonly memberships: Map<string, MemberSocket>[];
   private unsent = 0;
 
   constructor(
     private readonly plan: Plan,
     private readonly namespaces: readonly number[],
-    private readonly timers: TimerQueue,
   ) {
     this.memberships = plan.nodes.map(() => new Map());
   }
@@ -76,36 +82,36 @@ export class KernelSockets implements HostSockets {
     this.senders.delete(flow);
   }
 
-  subscribe(host: number, group: Address, filter: SourceFilter): void {
+  subscribe(host: number, { interfaceIndex, group, filter }: Membership): void {
     const joined = itemAt(this.memberships, host);
-    const local = itemAt(this.plan.nodes, host).address;
-    const fd = joined.get(group);
+    const local = itemAt(itemAt(this.plan.nodes, host).interfaces, interfaceIndex).address;
+    const key = `${local} ${group}`;
+    const fd = joined.get(key)?.fd;
     if (filter.sources.size > SOURCES_PER_FILTER.byDefault) {
       this.inHost(host, () => writeFileSync(SOURCES_PER_FILTER.setting, `${filter.sources.size}`));
     }
     if (fd === undefined) {
-      joined.set(
-        group,
-        this.inHost(host, () => openMembership(local, group, filter)),
-      );
+      const opened = this.inHost(host, () => openMembership(local, group, filter));
+      joined.set(key, { fd: opened, local, group });
     } else if (isMember(filter)) {
       setSourceFilter(fd, local, group, filter);
     } else {
-      joined.delete(group);
-      libc.close(fd);
+      joined.delete(key);
+      closeMembership(fd, local, group);
     }
   }
 
+  /** The agents' thread may not have silenced the host yet, so its kernel must send no Leave. */
   abandon(host: number): void {
+    if (linuxIgmpVersion(itemAt(this.plan.nodes, host))) this.holdIgmpTo(host, IGMP_WITHOUT_LEAVES);
     const joined = itemAt(this.memberships, host);
-    for (const fd of joined.values()) {
-      this.abandoned.add(fd);
-      this.timers.at(this.timers.nowMs() + SILENCING_MS, () => {
-        this.abandoned.delete(fd);
-        libc.close(fd);
-      });
-    }
+    for (const { fd, local, group } of joined.values()) closeMembership(fd, local, group);
     joined.clear();
+  }
+
+  revive(host: number): void {
+    const version = linuxIgmpVersion(itemAt(this.plan.nodes, host));
+    if (version) this.holdIgmpTo(host, version);
   }
 
   drops(): number {
@@ -115,8 +121,18 @@ export class KernelSockets implements HostSockets {
   /** The caller closes these. */
   descriptors(): number[] {
     const senders = [...this.senders.values()].flatMap(({ fds }) => fds);
-    const members = this.memberships.flatMap((joined) => [...joined.values()]);
-    return [this.readable.fd, ...this.receivers, ...senders, ...members, ...this.abandoned];
+    const members = this.memberships.flatMap((joined) => [...joined.values()].map(({ fd }) => fd));
+    return [this.readable.fd, ...this.receivers, ...senders, ...members];
+  }
+
+  private holdIgmpTo(host: number, version: number): void {
+    const { interfaces } = itemAt(this.plan.nodes, host);
+    const netlink = this.inHost(host, () => new Netlink('route'));
+    try {
+      netlink.exchange(interfaces.map(({ index }) => forceIgmpVersion(ifindexOf(index), version)));
+    } finally {
+      libc.close(netlink.fd);
+    }
   }
 
   private senderOf(flow: PlannedFlow): Sender {

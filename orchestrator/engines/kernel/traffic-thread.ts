@@ -36,7 +36,7 @@ const { plan, namespaces } = preparation;
 const timers = new TimerQueue(nowMs);
 const lateness = new StallLog();
 const recorder = new SocketRecorder((report) => main.notify({ type: 'report', report }));
-const sockets = new KernelSockets(plan, namespaces, timers);
+const sockets = new KernelSockets(plan, namespaces);
 const applications = new Applications(plan, timers, sockets, recorder);
 const listeners = new Listeners(plan.nodes);
 

@@ -10,32 +10,28 @@ import {
   isFragment,
   PLAIN_HEADER,
 } from '../../../agents/core/ipv4.js';
-import { Memberships } from '../../../agents/core/memberships.js';
+import { type Membership, Memberships } from '../../../agents/core/memberships.js';
 import { allocate } from '../../../agents/core/slab.js';
-import { type SourceFilter, wantsSource } from '../../../agents/core/source-filter.js';
+import { wantsSource } from '../../../agents/core/source-filter.js';
 import { UDP_HEADER_BYTES, UDP_PROTOCOL, writeUdpHeader } from '../../../agents/core/udp.js';
 import { itemAt, type Plan, type PlannedFlow } from '../../lab/plan.js';
 import type { HostSockets } from '../applications.js';
 
 interface UdpLayer {
-  memberships: Memberships;
+  readonly memberships: Memberships;
   readonly reassembler: Reassembler;
   nextId: number;
 }
 
 /** The UDP layer of every host. */
 export class SimSockets implements HostSockets {
-  private readonly layers: readonly UdpLayer[];
+  private readonly layers: UdpLayer[];
 
   constructor(
     plan: Plan,
     private readonly originate: (host: number, packet: Uint8Array, destination: Address) => void,
   ) {
-    this.layers = plan.nodes.map(() => ({
-      memberships: new Memberships(),
-      reassembler: new Reassembler(),
-      nextId: 1,
-    }));
+    this.layers = plan.nodes.map(() => emptyLayer(1));
   }
 
   send(flow: PlannedFlow, data: Uint8Array): void {
@@ -44,12 +40,13 @@ export class SimSockets implements HostSockets {
     this.originate(host, encodeUdpPacket(flow, id, data), destination);
   }
 
-  subscribe(host: number, group: Address, filter: SourceFilter): void {
-    itemAt(this.layers, host).memberships.set(0, group, filter);
+  subscribe(host: number, { interfaceIndex, group, filter }: Membership): void {
+    itemAt(this.layers, host).memberships.set(interfaceIndex, group, filter);
   }
 
   abandon(host: number): void {
-    itemAt(this.layers, host).memberships = new Memberships();
+    // Receivers may still hold fragments under the identifications that it has used.
+    this.layers[host] = emptyLayer(itemAt(this.layers, host).nextId);
   }
 
   /** The whole IP packet, when this one completes it for a socket of the host. */
@@ -74,6 +71,10 @@ export class SimSockets implements HostSockets {
     const whole = piece.ok ? reassembler.add(piece.value, nowMs) : undefined;
     return whole && encodeIpv4(whole);
   }
+}
+
+function emptyLayer(nextId: number): UdpLayer {
+  return { memberships: new Memberships(), reassembler: new Reassembler(), nextId };
 }
 
 /** What `encodeUdp` and then `encodeIpv4` would give, in half the time. */

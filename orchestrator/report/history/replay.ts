@@ -7,7 +7,7 @@ import { wantsSource } from '../../../agents/core/source-filter.js';
 import { Judge } from '../../checks/judge.js';
 import { InputError } from '../../errors.js';
 import { isObject } from '../../json.js';
-import { filterAfter } from '../../lab/membership.js';
+import { type PlannedMembership, plannedMemberships } from '../../lab/membership.js';
 import { itemAt, type Plan } from '../../lab/plan.js';
 import { RUN_FILES } from '../../run/run-folder.js';
 import { uncut } from '../../trace/capture-format.js';
@@ -85,7 +85,8 @@ class SocketsFromTrace {
   /** With each host's index in place of an interface's. */
   private readonly memberships = new Memberships();
   private readonly lastSequences = new Map<number, number>();
-  private actionsTaken = 0;
+  private readonly changes: readonly PlannedMembership[];
+  private changesMade = 0;
 
   constructor(
     private readonly plan: Plan,
@@ -93,6 +94,7 @@ class SocketsFromTrace {
     private readonly zeroMs: number,
   ) {
     this.senders = new Senders(plan);
+    this.changes = plannedMemberships(plan.timeline);
   }
 
   add(frame: CapturedFrame): void {
@@ -117,12 +119,9 @@ class SocketsFromTrace {
   }
 
   private followTimeline(timeMs: number): void {
-    for (; this.actionsTaken < this.plan.timeline.length; this.actionsTaken++) {
-      const { atMs, action } = itemAt(this.plan.timeline, this.actionsTaken);
+    for (; this.changesMade < this.changes.length; this.changesMade++) {
+      const { atMs, host, group, filter } = itemAt(this.changes, this.changesMade);
       if (this.zeroMs + atMs > timeMs) return;
-      if (action.type !== 'join' && action.type !== 'leave') continue;
-      const { host, group } = action;
-      const filter = filterAfter(this.memberships.get(host, group), action);
       this.memberships.set(host, group, filter);
       this.judge.membership(host, group, filter, this.zeroMs + atMs);
     }

@@ -1,6 +1,7 @@
 import { once } from 'node:events';
 import type { JsonObject } from '../../../agents/core/ports.js';
 import type { NodeDevice } from '../../engines/engine.js';
+import { linuxIgmpVersion } from '../../lab/membership.js';
 import { type Action, itemAt, type Plan, type PlannedNode } from '../../lab/plan.js';
 import type { LabNode, NodeEnvironment, NodeReport } from '../lab-node.js';
 import { NO_REPORT } from '../lab-node.js';
@@ -35,7 +36,7 @@ export class ProcessNode implements LabNode {
       throw new Error('a node can have a process on the kernel engine only');
     }
     // The kernel reports a join once or twice and then no more, so it cannot wait for the process.
-    if (usesLinuxIgmp(node)) this.device.powerOn(undefined);
+    if (linuxIgmpVersion(node)) this.device.powerOn(undefined);
     this.missing = [`the process of ${node.name} had not answered`];
     this.process = new NodeProcess({
       name: node.name,
@@ -139,9 +140,4 @@ function abortOf(signal: AbortSignal): Promise<unknown> {
 function startPatienceMs({ nodes }: Plan): number {
   const count = nodes.filter(({ isolation }) => isolation === 'process').length;
   return START_PATIENCE_MS.base + START_PATIENCE_MS.perProcess * count;
-}
-
-function usesLinuxIgmp({ kind, protocols }: PlannedNode): boolean {
-  const igmp = protocols.find(({ key }) => key === 'igmp')?.settings;
-  return kind === 'host' && igmp instanceof Object && 'stack' in igmp && igmp.stack === 'linux';
 }
