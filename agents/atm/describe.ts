@@ -6,7 +6,7 @@ import { type Decoded, decoding, Undecodable } from '../core/decoding.js';
 import { ADDRESS, type FieldTypes, FLAG, NUMBER, oneOf, TEXT } from '../core/message-fields.js';
 import type { MessageDescription } from '../core/protocol.js';
 import { ARP_TYPES, decodeArp, isArp } from './formats/arp.js';
-import { decodeSignal, type Signal, signalTypes } from './formats/q2931.js';
+import { readSignal, signalTypes, type WrittenSignal } from './formats/q2931.js';
 import { decodeSscop } from './formats/sscop.js';
 
 const SIGNAL_FIELDS: FieldTypes = {
@@ -17,7 +17,7 @@ const SIGNAL_FIELDS: FieldTypes = {
   vci: NUMBER,
   party: NUMBER,
   cause: NUMBER,
-  class: oneOf(CATEGORIES),
+  class: oneOf([...CATEGORIES, 'unknown']),
   multipoint: FLAG,
   pcr: NUMBER,
   scr: NUMBER,
@@ -44,7 +44,7 @@ export function describePdu(
   return decoding(() => {
     if (isSignalling) {
       const frame = decodeSscop(pdu);
-      return frame.type === 'data' ? describeSignal(decodeSignal(frame.payload)) : undefined;
+      return frame.type === 'data' ? describeSignal(readSignal(frame.payload)) : undefined;
     }
     if (!isArp(pdu)) throw new Undecodable('unsupported', 'neither IP nor ATMARP');
     const { type, source, target, ...ips } = decodeArp(pdu);
@@ -53,16 +53,15 @@ export function describePdu(
   });
 }
 
-function describeSignal(signal: Signal): MessageDescription {
+function describeSignal(signal: WrittenSignal): MessageDescription {
   const { type, reference, isReply, contract, label, ...plain } = signal;
-  const { category, ...rates } = contract?.traffic ?? {};
   const fields = {
     reference,
     reply: isReply,
     ...plain,
-    class: category,
+    class: contract?.category,
     multipoint: contract?.isMultipoint,
-    ...rates,
+    ...contract?.rates,
     label: label && toHex(label),
   };
   return { type: `atm.${type}`, fields };

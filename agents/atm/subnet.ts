@@ -77,7 +77,7 @@ export class Subnet {
   /** RFC 2225 8.4: the server learns from every request, and answers from its table. */
   receiveArp(channel: Channel, arp: Arp): void {
     const { type, sourceIp, source, targetIp } = arp;
-    if (type === 'arp-nak') return;
+    if (type === 'arp-nak' || source === '') return;
     if (sourceIp === this.ip) this.isRegistered = true;
     else this.resolved.set(sourceIp, source);
     if (type === 'arp-request') {

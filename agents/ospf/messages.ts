@@ -21,7 +21,12 @@ export const ALL_D_ROUTERS = address('224.0.0.6');
 const VERSION = 2;
 export const HEADER_BYTES = 24;
 const OFFSET = { length: 2, checksum: 12, authentication: 16 } as const;
-export const AUTHENTICATION = { none: 0, password: 1, cryptographic: 2 } as const;
+export const AUTHENTICATION = {
+  none: 0,
+  password: 1,
+  cryptographic: 2,
+  extendedSequence: 3,
+} as const;
 const DESCRIPTION_FLAG = { master: 1, more: 2, initial: 4 } as const;
 
 export const TYPE_CODE = {
@@ -83,7 +88,7 @@ export function decodeOspf(payload: Uint8Array): Decoded<OspfPacket> {
     const authenticationType = header.uint32() & 0xffff;
     // RFC 2328 D.4: the sum leaves out the password, and a packet with a digest has none.
     const summed = new Uint8Array(bytes).fill(0, OFFSET.authentication, HEADER_BYTES);
-    if (authenticationType !== AUTHENTICATION.cryptographic && internetChecksum(summed) !== 0) {
+    if (!hasDigest(authenticationType) && internetChecksum(summed) !== 0) {
       throw new Undecodable('bad-checksum', 'the OSPF checksum is wrong');
     }
     const message = readMessage(type, new ByteReader(bytes.subarray(HEADER_BYTES)));
@@ -99,6 +104,12 @@ export function encodeOspf(routerId: Address, areaId: number, message: OspfMessa
   writeUint16(bytes, OFFSET.length, bytes.length);
   storeChecksum(bytes, OFFSET.checksum);
   return bytes;
+}
+
+/** RFC 2328 D.3 and RFC 7474 3. The upper byte is the Instance ID of RFC 6549 2. */
+function hasDigest(authenticationType: number): boolean {
+  const type = authenticationType & 0xff;
+  return type === AUTHENTICATION.cryptographic || type === AUTHENTICATION.extendedSequence;
 }
 
 function readMessage(type: number, reader: ByteReader): OspfMessage {

@@ -174,8 +174,8 @@ export class RsvpAgent implements Agent {
     const errorAt = (at: Address) => ({ ...reason, node: at, inPlace: false });
     if (type === 'path' && 'sender' in message) {
       const error = errorAt(node.interfaceAt(interfaceIndex).address);
-      const tspec = message.type === 'path' ? message.tspec : undefined;
-      node.send({ type: 'path-err', ...common, error, sender: message.sender, tspec }, way);
+      const { sender, tspec } = message;
+      node.send({ type: 'path-err', ...common, error, sender, tspec }, way);
     }
     if (type === 'resv' && 'optionVector' in message && message.optionVector !== undefined) {
       const outgoing = node.nextHopOf(message.hop, packet.destination)?.interfaceIndex;

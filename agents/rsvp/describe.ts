@@ -13,12 +13,14 @@ import {
 import type { JsonObject } from '../core/ports.js';
 import type { MessageDescription } from '../core/protocol.js';
 import type { Endpoint } from '../core/traffic-control.js';
-import { CONFIRMATION, ERROR_NAMES, type ErrorSpec, nameOf } from './errors.js';
+import { CONFIRMATION, ERROR_NAMES, type ErrorSpec, nameOf, type Reason } from './errors.js';
 import { type Flowspec, SERVICES, serviceOf, type Tspec } from './flowspec.js';
-import type { Adspec } from './formats/adspec.js';
+import type { WrittenAdspec } from './formats/adspec.js';
 import { SET_UP_BY } from './formats/atm.js';
-import { type Selection, STYLES, styleOf } from './formats/descriptors.js';
-import type { Objectionable, RsvpMessage, SessionId } from './messages.js';
+import { type Selection, STYLES, styleOf, type WrittenSelection } from './formats/descriptors.js';
+import type { WrittenFlowspec } from './formats/intserv.js';
+import type { WrittenMessage } from './formats/read.js';
+import type { SessionId } from './messages.js';
 
 const ERROR = oneOf([...ERROR_NAMES, 'unknown']);
 const COMMON = {
@@ -67,11 +69,11 @@ const DESCRIPTORS = {
   style: oneOf([...STYLES.filter((style) => style !== 'DF'), 'unknown']),
   descriptors: listOf(
     mapOf({
-      style: oneOf(STYLES),
+      style: oneOf([...STYLES, 'unknown']),
       filter: listOf(mapOf(SENDER)),
       scope: listOf(ADDRESS),
       receiver: ADDRESS,
-      service: oneOf(SERVICES),
+      service: oneOf([...SERVICES, 'unknown']),
       ...TSPEC,
       servedBytesPerSecond: NUMBER,
       slackMicroseconds: NUMBER,
@@ -105,38 +107,29 @@ export const RSVP_FIELDS: Readonly<Record<string, FieldTypes>> = {
   'rsvp.resv-conf': { ...COMMON, errorNode: ADDRESS, confirm: ADDRESS, ...DESCRIPTORS },
 };
 
-export function describeRsvp(message: RsvpMessage | Objectionable): MessageDescription {
-  const common = Object.assign(describeSession(message.session), {
-    sendTtl: message.sendTtl,
-    carriedClasses: message.carried.map(({ classNumber }) => classNumber),
-  });
-  if (message.type === 'objectionable') {
-    const fields = { ...common, objection: nameOf(message.reason) };
-    return { type: `rsvp.${message.claimedType}`, fields };
-  }
+export function describeRsvp(message: WrittenMessage, objection?: Reason): MessageDescription {
+  const { hop, refreshMs, error, sender, tspec, adspec, atmRoot, atmLeaf, confirm } = message;
+  const { allowsFilters, optionVector, descriptors } = message;
   const fields: JsonObject = Object.assign(
-    common,
-    'hop' in message && {
-      hop: formatAddress(message.hop.address),
-      logicalInterface: message.hop.logicalInterface,
+    describeSession(message.session),
+    {
+      sendTtl: message.sendTtl,
+      carriedClasses: message.carried.map(({ classNumber }) => classNumber),
     },
-    'refreshMs' in message && { refreshMs: message.refreshMs },
-    'error' in message && describeError(message.error),
-    'sender' in message && message.sender && describeSender(message.sender),
-    'tspec' in message && message.tspec && describeTspec(message.tspec),
-    message.type === 'path' && {
-      filters: message.allowsFilters,
-      adspec: message.adspec && describeAdspec(message.adspec),
-    },
-    'atmRoot' in message &&
-      message.atmRoot && {
-        atmRoot: { ...message.atmRoot, hop: formatAddress(message.atmRoot.hop.address) },
-      },
-    'atmLeaf' in message && message.atmLeaf && { atmLeaf: { ...message.atmLeaf } },
-    'confirm' in message && { confirm: dotted(message.confirm) },
-    'descriptors' in message && {
-      style: styleOf(message.optionVector) ?? 'unknown',
-      descriptors: message.descriptors.map(describeSelection),
+    objection && { objection: nameOf(objection) },
+    hop && { hop: formatAddress(hop.address), logicalInterface: hop.logicalInterface },
+    refreshMs !== undefined && { refreshMs },
+    error && describeError(error),
+    sender && describeSender(sender),
+    tspec && describeTspec(tspec),
+    allowsFilters !== undefined && { filters: allowsFilters },
+    adspec && { adspec: describeAdspec(adspec) },
+    atmRoot && { atmRoot: { ...atmRoot, hop: formatAddress(atmRoot.hop.address) } },
+    atmLeaf && { atmLeaf: { ...atmLeaf } },
+    confirm !== undefined && { confirm: formatAddress(confirm) },
+    optionVector !== undefined && {
+      style: styleOf(optionVector) ?? 'unknown',
+      descriptors: descriptors?.map(describeSelection),
     },
   );
   return { type: `rsvp.${message.type}`, fields };
@@ -157,7 +150,7 @@ export function describeError(error: ErrorSpec): JsonObject {
   return { errorNode, error: nameOf(error), errorCode: code, errorValue: value, inPlace };
 }
 
-export function describeSelection(selection: Selection): JsonObject {
+export function describeSelection(selection: Selection | WrittenSelection): JsonObject {
   const { style, filter, scope, receiver, flowspec } = selection;
   return {
     style,
@@ -168,20 +161,26 @@ export function describeSelection(selection: Selection): JsonObject {
   };
 }
 
-export function describeFlowspec(flowspec: Flowspec): JsonObject {
+export function describeFlowspec(flowspec: Flowspec | WrittenFlowspec): JsonObject {
+  const { tspec, rspec } = flowspec;
   return {
-    service: serviceOf(flowspec),
-    ...describeTspec(flowspec.tspec),
-    servedBytesPerSecond: flowspec.rspec?.bytesPerSecond,
-    slackMicroseconds: flowspec.rspec?.slackMicroseconds,
+    service: 'service' in flowspec ? flowspec.service : serviceOf(flowspec),
+    ...(tspec && describeTspec(tspec)),
+    servedBytesPerSecond: finite(rspec?.bytesPerSecond),
+    slackMicroseconds: rspec?.slackMicroseconds,
   };
 }
 
 export function describeTspec(tspec: Tspec): JsonObject {
-  return { ...tspec, peakBytesPerSecond: finite(tspec.peakBytesPerSecond) };
+  return {
+    ...tspec,
+    bytesPerSecond: finite(tspec.bytesPerSecond),
+    bucketBytes: finite(tspec.bucketBytes),
+    peakBytesPerSecond: finite(tspec.peakBytesPerSecond),
+  };
 }
 
-function describeAdspec(adspec: Adspec): JsonObject {
+function describeAdspec(adspec: WrittenAdspec): JsonObject {
   const { isBroken, hops, latencyMicroseconds, mtu, guaranteed } = adspec;
   return {
     broken: isBroken,
@@ -199,6 +198,6 @@ export function dotted(address: Address | undefined): string | undefined {
 }
 
 /** JSON has no infinity. */
-function finite(value: number): number | undefined {
+function finite(value: number | undefined): number | undefined {
   return Number.isFinite(value) ? value : undefined;
 }

@@ -53,7 +53,7 @@ export function nameOf({ code, value }: Reason): string {
   return row?.[0] ?? 'unknown';
 }
 
-/** Thrown while a well-formed message is read, when its sender must be told why it is refused. */
+/** Thrown while a well-formed message is judged, when its sender must be told why it is refused. */
 export class Objection extends Error {
   constructor(readonly reason: Reason) {
     super(nameOf(reason));

@@ -6,10 +6,12 @@
  * requests. From those, `pipes.ts` and `admission.ts` derive the reservations of this node, and
  * `merge.ts` and `upstream.ts` what it asks of its previous hops. `receiver.ts` is a host's side.
  */
+import { decoding } from '../core/decoding.js';
 import type { Protocol } from '../core/protocol.js';
 import { RsvpAgent } from './agent.js';
 import { describeRsvp, RSVP_FIELDS } from './describe.js';
-import { decodeRsvp } from './formats/decode.js';
+import { objectionIn } from './formats/decode.js';
+import { readRsvp } from './formats/read.js';
 import { RSVP_PROTOCOL } from './messages.js';
 import { type RsvpSettings, rsvpDefaults, rsvpSettings } from './settings.js';
 
@@ -28,8 +30,10 @@ export const rsvp: Protocol<RsvpSettings> = {
   messageFields: RSVP_FIELDS,
 
   describe(packet) {
-    const decoded = decodeRsvp(packet.payload);
-    return decoded.ok ? { ok: true, value: describeRsvp(decoded.value) } : decoded;
+    return decoding(() => {
+      const written = readRsvp(packet.payload);
+      return describeRsvp(written, objectionIn(written));
+    });
   },
 
   createAgent: (ports, settings) => new RsvpAgent(ports, settings),

@@ -110,6 +110,7 @@ export interface Objectionable extends Common {
   readonly reason: Reason;
   readonly hop: Hop | undefined;
   readonly sender: Endpoint | undefined;
+  readonly tspec: Tspec | undefined;
   readonly optionVector: number | undefined;
 }
 

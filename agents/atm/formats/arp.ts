@@ -8,6 +8,8 @@ const LLC_SNAP = 'aaaa030000000806';
 const HARDWARE_ATM = 19;
 const PROTOCOL_IP = 0x0800;
 const IP_BYTES = 4;
+/** A length's byte also says which kind of ATM number it is. */
+const LENGTH_BITS = 0x3f;
 
 export const ARP_TYPES = ['arp-request', 'arp-reply', 'arp-nak'] as const;
 const OPERATION = { 'arp-request': 1, 'arp-reply': 2, 'arp-nak': 10 } as const;
@@ -15,6 +17,7 @@ const OPERATION = { 'arp-request': 1, 'arp-reply': 2, 'arp-nak': 10 } as const;
 export interface Arp {
   readonly type: (typeof ARP_TYPES)[number];
   readonly sourceIp: Address;
+  /** Empty if its sender does not know it. */
   readonly source: AtmAddress;
   readonly targetIp: Address;
   readonly target: AtmAddress | undefined;
@@ -36,25 +39,46 @@ export function encodeArp({ type, sourceIp, source, targetIp, target = '' }: Arp
 export function decodeArp(pdu: Uint8Array): Arp {
   const reader = new ByteReader(pdu);
   reader.skip(LLC_SNAP_BYTES);
-  const [hardware, protocol, sourceBytes] = [reader.uint16(), reader.uint16(), reader.uint16()];
+  const [hardware, protocol] = [reader.uint16(), reader.uint16()];
+  const sourceLengths = readLengths(reader);
   const operation = reader.uint16();
-  const [sourceIpBytes, targetBytes, targetIpBytes] = [
-    reader.uint8(),
-    reader.uint16(),
-    reader.uint8(),
-  ];
+  const sourceIpBytes = reader.uint8();
+  const targetLengths = readLengths(reader);
+  const targetIpBytes = reader.uint8();
   const type = ARP_TYPES.find((each) => OPERATION[each] === operation);
-  // Each ATM number's length is followed by its subaddress's, which must be zero.
-  const isPlain =
-    hardware === HARDWARE_ATM &&
-    protocol === PROTOCOL_IP &&
-    sourceBytes === ATM_ADDRESS_BYTES << 8 &&
-    (targetBytes === 0 || targetBytes === sourceBytes) &&
-    sourceIpBytes === IP_BYTES &&
-    targetIpBytes === IP_BYTES;
-  if (!type || !isPlain) throw new Undecodable('unsupported', `ARP operation ${operation}`);
-  const address = (): AtmAddress => toHex(reader.bytes(ATM_ADDRESS_BYTES));
-  const [source, sourceIp] = [address(), reader.uint32()];
-  const target = targetBytes === 0 ? undefined : address();
-  return { type, source, sourceIp, target, targetIp: reader.uint32() };
+  if (!type) throw new Undecodable('unsupported', `ARP operation ${operation}`);
+  if (hardware !== HARDWARE_ATM || protocol !== PROTOCOL_IP) {
+    throw new Undecodable('unsupported', 'ARP for other than IPv4 over ATM');
+  }
+  return {
+    type,
+    source: readAtmAddress(reader, sourceLengths) ?? '',
+    sourceIp: readIp(reader, sourceIpBytes),
+    target: readAtmAddress(reader, targetLengths),
+    targetIp: readIp(reader, targetIpBytes),
+  };
+}
+
+type Lengths = readonly [numberBytes: number, subaddressBytes: number];
+
+function readLengths(reader: ByteReader): Lengths {
+  return [reader.uint8() & LENGTH_BITS, reader.uint8() & LENGTH_BITS];
+}
+
+/** RFC 2225 8.7.3: an address that is not known has no bytes. */
+function readAtmAddress(
+  reader: ByteReader,
+  [bytes, subaddressBytes]: Lengths,
+): AtmAddress | undefined {
+  if (subaddressBytes > 0 || (bytes !== 0 && bytes !== ATM_ADDRESS_BYTES)) {
+    throw new Undecodable('unsupported', 'a number other than an ATM end system address');
+  }
+  return bytes === 0 ? undefined : toHex(reader.bytes(bytes));
+}
+
+/** RFC 2225 8.7.5: no bytes and 0.0.0.0 both stand for an address that is not known. */
+function readIp(reader: ByteReader, bytes: number): Address {
+  if (bytes === 0) return 0;
+  if (bytes === IP_BYTES) return reader.uint32();
+  throw new Undecodable('bad-length', `an IPv4 address of ${bytes} bytes`);
 }

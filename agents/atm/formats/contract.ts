@@ -20,6 +20,12 @@ const TRANSFER_CAPABILITY: Readonly<Record<Traffic['category'], number>> = {
   abr: 0x0c,
 };
 
+/** As it stands in a SETUP, which may ask for a category that we do not have, such as CBR. */
+export interface WrittenContract extends Omit<Contract, 'traffic'> {
+  readonly category: Traffic['category'] | 'unknown';
+  readonly rates: Omit<Traffic, 'category'>;
+}
+
 export function writeContract(contract: Contract): Element[] {
   const { traffic, isMultipoint, maxPduBytes } = contract;
   const isTwoWay = traffic.category === 'ubr' && !isMultipoint;
@@ -39,17 +45,22 @@ export function writeContract(contract: Contract): Element[] {
   ];
 }
 
-export function readContract(elements: Elements): Contract {
+export function readContract(elements: Elements): WrittenContract {
   const [rates, bearer] = [elements.get('traffic'), elements.get('bearer')];
   if (!rates || !bearer) throw new Undecodable('bad-value', 'a SETUP with no traffic contract');
   const capability = bearer.uint8() & LAST_OCTET ? 0 : bearer.uint8() & ~LAST_OCTET;
   const category = CATEGORIES.find((each) => TRANSFER_CAPABILITY[each] === capability);
-  if (!category) throw new Undecodable('unsupported', `ATM transfer capability ${capability}`);
   return {
-    traffic: { category, ...readRates(rates) },
+    category: category ?? 'unknown',
+    rates: readRates(rates),
     isMultipoint: (bearer.uint8() & 3) === 1,
     maxPduBytes: readMaxPduBytes(elements.get('adaptation')),
   };
+}
+
+export function acceptContract({ category, rates, ...rest }: WrittenContract): Contract {
+  if (category === 'unknown') throw new Undecodable('unsupported', 'an ATM transfer capability');
+  return { traffic: { category, ...rates }, ...rest };
 }
 
 function writeTraffic(writer: ByteWriter, traffic: Traffic, isTwoWay: boolean): void {
@@ -75,6 +86,7 @@ function readRates(reader: ByteReader): Omit<Traffic, 'category'> {
 }
 
 function readMaxPduBytes(reader: ByteReader | undefined): number {
-  const hasSize = reader?.uint8() === AAL.five && reader.uint8() === AAL.forwardSize;
+  const hasSize =
+    reader?.uint8() === AAL.five && reader.remaining > 0 && reader.uint8() === AAL.forwardSize;
   return hasSize ? reader.uint16() : 0xffff;
 }

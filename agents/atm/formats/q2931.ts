@@ -3,7 +3,7 @@ import { ByteReader, ByteWriter, fromHex, toHex } from '../../core/bytes.js';
 import { ATM_ADDRESS_BYTES, type AtmAddress } from '../../core/cells.js';
 import type { Contract } from '../../core/circuits.js';
 import { Undecodable } from '../../core/decoding.js';
-import { readContract, writeContract } from './contract.js';
+import { acceptContract, readContract, type WrittenContract, writeContract } from './contract.js';
 import { type Element, type Elements, element, readElements, writeElements } from './elements.js';
 
 const DISCRIMINATOR = 9;
@@ -59,6 +59,10 @@ export interface Signal extends SignalFields {
   readonly isReply: boolean;
 }
 
+export interface WrittenSignal extends Omit<Signal, 'contract'> {
+  readonly contract: WrittenContract | undefined;
+}
+
 const LAST_OCTET = 0x80;
 const END_SYSTEM_ADDRESS = LAST_OCTET | 2;
 const EXCLUSIVE_CHANNEL = LAST_OCTET | 0x08;
@@ -74,6 +78,12 @@ export function encodeSignal(signal: Signal): Uint8Array {
 }
 
 export function decodeSignal(bytes: Uint8Array): Signal {
+  const written = readSignal(bytes);
+  return { ...written, contract: written.contract && acceptContract(written.contract) };
+}
+
+/** What a message holds, whether or not a node could act on it. */
+export function readSignal(bytes: Uint8Array): WrittenSignal {
   const reader = new ByteReader(bytes);
   if (reader.uint8() !== DISCRIMINATOR || reader.uint8() !== REFERENCE_BYTES) {
     throw new Undecodable('unsupported', 'signalling other than Q.2931');

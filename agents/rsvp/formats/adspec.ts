@@ -29,6 +29,12 @@ export interface Adspec {
   readonly otherServices: readonly Block[];
 }
 
+type GeneralParameter = 'hops' | 'bytesPerSecond' | 'latencyMicroseconds' | 'mtu';
+
+/** As it stands in a message, which may leave out a general parameter. */
+export type WrittenAdspec = Omit<Adspec, GeneralParameter> &
+  Readonly<Record<GeneralParameter, number | undefined>>;
+
 /** The totals run from the sender, and the sums from the last node that reshaped the flow. */
 export interface ErrorTerms {
   readonly isBroken: boolean;
@@ -66,26 +72,36 @@ export function writeAdspec(writer: ByteWriter, adspec: Adspec): void {
   );
 }
 
-export function readAdspec(reader: ByteReader): Adspec {
+export function readAdspec(reader: ByteReader): WrittenAdspec {
   const services = readServices(reader);
   const find = (id: number): Block | undefined => services.find((each) => each.id === id);
   const general = find(SERVICE.general);
   const parameter = parametersOf(general);
-  const required = (id: number): ByteReader => {
-    const found = parameter(id);
-    if (!found) throw new Objection(reasonFor('bad-adspec'));
-    return found;
-  };
   const [guaranteed, controlledLoad] = [find(SERVICE.guaranteed), find(SERVICE.controlledLoad)];
   return {
     isBroken: isBroken(general),
-    hops: required(GENERAL.hops).uint32(),
-    bytesPerSecond: required(GENERAL.bandwidth).float32(),
-    latencyMicroseconds: required(GENERAL.latency).uint32(),
-    mtu: required(GENERAL.mtu).uint32(),
+    hops: parameter(GENERAL.hops)?.uint32(),
+    bytesPerSecond: parameter(GENERAL.bandwidth)?.float32(),
+    latencyMicroseconds: parameter(GENERAL.latency)?.uint32(),
+    mtu: parameter(GENERAL.mtu)?.uint32(),
     guaranteed: guaranteed && readErrorTerms(guaranteed),
     controlledLoad: controlledLoad && { isBroken: isBroken(controlledLoad) },
     otherServices: services.filter(({ id }) => !Object.values<number>(SERVICE).includes(id)),
+  };
+}
+
+export function acceptAdspec(written: WrittenAdspec): Adspec {
+  const required = (name: GeneralParameter): number => {
+    const value = written[name];
+    if (value === undefined) throw new Objection(reasonFor('bad-adspec'));
+    return value;
+  };
+  return {
+    ...written,
+    hops: required('hops'),
+    bytesPerSecond: required('bytesPerSecond'),
+    latencyMicroseconds: required('latencyMicroseconds'),
+    mtu: required('mtu'),
   };
 }
 

@@ -1,131 +1,111 @@
-import type { ByteReader } from '../../core/bytes.js';
+/** Turns what a message holds into what a node acts on, or into the reason why it must refuse it. */
 import { type Decoded, decoding, Undecodable } from '../../core/decoding.js';
-import { type ErrorSpec, Objection } from '../errors.js';
-import {
-  type Hop,
-  MESSAGE_TYPES,
-  type Objectionable,
-  type RsvpMessage,
-  type SessionId,
-} from '../messages.js';
-import { readAdspec } from './adspec.js';
-import { readAtmLeaf, readAtmRoot } from './atm.js';
-import { type Descriptor, readSelections, readSender, type Selection } from './descriptors.js';
-import { IN_PLACE } from './encode.js';
-import { readSenderTspec } from './intserv.js';
-import {
-  type ClassName,
-  carriedObjects,
-  decodeRaw,
-  isObject,
-  type RawObject,
-  readBody,
-  refuseUnknown,
-} from './objects.js';
+import { Objection, type Reason, reasonFor } from '../errors.js';
+import type { Objectionable, RsvpMessage } from '../messages.js';
+import { acceptAdspec } from './adspec.js';
+import { acceptSelection, type Descriptor, type Selection, styleOf } from './descriptors.js';
+import { acceptTspec } from './intserv.js';
+import { type ClassName, hasObject, refuseUnknown } from './objects.js';
+import { readRsvp, type WrittenMessage } from './read.js';
 
-type Common = Pick<RsvpMessage, 'sendTtl' | 'session' | 'carried'>;
-
-/** Objects may come in any order, apart from the flow descriptors (RFC 2205 3.1). */
 export function decodeRsvp(bytes: Uint8Array): Decoded<RsvpMessage | Objectionable> {
   return decoding(() => {
-    const { typeCode, sendTtl, objects } = decodeRaw(bytes);
-    const type = MESSAGE_TYPES[typeCode - 1];
-    if (!type) throw new Undecodable('unsupported', `RSVP message type ${typeCode}`);
-    const contents = new Contents(objects);
-    const session = contents.optional('session', readSession);
-    if (!session) throw new Undecodable('unsupported', 'no IPv4 session');
-    const common = { sendTtl, session, carried: carriedObjects(objects) };
-    try {
-      refuseUnknown(objects);
-      return readMessage(type, common, contents);
-    } catch (error) {
-      if (!(error instanceof Objection)) throw error;
-      return {
-        ...common,
-        type: 'objectionable',
-        claimedType: type,
-        reason: error.reason,
-        hop: contents.optional('hop', readHop),
-        sender: contents.optional('senderTemplate', readSender),
-        optionVector: contents.optional('style', readOptionVector),
-      };
-    }
+    const written = readRsvp(bytes);
+    const judged = judge(written);
+    if (!judged) throw new Undecodable('unsupported', `a ${written.type} with no sender`);
+    return judged;
   });
 }
 
-function readMessage(type: RsvpMessage['type'], common: Common, contents: Contents): RsvpMessage {
-  const hop = (): Hop => contents.required('hop', readHop);
-  const error = (): ErrorSpec => contents.required('errorSpec', readErrorSpec);
-  const refreshMs = (): number => contents.required('timeValues', readWord);
-  if (type === 'path-err') {
-    const sender = contents.optional('senderTemplate', readSender);
-    const tspec = contents.optional('senderTspec', readSenderTspec);
-    return { type, ...common, error: error(), sender, tspec };
-  }
-  if (type === 'path' || type === 'path-tear') {
-    const sender = contents.optional('senderTemplate', readSender);
-    if (!sender) throw new Undecodable('unsupported', `a ${type} with no sender`);
-    const atmRoot = contents.optional('atmRoot', readAtmRoot);
-    if (type === 'path-tear') return { type, ...common, hop: hop(), sender, atmRoot };
-    return {
-      type,
-      ...common,
-      hop: hop(),
-      refreshMs: refreshMs(),
-      sender,
-      atmRoot,
-      tspec: contents.required('senderTspec', readSenderTspec),
-      adspec: contents.optional('adspec', readAdspec),
-      allowsFilters: contents.optional('noFilters', readWord) === undefined,
-    };
-  }
+/** Why a node must refuse it, if it must. Throws if it lacks an object that its type requires. */
+export function objectionIn(written: WrittenMessage): Reason | undefined {
+  const judged = judge(written);
+  return judged?.type === 'objectionable' ? judged.reason : undefined;
+}
 
-  const optionVector = contents.required('style', readOptionVector);
-  const styled = { optionVector, ...common };
-  const selections = (): Selection[] => readSelections(optionVector, contents.objects);
-  switch (type) {
-    case 'resv': {
-      const confirm = contents.optional('confirm', readWord);
-      const descriptors = selections().map(asDescriptor);
-      const atmLeaf = contents.optional('atmLeaf', readAtmLeaf);
-      return { type, ...styled, hop: hop(), refreshMs: refreshMs(), confirm, atmLeaf, descriptors };
-    }
-    case 'resv-tear':
-      return { type, ...styled, hop: hop(), descriptors: selections() };
-    case 'resv-err': {
-      const names: ClassName[] = ['flowspec', 'filterSpec', 'dynamicFilter'];
-      const descriptors = names.some((name) => contents.has(name)) ? selections() : [];
-      return { type, ...styled, hop: hop(), error: error(), descriptors };
-    }
-    case 'resv-conf': {
-      const confirm = contents.required('confirm', readWord);
-      return {
-        type,
-        ...styled,
-        error: error(),
-        confirm,
-        descriptors: selections().map(asDescriptor),
-      };
-    }
+/** Nothing for a Path or PathTear with no sender, which RFC 2205 3.1.3 and 3.1.5 allow. */
+function judge(written: WrittenMessage): RsvpMessage | Objectionable | undefined {
+  try {
+    refuseUnknown(written.objects);
+    return accept(written);
+  } catch (error) {
+    if (!(error instanceof Objection)) throw error;
+    const { type, sendTtl, session, carried, hop, sender, tspec, optionVector } = written;
+    const parts = { sendTtl, session, carried, hop, sender, tspec, optionVector };
+    return { type: 'objectionable', claimedType: type, reason: error.reason, ...parts };
   }
 }
 
-class Contents {
-  constructor(readonly objects: readonly RawObject[]) {}
-
-  has(name: ClassName): boolean {
-    return this.objects.some((raw) => isObject(raw, name));
+function accept(written: WrittenMessage): RsvpMessage | undefined {
+  const { type, sendTtl, session, carried, sender, tspec, adspec, atmRoot } = written;
+  const common = { sendTtl, session, carried };
+  if (type === 'path-err') {
+    // Its Tspec is only a copy, and may be the very thing that it complains of.
+    return { type, ...common, error: required(written.error, 'errorSpec'), sender, tspec };
   }
+  if (type !== 'path' && type !== 'path-tear') return acceptReservation(type, written);
 
-  optional<Value>(name: ClassName, read: (reader: ByteReader) => Value): Value | undefined {
-    const found = this.objects.find((raw) => isObject(raw, name));
-    return found && readBody(found, read);
-  }
+  const hop = required(written.hop, 'hop');
+  if (type === 'path-tear') return sender && { type, ...common, hop, sender, atmRoot };
+  const refreshMs = required(written.refreshMs, 'timeValues');
+  if (!sender) return undefined;
+  if (!hasObject(written.objects, 'senderTspec')) throw missing('senderTspec');
+  return {
+    type,
+    ...common,
+    hop,
+    refreshMs,
+    sender,
+    atmRoot,
+    tspec: acceptTspec(tspec, 'bad-tspec'),
+    adspec: adspec && acceptAdspec(adspec),
+    allowsFilters: written.allowsFilters ?? true,
+  };
+}
 
-  required<Value>(name: ClassName, read: (reader: ByteReader) => Value): Value {
-    const value = this.optional(name, read);
-    if (value === undefined) throw new Undecodable('bad-value', `no ${name} object`);
-    return value;
+function acceptReservation(
+  type: 'resv' | 'resv-tear' | 'resv-err' | 'resv-conf',
+  written: WrittenMessage,
+): RsvpMessage {
+  const { sendTtl, session, carried, descriptors = [], confirm, atmLeaf } = written;
+  const optionVector = required(written.optionVector, 'style');
+  const common = { optionVector, sendTtl, session, carried };
+  switch (type) {
+    case 'resv':
+      if (!styleOf(optionVector)) throw new Objection(reasonFor('unknown-style'));
+      return {
+        type,
+        ...common,
+        descriptors: descriptors.map(acceptSelection).map(asDescriptor),
+        hop: required(written.hop, 'hop'),
+        refreshMs: required(written.refreshMs, 'timeValues'),
+        confirm,
+        atmLeaf,
+      };
+    case 'resv-tear':
+      return {
+        type,
+        ...common,
+        // RFC 2205 3.1.6: its flowspecs are ignored.
+        descriptors: descriptors.map((each) => acceptSelection({ ...each, flowspec: undefined })),
+        hop: required(written.hop, 'hop'),
+      };
+    case 'resv-err':
+      return {
+        type,
+        ...common,
+        descriptors: descriptors.map(acceptSelection),
+        hop: required(written.hop, 'hop'),
+        error: required(written.error, 'errorSpec'),
+      };
+    case 'resv-conf':
+      return {
+        type,
+        ...common,
+        descriptors: descriptors.map(acceptSelection).map(asDescriptor),
+        error: required(written.error, 'errorSpec'),
+        confirm: required(confirm, 'confirm'),
+      };
   }
 }
 
@@ -135,30 +115,11 @@ function asDescriptor(selection: Selection): Descriptor {
   return { ...selection, flowspec };
 }
 
-function readSession(reader: ByteReader): SessionId {
-  const [destination, protocol] = [reader.uint32(), reader.uint8()];
-  // The E_Police flag asks the next node to police, and every node of ours does.
-  reader.skip(1);
-  if (destination === 0 || protocol === 0) {
-    throw new Undecodable('bad-value', 'a session with no destination or no protocol');
-  }
-  return { destination, protocol, port: reader.uint16() };
+function required<Value>(part: Value | undefined, name: ClassName): Value {
+  if (part === undefined) throw missing(name);
+  return part;
 }
 
-function readHop(reader: ByteReader): Hop {
-  return { address: reader.uint32(), logicalInterface: reader.uint32() };
-}
-
-function readErrorSpec(reader: ByteReader): ErrorSpec {
-  const node = reader.uint32();
-  const inPlace = (reader.uint8() & IN_PLACE) !== 0;
-  return { node, inPlace, code: reader.uint8(), value: reader.uint16() };
-}
-
-function readOptionVector(reader: ByteReader): number {
-  return reader.uint32() & 0xff_ffff;
-}
-
-function readWord(reader: ByteReader): number {
-  return reader.uint32();
+function missing(name: ClassName): Undecodable {
+  return new Undecodable('bad-value', `no ${name} object`);
 }

@@ -7,7 +7,7 @@ import { isSameData } from '../../core/same-data.js';
 import type { Endpoint } from '../../core/traffic-control.js';
 import { Objection, reasonFor } from '../errors.js';
 import { type Flowspec, isSameFlowspec } from '../flowspec.js';
-import { readFlowspec, writeFlowspec } from './intserv.js';
+import { acceptFlowspec, readFlowspec, type WrittenFlowspec, writeFlowspec } from './intserv.js';
 import { isObject, object, type RawObject, readBody } from './objects.js';
 
 export const STYLES = ['WF', 'FF', 'SE', 'DF'] as const;
@@ -38,6 +38,12 @@ export interface Selection {
 
 export interface Descriptor extends Selection {
   readonly flowspec: Flowspec;
+}
+
+/** As it stands in a message, whose style and flowspec may be ones that a node must refuse. */
+export interface WrittenSelection extends Omit<Selection, 'style' | 'flowspec'> {
+  readonly style: Style | 'unknown';
+  readonly flowspec?: WrittenFlowspec | undefined;
 }
 
 export function withFlowspec(selection: Selection, flowspec: Flowspec): Descriptor {
@@ -81,19 +87,24 @@ export function descriptorObjects(
   ];
 }
 
-export function readSelections(optionVector: number, objects: readonly RawObject[]): Selection[] {
-  const style = styleOf(optionVector);
-  if (!style) throw new Objection(reasonFor('unknown-style'));
+export function readSelections(
+  optionVector: number,
+  objects: readonly RawObject[],
+): WrittenSelection[] {
+  const style = styleOf(optionVector) ?? 'unknown';
   const dynamic = objects
     .filter((raw) => isObject(raw, 'dynamicFilter'))
     .map((raw) => readBody(raw, readDynamic));
-  const flowspecs: Flowspec[] = [];
-  const named: Selection[] = [];
+  const flowspecs: WrittenFlowspec[] = [];
+  const named: WrittenSelection[] = [];
   for (const raw of objects) {
     if (isObject(raw, 'flowspec')) flowspecs.push(readBody(raw, readFlowspec));
     if (!isObject(raw, 'filterSpec')) continue;
     named.push({ style, filter: [readBody(raw, readSender)], flowspec: flowspecs.at(-1) });
   }
+  if (style === 'unknown' && named.length === 0)
+    return [{ style, filter: [], flowspec: flowspecs[0] }];
+  if (style === 'unknown') return named;
   if (style === 'FF') return [...named, ...dynamic];
 
   const filter = named.flatMap((each) => each.filter);
@@ -105,6 +116,13 @@ export function readSelections(optionVector: number, objects: readonly RawObject
   const scope = objects.find((raw) => isObject(raw, 'scope'));
   const read = (reader: ByteReader): Address[] => readAddresses(reader, reader.remaining / 4);
   return [{ style, filter, flowspec, scope: scope && readBody(scope, read) }];
+}
+
+export function acceptSelection(written: WrittenSelection): Selection {
+  const { style, flowspec } = written;
+  if (style === 'unknown') throw new Objection(reasonFor('unknown-style'));
+  if (style === 'DF' && flowspec?.rspec) throw new Objection(reasonFor('service-unsupported'));
+  return { ...written, style, flowspec: flowspec && acceptFlowspec(flowspec) };
 }
 
 export function writeSender(writer: ByteWriter, { address, port }: Endpoint): void {
@@ -123,13 +141,12 @@ function writeDynamic(writer: ByteWriter, selection: Selection): void {
   if (flowspec) writeFlowspec(writer, flowspec);
 }
 
-function readDynamic(reader: ByteReader): Selection {
+function readDynamic(reader: ByteReader): WrittenSelection {
   const receiver = reader.uint32();
   const [scopeCount, filterCount] = [reader.uint16(), reader.uint16()];
   const scope = scopeCount > 0 ? readAddresses(reader, scopeCount) : undefined;
   const filter = Array.from({ length: filterCount }, () => readSender(reader));
   const flowspec = reader.remaining > 0 ? readFlowspec(reader) : undefined;
-  if (flowspec?.rspec) throw new Objection(reasonFor('service-unsupported'));
   return { style: 'DF', filter, scope, receiver, flowspec };
 }
 

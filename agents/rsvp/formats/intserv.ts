@@ -2,10 +2,14 @@
 import { ByteReader, type ByteWriter } from '../../core/bytes.js';
 import { Undecodable } from '../../core/decoding.js';
 import { type ErrorName, Objection, reasonFor } from '../errors.js';
-import type { Flowspec, Tspec } from '../flowspec.js';
+import type { Flowspec, Rspec, Service, Tspec } from '../flowspec.js';
 
 export const SERVICE = { general: 1, guaranteed: 2, controlledLoad: 5 } as const;
 const PARAMETER = { tokenBucket: 127, rspec: 130 } as const;
+const SERVICE_NAMES = new Map<number | undefined, Service>([
+  [SERVICE.guaranteed, 'guaranteed'],
+  [SERVICE.controlledLoad, 'controlled-load'],
+]);
 const MAX_PACKET_BYTES = 0xffff;
 
 /** The whole object, a service within it and a parameter within that all have this form. */
@@ -13,6 +17,13 @@ export interface Block {
   readonly id: number;
   readonly flags: number;
   readonly body: Uint8Array;
+}
+
+/** A FLOWSPEC as it stands in a message, which may ask for anything and leave anything out. */
+export interface WrittenFlowspec {
+  readonly service: Service | 'unknown';
+  readonly tspec: Tspec | undefined;
+  readonly rspec: Rspec | undefined;
 }
 
 /** A block that is yet to be written. */
@@ -57,9 +68,9 @@ export function writeSenderTspec(writer: ByteWriter, tspec: Tspec): void {
   ]);
 }
 
-export function readSenderTspec(reader: ByteReader): Tspec {
+export function readSenderTspec(reader: ByteReader): Tspec | undefined {
   const general = readServices(reader).find(({ id }) => id === SERVICE.general);
-  return readTokenBucket(general, 'bad-tspec');
+  return readTokenBucket(general);
 }
 
 export function writeFlowspec(writer: ByteWriter, { tspec, rspec }: Flowspec): void {
@@ -74,19 +85,32 @@ export function writeFlowspec(writer: ByteWriter, { tspec, rspec }: Flowspec): v
   writeServices(writer, [block(service, (inner) => writeBlocks(inner, parameters))]);
 }
 
-export function readFlowspec(reader: ByteReader): Flowspec {
-  const [service] = readServices(reader);
-  if (service?.id !== SERVICE.guaranteed && service?.id !== SERVICE.controlledLoad) {
-    throw new Objection(reasonFor('service-unsupported'));
-  }
-  const tspec = readTokenBucket(service, 'bad-flowspec');
-  if (service.id === SERVICE.controlledLoad) return { tspec, rspec: undefined };
-  const terms = parametersOf(service)(PARAMETER.rspec);
+export function readFlowspec(reader: ByteReader): WrittenFlowspec {
+  const [first] = readServices(reader);
+  const service = SERVICE_NAMES.get(first?.id) ?? 'unknown';
+  const terms = service === 'guaranteed' ? parametersOf(first)(PARAMETER.rspec) : undefined;
   const rspec = terms && { bytesPerSecond: terms.float32(), slackMicroseconds: terms.uint32() };
+  return { service, tspec: readTokenBucket(first), rspec };
+}
+
+export function acceptFlowspec({ service, rspec, ...written }: WrittenFlowspec): Flowspec {
+  if (service === 'unknown') throw new Objection(reasonFor('service-unsupported'));
+  const tspec = acceptTspec(written.tspec, 'bad-flowspec');
+  if (service === 'controlled-load') return { tspec, rspec: undefined };
   if (rspec && isAmount(rspec.bytesPerSecond) && rspec.bytesPerSecond >= tspec.bytesPerSecond) {
     return { tspec, rspec };
   }
   throw new Objection(reasonFor('bad-flowspec'));
+}
+
+/** No packet is larger than IP allows, whatever the Tspec says. */
+export function acceptTspec(written: Tspec | undefined, error: ErrorName): Tspec {
+  const tspec = written && {
+    ...written,
+    maxPacketBytes: Math.min(written.maxPacketBytes, MAX_PACKET_BYTES),
+  };
+  if (tspec && isSound(tspec)) return tspec;
+  throw new Objection(reasonFor(error));
 }
 
 function tokenBucket(tspec: Tspec): Draft {
@@ -97,20 +121,20 @@ function tokenBucket(tspec: Tspec): Draft {
   });
 }
 
-function readTokenBucket(service: Block | undefined, error: ErrorName): Tspec {
+function readTokenBucket(service: Block | undefined): Tspec | undefined {
   const reader = parametersOf(service)(PARAMETER.tokenBucket);
-  const tspec = reader && {
-    bytesPerSecond: reader.float32(),
-    bucketBytes: reader.float32(),
-    peakBytesPerSecond: reader.float32(),
-    minPacketBytes: reader.uint32(),
-    maxPacketBytes: Math.min(reader.uint32(), MAX_PACKET_BYTES),
-  };
-  if (tspec && isSound(tspec)) return tspec;
-  throw new Objection(reasonFor(error));
+  return (
+    reader && {
+      bytesPerSecond: reader.float32(),
+      bucketBytes: reader.float32(),
+      peakBytesPerSecond: reader.float32(),
+      minPacketBytes: reader.uint32(),
+      maxPacketBytes: reader.uint32(),
+    }
+  );
 }
 
-/** RFC 2215 3.6. */
+/** RFC 2215 3.6, and RFC 2210 3.1 for a minimum policed unit of zero. */
 function isSound(tspec: Tspec): boolean {
   return (
     isAmount(tspec.bytesPerSecond) &&

@@ -95,6 +95,10 @@ export function isObject({ classNumber, type }: RawObject, name: ClassName): boo
   return classNumber === known[0] && type === known[1];
 }
 
+export function hasObject(objects: readonly RawObject[], name: ClassName): boolean {
+  return objects.some((raw) => isObject(raw, name));
+}
+
 /** Reads all of an object's body. */
 export function readBody<Value>(raw: RawObject, read: (reader: ByteReader) => Value): Value {
   const reader = new ByteReader(raw.body);

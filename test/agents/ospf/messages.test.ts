@@ -32,6 +32,19 @@ it('a Hello is laid out as in RFC 2328 A.3.2, and its checksum leaves out the pa
   expect(toHex(encodeOspf(ID, 7, message).subarray(24))).toBe(hello.replaceAll(' ', ''));
 });
 
+it.each([
+  ['a digest (RFC 2328 D.4.3)', '0002'],
+  ['a digest with extended sequence numbers (RFC 7474 3)', '0003'],
+  ['a digest and an Instance ID (RFC 6549 2)', '0502'],
+])('a packet with %s needs no checksum', (_, type) => {
+  const header = `02 05 0018 0aff0001 00000000 0000 ${type} 0000000000000000`;
+  const bytes = fromHex(header.replaceAll(' ', '') + 'ab'.repeat(24));
+  expect(decodeOspf(bytes).value).toMatchObject({
+    authenticationType: Number.parseInt(type, 16),
+    message: { type: 'ls-ack', headers: [] },
+  });
+});
+
 it('a group-membership-LSA is laid out as in RFC 1584 A.3, with the only checksum that is right', () => {
   // RFC 905 annex B: both running sums over the LSA, less its age, end at zero.
   const isRight = (bytes) =>

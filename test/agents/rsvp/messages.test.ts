@@ -70,6 +70,75 @@ it.for([
   expect(decodeRsvp(RESV.with(offset, value))).toMatchObject({ ok: false, reason });
 });
 
+describe('a well-formed message that a node must refuse', () => {
+  const changed = (bytes, offset, text) => {
+    const copy = bytes.slice();
+    copy.set(hex(text), offset);
+    return copy;
+  };
+  const fieldsOf = (payload) => rsvp.describe({ payload }).value.fields;
+  const SHOWN = { hop: '10.0.0.1', refreshMs: 30_000, sender: '10.9.0.1', bucketBytes: 2000 };
+
+  it.each([
+    ['a minimum policed unit of 0', 80, '00000000', 'bad-tspec', { minPacketBytes: 0 }],
+    ['a rate of 0', 68, '00000000', 'bad-tspec', { bytesPerSecond: 0 }],
+    ['an infinite rate', 68, '7f800000', 'bad-tspec', { bytesPerSecond: undefined }],
+    ['a peak below its rate', 76, '3f800000', 'bad-tspec', { peakBytesPerSecond: 1 }],
+    ['a largest packet of 0', 84, '00000000', 'bad-tspec', { maxPacketBytes: 0 }],
+    ['no MTU in its ADSPEC', 124, '0b', 'bad-adspec', { adspec: { hops: 2, mtu: undefined } }],
+    ['an object of an unknown class', 90, '63', 'unknown-object-class', { minPacketBytes: 200 }],
+    ['an object of an unknown C-Type', 91, '09', 'unknown-object-type', { minPacketBytes: 200 }],
+  ])('is shown whole: a Path with %s', (_, offset, text, objection, fields) => {
+    expect(fieldsOf(changed(PATH, offset, text))).toMatchObject({ ...SHOWN, objection, ...fields });
+  });
+
+  it.each([
+    ['a minimum policed unit of 0', 76, '00000000', 'bad-flowspec', { minPacketBytes: 0 }],
+    ['R below r', 88, '3f800000', 'bad-flowspec', { servedBytesPerSecond: 1 }],
+    ['another service', 56, '06', 'service-unsupported', { service: 'unknown' }],
+    ['another style', 47, '09', 'unknown-style', { style: 'unknown' }],
+  ])('is shown whole: a Resv with %s', (_, offset, text, objection, fields) => {
+    const descriptors = ['10.9.0.1', '10.9.0.2'].map((sender) => ({
+      filter: [{ sender }],
+      bytesPerSecond: 1000,
+      ...fields,
+    }));
+    const shown = fieldsOf(changed(RESV, offset, text));
+    expect(shown).toMatchObject({ hop: '10.0.2.1', objection, descriptors });
+  });
+
+  it('is answered with the Tspec that was refused, and changes no state', () => {
+    const node = router();
+    const before = node.agent.tables();
+    const payload = changed(PATH, 80, '00000000');
+    node.receive(0, { source: 1, destination: GROUP, protocol: 46, ttl: 64, payload });
+    expect(node.sent.map((packet) => decodeRsvp(packet.payload).value)).toMatchObject([
+      { type: 'path-err', error: { code: 21, value: 4 }, tspec: { minPacketBytes: 0 } },
+    ]);
+    expect(node.agent.tables()).toEqual(before);
+  });
+
+  it('is not one with a largest packet that IP cannot carry, which is shown as it is', () => {
+    const payload = changed(PATH, 84, '7fffffff');
+    expect(fieldsOf(payload).maxPacketBytes).toBe(0x7fff_ffff);
+    expect(decodeRsvp(payload).value.tspec.maxPacketBytes).toBe(65_535);
+  });
+
+  it('is not a ResvTear with a bad flowspec, which is ignored (RFC 2205 3.1.6)', () => {
+    const payload = changed(RESV, 76, '00000000').with(1, 6);
+    expect(decodeRsvp(payload).value).toMatchObject({ type: 'resv-tear', descriptors: [{}, {}] });
+    expect(fieldsOf(payload).descriptors[0].minPacketBytes).toBe(0);
+  });
+});
+
+it.each([
+  [1, 'rsvp.path'],
+  [5, 'rsvp.path-tear'],
+])('shows type %i with no sender, which RFC 2205 3.1.3 and 3.1.5 allow', (code, type) => {
+  const payload = PATH.slice(0, 40).with(1, code).with(7, 40);
+  expect(rsvp.describe({ payload }).value).toMatchObject({ type, fields: { hop: '10.0.0.1' } });
+});
+
 const word = fc.nat(0xffff_ffff);
 const endpoint = fc.oneof(
   fc.constantFrom('S1', 'S2', 'S3').map(senderId),
@@ -110,6 +179,10 @@ const styled = fc
   )
   .map((descriptors) => ({ descriptors, optionVector: OPTION_VECTOR[descriptors[0].style] }));
 const unscoped = styled.filter(({ descriptors: [first] }) => first.style !== 'WF' || !first.scope);
+const withoutFlowspecs = ({ descriptors, optionVector }) => ({
+  descriptors: descriptors.map(({ flowspec, ...rest }) => rest),
+  optionVector,
+});
 const hop = fc.record({
   address: fc.constantFrom('10.0.0.1', '10.0.1.1', '10.0.2.1').map(address),
   logicalInterface: fc.nat(5),
@@ -129,7 +202,7 @@ const message = fc.oneof(
   of('path-tear', { hop, sender: endpoint }),
   of('path-err', { error, sender: endpoint, tspec: anyTspec }),
   of('resv', { hop, refreshMs, confirm: fc.option(word, { nil: undefined }) }, styled),
-  of('resv-tear', { hop }, unscoped),
+  of('resv-tear', { hop }, unscoped.map(withoutFlowspecs)),
   of('resv-err', { hop, error }, styled),
   of('resv-conf', { error, confirm: word }, unscoped),
 );

@@ -2,6 +2,7 @@ import { address, formatAddress } from '../../../agents/core/address.js';
 import { decodeRsvp } from '../../../agents/rsvp/formats/decode.js';
 import { OPTION_VECTOR } from '../../../agents/rsvp/formats/descriptors.js';
 import { encodeRsvp } from '../../../agents/rsvp/formats/encode.js';
+import { readRsvp } from '../../../agents/rsvp/formats/read.js';
 import { rsvp } from '../../../agents/rsvp/index.js';
 import { fakeNode } from '../../support/fake-node.js';
 
@@ -123,7 +124,7 @@ export function router(routes = { S1: 'a>cd', S2: 'b>cd', S3: 'b>cd' }, written 
     /** What it has sent since this was last called, each with its packet and who it is `to`. */
     take(type) {
       const messages = node.sent.splice(0).map((packet) => ({
-        ...decodeRsvp(packet.payload).value,
+        ...asSent(packet.payload),
         packet,
         to: hopName(packet.destination) ?? INTERFACES[packet.interfaceIndex],
       }));
@@ -152,4 +153,10 @@ export function router(routes = { S1: 'a>cd', S2: 'b>cd', S3: 'b>cd' }, written 
   }
   test.take();
   return test;
+}
+
+/** With the flowspecs of a ResvTear, which the node that receives it ignores. */
+function asSent(payload) {
+  const { value } = decodeRsvp(payload);
+  return value.type === 'resv-tear' ? readRsvp(payload) : value;
 }
