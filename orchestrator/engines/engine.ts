@@ -3,7 +3,12 @@
 import type { Address } from '../../agents/core/address.js';
 import type { Cells, Channel } from '../../agents/core/cells.js';
 import type { DiffServ } from '../../agents/core/diffserv.js';
-import type { ForwardingEntry, LearntRoute, Upcall } from '../../agents/core/ports.js';
+import type {
+  ForwardingEntry,
+  LearntRoute,
+  UnicastRoute,
+  Upcall,
+} from '../../agents/core/ports.js';
 import type { Agent } from '../../agents/core/protocol.js';
 import type { TrafficClass } from '../../agents/core/traffic-control.js';
 import type { ClosingFacts, Evidence } from '../checks/evidence.js';
@@ -66,6 +71,8 @@ export interface NodeDevice {
   readonly hasHostStack: boolean;
   readonly forwarding: ForwardingTable;
   readonly routes: RouteTable;
+  /** Absent where no program of a user's can run. */
+  readonly userRoutes?: UserRoutes | undefined;
   readonly classes: ClassTable;
   readonly diffServ: DiffServ;
   /** Absent on a node with no ATM link. */
@@ -111,6 +118,14 @@ export interface RouteTable {
   install(routes: readonly LearntRoute[]): void;
   /** What the data plane holds, read from it and not from a copy. */
   readBack(): HeldRoute[];
+}
+
+/** What a user has done to a node's unicast routes, as with `ip route`. */
+export interface UserRoutes {
+  /** The route that the node really has. It is `expected` itself unless a user has changed it. */
+  correct(destination: Address, expected: UnicastRoute | undefined): UnicastRoute | undefined;
+  /** Some route may have changed. The listener replaces that of the node's last life. */
+  onChange(listener: () => void): void;
 }
 
 export type HeldRoute = Pick<LearntRoute, 'prefix' | 'nextHop'>;

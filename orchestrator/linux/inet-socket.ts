@@ -43,6 +43,8 @@ const LOST_ON_THE_WAY_OUT: readonly number[] = [
   errno.ENOBUFS,
   errno.EPERM,
 ];
+/** A `blackhole` and a `prohibit` route do so too, for a socket that is not bound to an interface. */
+const LOST_BY_ROUTE: readonly number[] = [...LOST_ON_THE_WAY_OUT, errno.EINVAL, errno.EACCES];
 
 /** Sends packets, header included, out of a chosen interface. Each carries `mark`. */
 export class RawSender {
@@ -60,7 +62,8 @@ export class RawSender {
   send(packet: Uint8Array, ifindex: number, nextHop: Address): void {
     if (ifindex !== this.boundIfindex) setOption(this.fd, SOL_SOCKET, SO.bindToInterface, ifindex);
     this.boundIfindex = ifindex;
-    if (!sendTo(this.fd, keepingId(packet), socketAddress(nextHop, 0))) this.drops++;
+    if (!sendTo(this.fd, keepingId(packet), socketAddress(nextHop, 0), LOST_ON_THE_WAY_OUT))
+      this.drops++;
   }
 }
 
@@ -83,11 +86,16 @@ export function claimProtocol(protocol: number): number {
 }
 
 /** False when the socket's buffer is full. A packet that the network refuses counts as sent. */
-export function sendTo(fd: number, data: Uint8Array, destination: Uint8Array): boolean {
+export function sendTo(
+  fd: number,
+  data: Uint8Array,
+  destination: Uint8Array,
+  losses: readonly number[] = LOST_BY_ROUTE,
+): boolean {
   if (libc.sendto(fd, data, data.length, 0, destination, destination.length) >= 0) return true;
   const reason = lastErrno();
   if (reason === errno.EAGAIN) return false;
-  if (LOST_ON_THE_WAY_OUT.includes(reason)) return true;
+  if (losses.includes(reason)) return true;
   throw new SystemError('send a packet', reason);
 }
 

@@ -21,6 +21,8 @@ export interface Request {
   readonly type: number;
   readonly flags?: number;
   readonly parts: readonly Uint8Array[];
+  /** Refusals, such as `ESRCH`, that are no failure. */
+  readonly harmless?: readonly string[];
 }
 
 export interface Message {
@@ -50,6 +52,11 @@ export class Netlink {
     const messages = this.readAll();
     for (const message of messages) throwIfRefused(message, requests);
     return messages.filter(({ type }) => type > TYPE.done).map(({ body }) => body);
+  }
+
+  /** For a socket whose notices only tell that something has changed. */
+  discardWaiting(): void {
+    this.readAll();
   }
 
   private readAll(): Message[] {
@@ -102,5 +109,7 @@ function throwIfRefused({ type, sequence, body }: Message, requests: readonly Re
   const errno = type === TYPE.error || type === TYPE.done ? -body.readInt32LE() : 0;
   if (errno <= 0) return;
   const explanation = new Attributes(body.subarray(4 + HEADER_BYTES)).text(ERROR_EXPLANATION);
-  throw new SystemError(requests[sequence]?.attempt ?? 'use netlink', errno, explanation);
+  const { attempt = 'use netlink', harmless = [] } = requests[sequence] ?? {};
+  const error = new SystemError(attempt, errno, explanation);
+  if (!harmless.includes(error.code)) throw error;
 }

@@ -35,6 +35,8 @@ export interface SystemRoute {
   readonly ifindex: number;
   readonly gateway: Address | undefined;
   readonly metric: number;
+  /** Who made it, as one of the kernel's RTPROT numbers. */
+  readonly origin: number;
 }
 
 export function readInterfaces(netlink: Netlink): SystemInterface[] {
@@ -67,13 +69,14 @@ export function readInterfaces(netlink: Netlink): SystemInterface[] {
 export function lookUpRoute(netlink: Netlink, destination: Address): SystemRoute | undefined {
   const path = askForRoute(netlink, destination, 0);
   // A next hop that has only an IPv6 address is none that an IPv4 protocol could name.
-  if (!path || path.bytes(RTA.otherFamily).length > 0) return undefined;
+  if (!path || path.fields.bytes(RTA.otherFamily).length > 0) return undefined;
   // The path names one of several next hops, but only the table's entry has the metric.
   const entry = askForRoute(netlink, destination, MATCHING_ENTRY);
   return {
-    ifindex: wordOf(path, RTA.interface),
-    gateway: path.bigEndian32(RTA.gateway),
-    metric: entry ? wordOf(entry, RTA.priority) : 0,
+    ifindex: wordOf(path.fields, RTA.interface),
+    gateway: path.fields.bigEndian32(RTA.gateway),
+    metric: entry ? wordOf(entry.fields, RTA.priority) : 0,
+    origin: entry?.origin ?? 0,
   };
 }
 
@@ -84,7 +87,11 @@ export function subscribeToChanges(netlink: Netlink): void {
   checked(libc.bind(netlink.fd, local, local.length), 'listen for changes of the network');
 }
 
-function askForRoute(netlink: Netlink, to: Address, flags: number): Attributes | undefined {
+function askForRoute(
+  netlink: Netlink,
+  to: Address,
+  flags: number,
+): { origin: number; fields: Attributes } | undefined {
   const parts = [
     Uint8Array.of(FAMILY.inet, 32, 0, 0),
     hostOrder(0, flags),
@@ -93,7 +100,10 @@ function askForRoute(netlink: Netlink, to: Address, flags: number): Attributes |
   try {
     const [route] = netlink.exchange([{ attempt: 'look up a route', type: RTM.getRoute, parts }]);
     if (route?.readUInt8(7) !== UNICAST) return undefined;
-    return new Attributes(route.subarray(HEADER_BYTES.route));
+    return {
+      origin: route.readUInt8(5),
+      fields: new Attributes(route.subarray(HEADER_BYTES.route)),
+    };
   } catch (error) {
     if (NO_ROUTE.includes(codeOf(error) ?? '')) return undefined;
     throw error;

@@ -3,6 +3,7 @@ import type { Address, Prefix } from '../../agents/core/address.js';
 import { Attributes, attribute, bigEndian32, hostOrder, uint32 } from './attributes.js';
 import { macBytes } from './links.js';
 import { FLAG, type Netlink, type Request } from './netlink.js';
+import type { SystemRoute } from './network-view.js';
 import { FAMILY } from './socket.js';
 
 const RTM = {
@@ -23,6 +24,8 @@ const ROUTE_HEADER_BYTES = 12;
 /** The kernel's RTPROT_STATIC and RTPROT_OSPF. */
 const ORIGIN = { static: 4, learnt: 188 } as const;
 type Origin = keyof typeof ORIGIN;
+/** RTPROT_KERNEL, of the route that an interface's address brings with it. */
+const ATTACHED_ORIGIN = 2;
 
 /** Behind the kernel's own route to an attached subnet, which is thus never replaced. */
 const PRIORITY = 10;
@@ -86,9 +89,24 @@ export function routeGroupsTo(ifindex: number): Request {
   };
 }
 
+/** A user may have deleted it already, or put another in its place. */
 export function deleteRoute(prefix: Prefix, origin: Origin = 'static'): Request {
   const parts = routeKey(prefix, ROUTE_TYPE.any, origin);
-  return { attempt: 'delete a route', type: RTM.deleteRoute, parts };
+  return { attempt: 'delete a route', type: RTM.deleteRoute, parts, harmless: ['ESRCH'] };
+}
+
+/**
+ * The kernel announces a deletion before it makes it, and look-ups take no lock. This request deletes
+ * nothing, but waits for the lock that the change holds.
+ */
+export function waitForRouteChange(): Request {
+  return deleteRoute({ address: 0, length: 32 });
+}
+
+/** Whether it looks like a route that `addAddress` or `replaceRoute` has made. */
+export function isOurs({ origin, metric }: SystemRoute): boolean {
+  const hasOurOrigin = origin === ORIGIN.static || origin === ORIGIN.learnt;
+  return origin === ATTACHED_ORIGIN || (hasOurOrigin && metric === PRIORITY);
 }
 
 /** Those with a gateway that `replaceRoute` has added. */

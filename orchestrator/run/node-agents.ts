@@ -15,12 +15,13 @@ import { NodeStack, type Surroundings } from './node-stack.js';
 import { RequestedClasses } from './requested-classes.js';
 import { RequestedEntries } from './requested-entries.js';
 import { RequestedRoutes } from './requested-routes.js';
+import { withUserRoutes } from './with-user-routes.js';
 
 export interface AgentSetup extends Surroundings {
   readonly node: NodeIdentity & Pick<PlannedNode, 'protocols' | 'learnsRoutes'>;
   readonly device: Pick<
     NodeDevice,
-    'forwarding' | 'routes' | 'classes' | 'diffServ' | 'hasHostStack' | 'send'
+    'forwarding' | 'routes' | 'userRoutes' | 'classes' | 'diffServ' | 'hasHostStack' | 'send'
   >;
   /** Those that `node.protocols` can name. */
   readonly available: readonly Protocol[];
@@ -46,7 +47,8 @@ export class NodeAgents implements NodeSoftware {
     );
     const learnt = (destination: Address): UnicastRoute | undefined =>
       routes.requested.lookup(destination);
-    const route = node.learnsRoutes ? learnt : setup.route;
+    const ownRoutes = node.learnsRoutes ? { route: learnt } : setup;
+    const { route, reversePath } = withUserRoutes(ownRoutes, device.userRoutes);
     this.services = {
       node,
       timers,
@@ -64,7 +66,7 @@ export class NodeAgents implements NodeSoftware {
       circuits: {},
       trees: {},
       diffServ: device.diffServ,
-      reversePath: node.learnsRoutes ? learnt : (setup.reversePath ?? route),
+      reversePath,
       logEvent,
       reportFault,
     };

@@ -69,6 +69,7 @@ export class RunningNode implements LabNode {
   }
 
   start(): void {
+    this.device.userRoutes?.onChange(() => this.agents.routesChanged());
     this.agents.start();
   }
 

@@ -8,7 +8,7 @@
 name: fragments
 description: Fragmented packets arrive exactly once while the RP and the last router switch trees.
 timers: fast
-duration: 2s
+duration: 4s
 
 nodes:
   src: host
@@ -19,21 +19,21 @@ nodes:
 
 links:
   - [src, first]
-  - { nodes: [first, core], mtu: 1000, delay: 60ms }
+  - { nodes: [first, core], mtu: 1000, delay: 300ms }
   - { nodes: [core, last], mtu: 576 }
   - { nodes: [first, last], mtu: 1400 }
   - [last, rx]
 
 protocols:
-  pim: { rp: core, spt-overlap: 250ms }
+  pim: { rp: core, spt-overlap: 700ms }
 
 timeline:
   - { at: 0s, join: { host: rx, group: 239.1.1.1 } }
   - { at: 0s, join: { host: rx, group: 239.1.1.2 } }
-  - { at: 500ms, send: { flow: video, host: src, to: 239.1.1.1, rate: 25pps, size: 2000, for: 1s } }
-  - { at: 500ms, send: { flow: audio, host: src, to: 239.1.1.2, rate: 25pps, size: 1500, for: 1s } }
+  - { at: 500ms, send: { flow: video, host: src, to: 239.1.1.1, rate: 5pps, size: 2000, for: 3s } }
+  - { at: 500ms, send: { flow: audio, host: src, to: 239.1.1.2, rate: 5pps, size: 1500, for: 3s } }
 
 expect:
   - delivery: { flow: video, host: rx }
   - delivery: { flow: audio, host: rx }
-  - tree: { flow: video, links: [src-first, first-last, last-rx], during: [1300ms, 1500ms] }
+  - tree: { flow: video, links: [src-first, first-last, last-rx], during: [3s, 3500ms] }

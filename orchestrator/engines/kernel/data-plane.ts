@@ -45,6 +45,8 @@ export interface NodeSetup {
   readonly forwarding: ForwardingName;
   /** Of a lab's host whose own kernel reports its groups. */
   readonly linuxIgmpVersion?: number | undefined;
+  /** A user's program may run on the node. */
+  readonly hasUser?: boolean;
   /** Sees to the routes that a packet of the agents will need. */
   readonly prepareWay?: (nextHop: Address, destination: Address) => void;
   /** Loses the packets that wait to leave the node. */

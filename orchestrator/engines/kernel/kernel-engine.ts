@@ -20,6 +20,7 @@ import { requireMarking } from './queues/kernel-diffserv.js';
 import { RealTime } from './real-time.js';
 import type { Site } from './site.js';
 import { Threads } from './threads.js';
+import { hasUser } from './user-routes.js';
 import { Wiring } from './wiring.js';
 
 const NOTABLE_LAG_MS = 250;
@@ -175,6 +176,7 @@ export class KernelEngine implements Engine {
       descriptors: this.descriptors,
       forwarding: forwardingForRouter(site, router, chosen, this.setup.forwarding),
       linuxIgmpVersion: linuxIgmpVersion(node),
+      hasUser: hasUser(node, this.setup),
       prepareWay: (nextHop, destination) => this.routes.prepareWay(nextHop, destination),
       discardQueues: () => {
         for (const end of wiredEnds(node, this.setup.plan))

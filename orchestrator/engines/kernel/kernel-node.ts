@@ -17,6 +17,7 @@ import { MroutePlane } from './mroute/mroute-plane.js';
 import { NftablesPlane } from './nftables/nftables-plane.js';
 import { KernelClasses } from './queues/kernel-classes.js';
 import { KernelDiffServ } from './queues/kernel-diffserv.js';
+import { KernelUserRoutes } from './user-routes.js';
 
 /** Connects a node's agents to its namespace: in through a data plane, and out by a raw socket. */
 export class KernelNode implements NodeDevice {
@@ -25,6 +26,7 @@ export class KernelNode implements NodeDevice {
   readonly forwardingName: ForwardingName;
   readonly forwarding: ForwardingTable;
   routes: RouteTable;
+  readonly userRoutes: KernelUserRoutes | undefined;
   readonly classes: KernelClasses;
   readonly diffServ: KernelDiffServ;
   readonly cells: KernelCells | undefined;
@@ -39,6 +41,7 @@ export class KernelNode implements NodeDevice {
     this.forwardingName = setup.forwarding;
     this.numbers = new InterfaceNumbers(setup.interfaces);
     this.routes = new KernelRouteTable(setup.site, this.numbers);
+    this.userRoutes = setup.hasUser ? new KernelUserRoutes(setup, this.numbers) : undefined;
     this.sender = setup.site.open(() => new RawSender(AGENT_MARK));
     this.plane =
       setup.forwarding === 'mroute'

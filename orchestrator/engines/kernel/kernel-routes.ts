@@ -7,6 +7,10 @@ import { deleteRoute, replaceRoute } from '../../linux/routing.js';
 import type { EngineSetup } from '../engine.js';
 import { ifindexOf } from './ifindexes.js';
 import type { Site } from './site.js';
+import { hasUser } from './user-routes.js';
+
+/** How the kernel refuses a route whose next hop a user has cut off. */
+const NO_WAY_TO_NEXT_HOP = ['ENETUNREACH', 'ENETDOWN', 'EINVAL'];
 
 /** The lab's static routes in the kernel: those in use, or all where anything might be sent. */
 export class KernelRoutes {
@@ -18,7 +22,10 @@ export class KernelRoutes {
     sites: readonly Site[],
   ) {
     const { plan, network, isOpenEnded } = setup;
-    this.tables = sites.map((site) => new NodeTable(site));
+    this.tables = plan.nodes.map(
+      (node) =>
+        new NodeTable(itemAt(sites, node.index), hasUser(node, setup) ? NO_WAY_TO_NEXT_HOP : []),
+    );
     const isForeseeable = !isOpenEnded && hasForeseeableUnicast(plan);
     this.used = isForeseeable ? new UsedRoutes(plan, network.routes) : undefined;
     this.update();
@@ -45,7 +52,10 @@ export class KernelRoutes {
 class NodeTable {
   private installed = new Map<string, StaticRoute>();
 
-  constructor(private readonly site: Site) {}
+  constructor(
+    private readonly site: Site,
+    private readonly harmless: readonly string[],
+  ) {}
 
   add(route: StaticRoute): void {
     this.site.configure([requestFor(route)]);
@@ -61,7 +71,7 @@ class NodeTable {
     });
     const stale = [...this.installed].filter(([key]) => !wanted.has(key));
     this.site.configure([
-      ...changed.map(([, route]) => requestFor(route)),
+      ...changed.map(([, route]) => ({ ...requestFor(route), harmless: this.harmless })),
       ...stale.map(([, { prefix }]) => deleteRoute(prefix)),
     ]);
     this.installed = wanted;

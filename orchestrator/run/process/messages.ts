@@ -13,6 +13,7 @@ export interface NodeOrder {
   /** The actions that came before this life. */
   readonly history: readonly Action[];
   readonly forwarding: ForwardingName;
+  readonly hasUser: boolean;
 }
 
 export type ToNode =

@@ -20,7 +20,7 @@ class IsolatedNode {
   private readonly node: RunningNode;
   private readonly doorbell = new Doorbell();
 
-  constructor({ plan, node: index, life, history, forwarding }: NodeOrder) {
+  constructor({ plan, node: index, life, history, forwarding, hasUser }: NodeOrder) {
     const planned = itemAt(plan.nodes, index);
     const network = new NetworkState(plan);
     for (const action of history) network.apply(action);
@@ -37,6 +37,7 @@ class IsolatedNode {
       sockets,
       descriptors,
       forwarding,
+      hasUser,
     });
     this.node = new RunningNode(planned, life, {
       plan,

@@ -49,7 +49,8 @@ export class ProcessNode implements LabNode {
       this.hasEnded = true;
       for (const tell of this.askers.splice(0)) tell(NO_REPORT);
     });
-    const order = { plan, node: node.index, life, history, forwarding };
+    const hasUser = this.device.userRoutes !== undefined;
+    const order = { plan, node: node.index, life, history, forwarding, hasUser };
     this.process.send({ type: 'create', order });
     logEvent({ node: node.name, type: 'process-started', pid: this.process.pid });
   }
