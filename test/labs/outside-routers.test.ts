@@ -163,11 +163,23 @@ describe.concurrent('a router that runs FRR', () => {
 });
 
 describe.concurrent('a router that runs pimd', () => {
+  it('asks pimd 3 for its neighbours and its dump on its socket', async () => {
+    const paths = { NODE: process.execPath, SCRIPT: join(ROOT, 'test/support/stand-in-pimd.js') };
+    const options = withPrograms({ pimd: 'exec "$NODE" "$SCRIPT" "$@"' }, paths);
+    const { failures, folder } = await run(labWith('pimd'), options);
+    expect(failures).toEqual([]);
+    const { pimd } = JSON.parse(read(folder, 'state.json')).r;
+    expect(pimd).toMatchObject({ version: '3.0-stand-in', neighbours: ['10.0.0.7', '10.0.0.8'] });
+    expect(pimd.dump).toContain('Number of Cache MIRRORs: 0');
+  });
+
   it.each([
     ['Cannot enable multicast routing in kernel: Protocol not available', 'CONFIG_IP_MROUTE'],
     ["/var/run/pimd.conf:4 - Invalid phyint address 'eth0'", 'rejected its configuration'],
+    ['Failed opening /var/run/pimd.conf: Permission denied', 'rejected its configuration'],
   ])('exits 3 when it logs "%s"', async (line, words) => {
-    const options = withPrograms({ pimd: 'echo "$LINE" >&2; sleep 60' }, { LINE: line });
+    const pimd = '[ "$1" = --version ] || { echo "$LINE" >&2; sleep 60; }';
+    const options = withPrograms({ pimd }, { LINE: line });
     const { exitCode, stderr } = await run(labWith('pimd'), options);
     expect(exitCode).toBe(3);
     expect(stderr).toContain(line);

@@ -7,6 +7,11 @@ const [name, ...words] = process.argv.slice(2);
 const flag = (key) => words[words.indexOf(key) + 1];
 const manner = name === 'pimd' ? process.env.STAND_IN : undefined;
 
+if (words.includes('--version')) {
+  console.log(`${name} version 8.4-stand-in`);
+  process.exit();
+}
+
 console.log(`${name} read ${readFileSync(flag('--config_file'), 'utf8').split('\n')[0]}`);
 if (manner === 'rejects') console.log('[EC 100663304] No such command on config line 3: ip pim');
 

@@ -33,8 +33,6 @@ export interface Symptom {
 export class Daemon {
   /** Resolves when it and all that it started have gone. */
   readonly ended: Promise<void>;
-  /** The start of what it has written. */
-  firstOutput = '';
   private readonly process;
   private tail = '';
 
@@ -77,7 +75,6 @@ export class Daemon {
   }
 
   private record(text: string): void {
-    if (this.firstOutput.length < KEPT_CHARACTERS) this.firstOutput += text;
     const recent = this.tail + text;
     this.tail = recent.slice(-KEPT_CHARACTERS);
     try {

@@ -4,6 +4,7 @@ import { join, resolve } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { formatTime } from '../../../agents/core/units.js';
 import { type MachineError, messageOf } from '../../errors.js';
+import { spawnInNode } from '../spawn-in-node.js';
 import { Daemon, type DaemonOptions } from './daemon.js';
 
 const POLL_INTERVAL_MS = 100;
@@ -47,6 +48,19 @@ export class Daemons {
     });
     this.started.push(daemon);
     return daemon;
+  }
+
+  /** What `program --version` prints. One that cannot run says why when it is started. */
+  async versionOf(program: string): Promise<string> {
+    this.waits.signal.throwIfAborted();
+    const { stdout } = await spawnInNode(this.namespace, [program, '--version'], {
+      stdin: 'ignore',
+      reject: false,
+      timeout: START_PATIENCE_MS,
+      cancelSignal: this.waits.signal,
+      killSignal: 'SIGKILL',
+    });
+    return stdout ?? '';
   }
 
   async pause(durationMs: number = POLL_INTERVAL_MS): Promise<void> {

@@ -1,5 +1,4 @@
-import { closeSync, openSync } from 'node:fs';
-import { connect } from 'node:net';
+import { withSocket } from './daemon-socket.js';
 
 /** An answer ends with three zero bytes and a status. */
 const TRAILER_BYTES = 4;
@@ -12,30 +11,27 @@ export async function askFrr(
   signal: AbortSignal,
 ): Promise<string> {
   signal.throwIfAborted();
-  // A socket's path holds 107 bytes, and the folder's own may be longer.
-  const descriptor = openSync(folder, 'r');
-  const socket = connect(`/proc/self/fd/${descriptor}/${daemon}.vty`);
-  const [first, ...waiting] = commands;
-  let command = first;
-  const giveUp = (): void => void socket.destroy(new Error(`\`${command}\` got no reply`));
-  signal.addEventListener('abort', giveUp);
-  try {
-    socket.write(`${command}\0`);
-    let answer = '';
-    for await (const text of socket.setEncoding('utf8')) {
-      answer += text;
-      if (answer.slice(-TRAILER_BYTES, -1) !== '\0\0\0') continue;
-      const output = answer.slice(0, -TRAILER_BYTES);
-      if (!answer.endsWith('\0')) throw new Error(`\`${command}\` failed: ${output.trim()}`);
-      command = waiting.shift();
-      if (command === undefined) return output;
-      answer = '';
+  return withSocket(folder, `${daemon}.vty`, async (socket) => {
+    const [first, ...waiting] = commands;
+    let command = first;
+    const giveUp = (): void => void socket.destroy(new Error(`\`${command}\` got no reply`));
+    signal.addEventListener('abort', giveUp);
+    try {
       socket.write(`${command}\0`);
+      let answer = '';
+      for await (const text of socket) {
+        answer += text;
+        if (answer.slice(-TRAILER_BYTES, -1) !== '\0\0\0') continue;
+        const output = answer.slice(0, -TRAILER_BYTES);
+        if (!answer.endsWith('\0')) throw new Error(`\`${command}\` failed: ${output.trim()}`);
+        command = waiting.shift();
+        if (command === undefined) return output;
+        answer = '';
+        socket.write(`${command}\0`);
+      }
+      throw new Error('it closed its console');
+    } finally {
+      signal.removeEventListener('abort', giveUp);
     }
-    throw new Error('it closed its console');
-  } finally {
-    signal.removeEventListener('abort', giveUp);
-    socket.destroy();
-    closeSync(descriptor);
-  }
+  });
 }

@@ -1,4 +1,4 @@
-import { writeFileSync } from 'node:fs';
+import { existsSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { z } from 'zod';
 import { type Address, address, formatAddress } from '../../../agents/core/address.js';
@@ -6,16 +6,17 @@ import type { Json, JsonObject, NetworkInterface } from '../../../agents/core/po
 import type { Daemon } from './daemon.js';
 import { ANSWER_PATIENCE_MS, START_PATIENCE_MS } from './daemons.js';
 import { findFrr } from './find-daemons.js';
+import { type FrrFolders, frrBuildOf } from './frr-build.js';
 import { frrConfiguration } from './frr-configuration.js';
 import { askFrr } from './frr-console.js';
 import { OSPF_TABLES, ospfConfiguration, settledNeighbours } from './frr-ospf.js';
-import { withPrivateMounts } from './private-mounts.js';
+import { bind, type Mount, mountsThatCreate, withPrivateMounts } from './private-mounts.js';
 import type { Router, RouterSetup } from './router.js';
 import { type Configuration, settingsOf } from './router-settings.js';
 import { lacksMroute, rejectsConfiguration } from './symptoms.js';
 
-/** Where the daemons see the private folder. They write crash logs there, whatever they are told. */
-const INSIDE = '/var/tmp';
+/** Every build of FRR writes its crash logs below this. */
+const CRASH_LOGS = '/var/tmp';
 
 /**
  * FRR runs only as a member of its console's group. A user namespace has no user but root and no
@@ -27,7 +28,7 @@ const SYMPTOMS = [
   lacksMroute(/Could not enable mroute/),
   rejectsConfiguration(
     /on config line \d+|failed to read configuration|can't open configuration|% Configuration failed/,
-    'FRR 8.4',
+    'FRR 8.4 and 10.3',
   ),
 ];
 
@@ -46,7 +47,14 @@ const neighbourTable = z.record(z.string(), z.record(z.string(), z.unknown()));
 /** By the RP's address. */
 const rpTable = z.record(z.string(), z.array(z.object({ source: z.string() })));
 
-type DaemonName = 'zebra' | 'ospfd' | 'pimd';
+type DaemonName = 'mgmtd' | 'zebra' | 'ospfd' | 'pimd';
+
+/** Where the daemons are, and how they come to see the private folder in place of each of theirs. */
+interface Installation {
+  readonly programs: string;
+  readonly folders: FrrFolders;
+  readonly mounts: readonly Mount[];
+}
 
 /** `run: frr`: zebra, which reads and writes the kernel's routes, with FRR's ospfd and pimd. */
 export class FrrRouter implements Router {
@@ -58,14 +66,18 @@ export class FrrRouter implements Router {
   async start(): Promise<void> {
     const { node, interfaces, daemons } = this.setup;
     const ospf = settingsOf(node, 'ospf');
-    writeFileSync(join(daemons.privateFolder, 'group'), GROUPS);
+    const programs = findFrr();
+    const { folders, usesMgmtd } = frrBuildOf(await daemons.versionOf(join(programs, 'zebra')));
+    const frr = { programs, folders, mounts: prepareMounts(folders, daemons.privateFolder) };
+    // It is given nothing to manage, but without it zebra logs errors at every change of a link.
+    if (usesMgmtd && existsSync(join(programs, 'mgmtd'))) await this.startDaemon(frr, 'mgmtd');
     // A daemon that finds no zebra waits seconds before it tries again.
     const lines = ["! Interfaces and routes are the kernel's."];
-    await this.startDaemon('zebra', { lines, warnings: [] });
-    if (ospf) await this.startDaemon('ospfd', ospfConfiguration(node, interfaces, ospf));
+    await this.startDaemon(frr, 'zebra', { lines, warnings: [] });
+    if (ospf) await this.startDaemon(frr, 'ospfd', ospfConfiguration(node, interfaces, ospf));
     // A router that is there for OSPF alone then needs no mroute.
     if (ospf && !settingsOf(node, 'pim')) return;
-    await this.awaitInterfaces(await this.startDaemon('pimd', frrConfiguration(node)));
+    await this.awaitInterfaces(await this.startDaemon(frr, 'pimd', frrConfiguration(node)));
   }
 
   async ospfNeighbours(): Promise<string[]> {
@@ -100,7 +112,7 @@ export class FrrRouter implements Router {
   async tables(): Promise<JsonObject> {
     const tables: Record<string, Json> = { version: this.version };
     for (const daemon of this.running.keys()) {
-      const commands = { zebra: {}, ospfd: OSPF_TABLES, pimd: TABLES }[daemon];
+      const commands = { mgmtd: {}, zebra: {}, ospfd: OSPF_TABLES, pimd: TABLES }[daemon];
       for (const [name, command] of Object.entries<string>(commands)) {
         tables[name] = await this.show(daemon, command, (json) => json);
       }
@@ -109,24 +121,29 @@ export class FrrRouter implements Router {
   }
 
   /** A daemon reads its configuration before it first answers. */
-  private async startDaemon(name: DaemonName, { lines, warnings }: Configuration): Promise<Daemon> {
+  private async startDaemon(
+    { programs, folders, mounts }: Installation,
+    name: DaemonName,
+    configuration?: Configuration,
+  ): Promise<Daemon> {
     const { daemons, warn } = this.setup;
-    const programs = findFrr();
-    for (const warning of warnings) warn(warning);
-    daemons.configure(`${name}.conf`, lines);
+    for (const warning of configuration?.warnings ?? []) warn(warning);
+    if (configuration) daemons.configure(`${name}.conf`, configuration.lines);
     const folder = daemons.privateFolder;
+    const { sockets } = folders;
     const command = [
       join(programs, name),
       ...['--user', 'root', '--group', 'root', '--log', 'stdout', '--log-level', 'info'],
-      ...['--config_file', `${INSIDE}/${name}.conf`, '--pid_file', `${INSIDE}/${name}.pid`],
-      ...['--socket', `${INSIDE}/zserv.api`, '--vty_socket', INSIDE, '--vty_port', '0'],
+      ...(configuration ? ['--config_file', `${folders.configuration}/${name}.conf`] : []),
+      ...['--pid_file', `${sockets}/${name}.pid`, '--socket', `${sockets}/zserv.api`],
+      ...['--vty_socket', sockets, '--vty_port', '0'],
     ];
-    const mounts = { '/etc/group': join(folder, 'group'), [INSIDE]: folder };
     const daemon = daemons.start({
       name: `FRR's ${name}`,
       command: withPrivateMounts(mounts, command),
       logFile: `${name}.log`,
-      symptoms: SYMPTOMS,
+      // mgmtd complains of each daemon that has no file.
+      symptoms: configuration ? SYMPTOMS : [],
     });
     const banner = await daemons.answerOf(daemon, START_PATIENCE_MS, (signal) =>
       askFrr(folder, name, ['show version'], signal),
@@ -169,4 +186,16 @@ export class FrrRouter implements Router {
       read(await askFrr(daemons.privateFolder, name, commands, signal)),
     );
   }
+}
+
+function prepareMounts(folders: FrrFolders, privateFolder: string): Mount[] {
+  const groups = join(privateFolder, 'group');
+  writeFileSync(groups, GROUPS);
+  // The last may hide the private folder itself.
+  const paths = [folders.configuration, folders.sockets, folders.state, CRASH_LOGS];
+  return [
+    ...mountsThatCreate(paths, privateFolder),
+    bind(groups, '/etc/group'),
+    ...paths.map((path) => bind(privateFolder, path)),
+  ];
 }
