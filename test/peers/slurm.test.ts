@@ -46,6 +46,14 @@ describe.skipIf(!AS_ROOT)('a study on a private Slurm with two workers', () => {
     expect(stderr).toMatch(/sbatch failed: .*invalid partition/);
   });
 
+  it("waits for its array whatever the user's own filters for squeue", async () => {
+    const folder = join(slurm.folder, 'filtered');
+    const prefix = [...slurm.prefix, 'SQUEUE_PARTITION=another'];
+    const flags = ['--executor', 'slurm', '--tasks', '2', '--sbatch=--begin=now+2'];
+    const { exitCode, stderr } = await sweep(study, folder, flags, { prefix });
+    expect(exitCode, stderr).toBe(0);
+  });
+
   it('writes no table when Slurm ends the tasks', async () => {
     const folder = join(slurm.folder, 'cancelled');
     const waiting = onSlurm(folder, '--sbatch=--hold');
