@@ -70,6 +70,7 @@ async function inspectUntil(
   }
 }
 
-function hasEnded({ ExitCode }: Docker.ExecInspectInfo): boolean {
-  return ExitCode !== null;
+/** Until then Docker has no exit code, though it may not yet be `Running`, and Podman's is 0. */
+function hasEnded({ Running, ExitCode }: Docker.ExecInspectInfo): boolean {
+  return !Running && ExitCode !== null;
 }

@@ -8,6 +8,8 @@ const imageDetails = z.object({ Id: z.string() });
 
 /** One line of the answer to `POST /images/create`. `id` names a layer. */
 const pullMessage = z.object({
+  errorDetail: z.object({ message: z.string().optional() }).nullish(),
+  /** The older form of `errorDetail`, which newer daemons leave out. */
   error: z.string().optional(),
   status: z.string().optional(),
   id: z.string().optional(),
@@ -74,8 +76,11 @@ async function pull(daemon: Daemon, image: string, { signal, onPull }: PullOptio
   const input = await daemon.ask('pull', () => daemon.client.pull(image, { abortSignal: signal }));
   for await (const line of createInterface({ input })) {
     if (line.trim() === '') continue;
-    const { error, status, id = '', progressDetail } = pullMessage.parse(JSON.parse(line));
-    if (error !== undefined) throw new Error(error);
+    const message = pullMessage.parse(JSON.parse(line));
+    const { errorDetail, error, status, id = '', progressDetail } = message;
+    if (errorDetail || error !== undefined) {
+      throw new Error(errorDetail?.message ?? error ?? 'it gave no reason');
+    }
     const { current = 0, total = layers.get(id)?.total ?? 0 } = progressDetail ?? {};
     if (status === 'Downloading') layers.set(id, { current, total: Math.max(current, total) });
     else if (status === 'Download complete') layers.set(id, { current: total, total });

@@ -334,6 +334,11 @@ describe.skipIf(!AS_ROOT).concurrent('with a mock of Docker, or none', () => {
       'bad layer',
       (response) => reply(response, 200, downloading('one', 1, 2), { error: 'bad layer' }),
     ],
+    [
+      'fails midway on a newer daemon',
+      'no space',
+      (response) => reply(response, 200, { errorDetail: { message: 'no space' } }),
+    ],
     ['is cut off', 'aborted', (response) => response.write('\n', () => response.destroy())],
   ])('a pull that %s names the image', async ([, reason, answer], { onTestFinished }) => {
     const { host } = await mockDocker(onTestFinished, { 'POST /images/create': answer });
