@@ -1,19 +1,9 @@
-import { existsSync, readFileSync } from 'node:fs';
-import { delimiter, join } from 'node:path';
+import { readFileSync } from 'node:fs';
+import { join } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import { type Browser, chromium } from 'playwright-core';
 import { afterAll, afterEach, beforeAll, expect } from 'vitest';
-
-const NAMES = ['chromium', 'chromium-browser', 'google-chrome'];
-
-function findChromium() {
-  const folders = process.env.PATH.split(delimiter);
-  const path = NAMES.flatMap((name) => folders.map((folder) => join(folder, name))).find(
-    existsSync,
-  );
-  if (!path) throw new Error('These tests need chromium on the PATH.');
-  return path;
-}
+import { findChromium } from '../support/find-chromium.js';
 
 /** Gives a function that opens a folder's report. An error, a dialog or a request fails the test. */
 export function useBrowser() {
