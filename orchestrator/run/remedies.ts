@@ -13,6 +13,7 @@ const KERNEL_REMEDIES: Readonly<Record<string, string>> = {
   ENOTSUP: MISSING_FEATURE,
   EPROTONOSUPPORT: MISSING_FEATURE,
   EAFNOSUPPORT: MISSING_FEATURE,
+  ENOPROTOOPT: 'This kernel is too old for that: use a newer one.',
   ENOSPC: 'Raise the sysctl user.max_net_namespaces.',
   ENOMEM: 'Free some memory, or make the lab smaller.',
   ENOBUFS: 'Raise the sysctls net.core.optmem_max and net.ipv4.neigh.default.gc_thresh3.',

@@ -6,6 +6,7 @@ import { openPacketSocket, sendFrame } from '../../../linux/packet-socket.js';
 import { droppedBy, enableMarks, setMark } from '../../../linux/socket.js';
 import type { SocketSet } from '../../../linux/socket-set.js';
 import { ETHERNET_OFFSET } from '../../../trace/ethernet.js';
+import { requireCircuits } from '../back-ends.js';
 import type { Site } from '../site.js';
 import { ETHERTYPE_PDU, frameOf, pduOf, UNTAGGED } from './labels.js';
 
@@ -17,6 +18,7 @@ export class KernelCloud {
   private readonly listeners = new Map<number, PduListener>();
 
   constructor(site: Site, sockets: SocketSet) {
+    requireCircuits(site);
     this.nftables = site.open(() => new Netlink('netfilter'));
     const ours = [...when(LOAD.half(ETHERNET_OFFSET.type), '==', ETHERTYPE_PDU, KEEP), ...IGNORE];
     this.fd = site.open(() => ({ fd: openPacketSocket('incoming', ours) })).fd;
