@@ -111,9 +111,9 @@ export function removeClass(ifindex: number, number: number): Request {
 /** The bytes a second of each class, by its number. */
 export function readClassRates(netlink: Netlink, ifindex: number): Map<number, number> {
   const parts = [header(ifindex, 0, 0)];
-  const listing = { attempt: 'list classes', type: RTM.getClass, flags: FLAG.dump, parts };
+  const listing = { attempt: 'list classes', type: RTM.getClass, parts };
   const rates = new Map<number, number>();
-  for (const body of netlink.exchange([listing])) {
+  for (const body of netlink.dump(listing)) {
     const attributes = new Attributes(body.subarray(MESSAGE.attributes));
     if (attributes.text(TCA.kind) !== 'htb') continue;
     const options = attributes.nested(TCA.options);

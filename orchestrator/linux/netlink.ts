@@ -1,14 +1,19 @@
+import { constants } from 'node:os';
 import { Attributes, aligned } from './attributes.js';
 import { checked, libc, SystemError } from './libc.js';
 import { enlargeBuffers, FAMILY, openSocket, SOCKET_TYPE, setOption } from './socket.js';
 
-export const FLAG = { replace: 0x100, dump: 0x300, create: 0x400, append: 0x800 } as const;
+export const FLAG = { replace: 0x100, create: 0x400, append: 0x800 } as const;
 
 const PROTOCOL = { route: 0, netfilter: 12 } as const;
 const SOL_NETLINK = 270;
 const OPTION = { noOverrunError: 5, shortErrors: 10, explainedErrors: 11 } as const;
 const TYPE = { error: 2, done: 3 } as const;
 const REQUEST = 1;
+const DUMP = 0x300;
+/** `NLM_F_DUMP_INTR`, which any message of a dump may carry, its last included. */
+const DUMP_INTERRUPTED = 0x10;
+const MAX_DUMPS = 100;
 const ANY_PORT = 0;
 const HEADER_BYTES = 16;
 const ERROR_EXPLANATION = 1;
@@ -27,6 +32,7 @@ export interface Request {
 
 export interface Message {
   readonly type: number;
+  readonly flags: number;
   readonly sequence: number;
   readonly body: Buffer;
 }
@@ -46,17 +52,33 @@ export class Netlink {
 
   /** Sends the requests in one write, and gives the bodies of the answers. */
   exchange(requests: readonly Request[]): Buffer[] {
-    if (requests.length === 0) return [];
-    const bytes = encode(requests);
-    checked(libc.sendto(this.fd, bytes, bytes.length, 0, null, 0), 'write to netlink');
-    const messages = this.readAll();
-    for (const message of messages) throwIfRefused(message, requests);
-    return messages.filter(({ type }) => type > TYPE.done).map(({ body }) => body);
+    return requests.length === 0 ? [] : bodiesOf(this.ask(requests));
+  }
+
+  /**
+   * Lists all objects of a kind. A long list comes in parts, and a change between two of them can
+   * make it miss or repeat an object. The kernel then marks it, and it is asked for again.
+   */
+  dump(listing: Omit<Request, 'flags'>): Buffer[] {
+    for (let count = 0; count < MAX_DUMPS; count++) {
+      const messages = this.ask([{ ...listing, flags: DUMP }]);
+      if (!messages.some(({ flags }) => flags & DUMP_INTERRUPTED)) return bodiesOf(messages);
+    }
+    const explanation = `the list changed during each of ${MAX_DUMPS} readings`;
+    throw new SystemError(listing.attempt, constants.errno.EINTR, explanation);
   }
 
   /** For a socket whose notices only tell that something has changed. */
   discardWaiting(): void {
     this.readAll();
+  }
+
+  private ask(requests: readonly Request[]): Message[] {
+    const bytes = encode(requests);
+    checked(libc.sendto(this.fd, bytes, bytes.length, 0, null, 0), 'write to netlink');
+    const messages = this.readAll();
+    for (const message of messages) throwIfRefused(message, requests);
+    return messages;
   }
 
   private readAll(): Message[] {
@@ -75,12 +97,17 @@ export function splitMessages(datagram: Buffer): Message[] {
     const length = Math.max(datagram.readUInt32LE(offset), HEADER_BYTES);
     messages.push({
       type: datagram.readUInt16LE(offset + 4),
+      flags: datagram.readUInt16LE(offset + 6),
       sequence: datagram.readUInt32LE(offset + 8),
       body: datagram.subarray(offset + HEADER_BYTES, offset + length),
     });
     offset += aligned(length);
   }
   return messages;
+}
+
+function bodiesOf(messages: readonly Message[]): Buffer[] {
+  return messages.filter(({ type }) => type > TYPE.done).map(({ body }) => body);
 }
 
 /** A request's place in its batch is its sequence number, by which an error names it. */

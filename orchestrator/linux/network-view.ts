@@ -3,7 +3,7 @@ import type { Address } from '../../agents/core/address.js';
 import { codeOf } from '../errors.js';
 import { Attributes, bigEndian32, hostOrder } from './attributes.js';
 import { checked, libc } from './libc.js';
-import { FLAG, type Netlink } from './netlink.js';
+import type { Netlink } from './netlink.js';
 import { FAMILY } from './socket.js';
 
 const RTM = { getLink: 18, getAddress: 22, getRoute: 26 } as const;
@@ -41,7 +41,7 @@ export interface SystemRoute {
 
 export function readInterfaces(netlink: Netlink): SystemInterface[] {
   const dump = (attempt: string, type: number, header: Buffer): Buffer[] =>
-    netlink.exchange([{ attempt, type, flags: FLAG.dump, parts: [header] }]);
+    netlink.dump({ attempt, type, parts: [header] });
   const links = dump('list the interfaces', RTM.getLink, hostOrder(0, 0, 0, 0));
   const addresses = dump('list the addresses', RTM.getAddress, hostOrder(FAMILY.inet, 0));
   return links.map((link) => {

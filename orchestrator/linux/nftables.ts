@@ -229,5 +229,5 @@ function oneElement(map: string, value: AddressPair | number, ...data: Buffer[])
 }
 
 function dump(netlink: Netlink, listing: Request): Attributes[] {
-  return netlink.exchange([{ ...listing, flags: FLAG.dump }]).map(attributesOf);
+  return netlink.dump(listing).map(attributesOf);
 }

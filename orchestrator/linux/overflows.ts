@@ -1,7 +1,7 @@
 /** Counters of what the kernel had no room for. All namespaces share them, and their limits. */
 import { readFileSync } from 'node:fs';
 import { Attributes, hostOrder } from './attributes.js';
-import { FLAG, type Netlink } from './netlink.js';
+import type { Netlink } from './netlink.js';
 import { FAMILY } from './socket.js';
 
 const GET_NEIGHBOUR_TABLE = 66;
@@ -14,9 +14,7 @@ const TABLE_FULLS_OFFSET = 80;
 export function neighbourOverflows(netlink: Netlink): number {
   const attempt = 'read the neighbour table';
   const parts = [hostOrder(FAMILY.inet)];
-  const [table] = netlink.exchange([
-    { attempt, type: GET_NEIGHBOUR_TABLE, flags: FLAG.dump, parts },
-  ]);
+  const [table] = netlink.dump({ attempt, type: GET_NEIGHBOUR_TABLE, parts });
   const counters = table && new Attributes(table.subarray(TABLE_HEADER_BYTES)).bytes(NDTA_STATS);
   return Number(counters?.readBigUInt64LE(TABLE_FULLS_OFFSET) ?? 0);
 }

@@ -115,9 +115,7 @@ export function readRoutes(
   origin: Origin,
 ): { prefix: Prefix; nextHop: Address }[] {
   const parts = [hostOrder(FAMILY.inet, 0, 0)];
-  const all = netlink.exchange([
-    { attempt: 'list the routes', type: RTM.getRoute, flags: FLAG.dump, parts },
-  ]);
+  const all = netlink.dump({ attempt: 'list the routes', type: RTM.getRoute, parts });
   return all.flatMap((body) => {
     if (body.readUInt8(4) !== MAIN_TABLE || body.readUInt8(5) !== ORIGIN[origin]) return [];
     const fields = new Attributes(body.subarray(ROUTE_HEADER_BYTES));
