@@ -1,12 +1,12 @@
 /** What every part of a router needs: its ports and settings, and the ways to send. */
+
 import { type Address, networkOf } from '../core/address.js';
+import { MAX_TTL } from '../core/ipv4.js';
 import type { NetworkInterface, NodePorts, Timer } from '../core/ports.js';
 import { CONTROL_TOS } from '../core/traffic-control.js';
 import { CENTRE_TREE_PROTOCOL, encodeMessage, type Message, sendOnLink } from './messages.js';
 import { holdTimeSeconds, type SelectionSettings } from './settings.js';
 import { SoftMap } from './soft-map.js';
-
-const UNICAST_TTL = 255;
 
 export class Router {
   readonly id: Address;
@@ -63,7 +63,7 @@ export class Router {
       source: this.id,
       destination,
       protocol: CENTRE_TREE_PROTOCOL,
-      ttl: UNICAST_TTL,
+      ttl: MAX_TTL,
       tos: CONTROL_TOS,
       payload: encodeMessage(message),
     });

@@ -6,6 +6,8 @@ import { allocate } from './slab.js';
 
 export const IPV4_HEADER_BYTES = 20;
 export const ROUTER_ALERT_BYTES = 4;
+/** For every control message that routers pass on: a lab may be wider than the usual 64 hops. */
+export const MAX_TTL = 255;
 
 /** Where the fields lie in an IPv4 header, for paths too hot to decode it. */
 export const IPV4_OFFSET = {

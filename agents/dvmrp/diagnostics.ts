@@ -1,5 +1,6 @@
 /** Answers Ask Neighbors2, as `mrinfo` sends it (appendix B). */
 import type { Ipv4Packet } from '../core/ipv4.js';
+import { MAX_TTL } from '../core/ipv4.js';
 import { CONTROL_TOS } from '../core/traffic-control.js';
 import { INTERFACE_FLAG, type ListedInterface } from './formats/neighbours.js';
 import type { DvmrpInterface } from './interface.js';
@@ -7,7 +8,6 @@ import { CAPABILITY, DVMRP_PROTOCOL, encodeDvmrp } from './messages.js';
 import type { Router } from './router.js';
 
 const CAPABILITIES = CAPABILITY.prune | CAPABILITY['generation-id'] | CAPABILITY.netmask;
-const UNICAST_TTL = 255;
 
 export function answerNeighbours(router: Router, request: Ipv4Packet): void {
   const interfaces = router.interfaces.map(listed);
@@ -15,7 +15,7 @@ export function answerNeighbours(router: Router, request: Ipv4Packet): void {
     source: request.destination,
     destination: request.source,
     protocol: DVMRP_PROTOCOL,
-    ttl: UNICAST_TTL,
+    ttl: MAX_TTL,
     tos: CONTROL_TOS,
     payload: encodeDvmrp({ type: 'neighbours', capabilities: CAPABILITIES, interfaces }),
   });

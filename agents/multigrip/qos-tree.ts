@@ -7,15 +7,13 @@
  */
 import { type Address, formatAddress } from '../core/address.js';
 import { tosOf } from '../core/diffserv.js';
-import type { Ipv4Packet } from '../core/ipv4.js';
+import { type Ipv4Packet, MAX_TTL } from '../core/ipv4.js';
 import type { JsonObject, Timer } from '../core/ports.js';
 import type { TreeNeighbour, TreeView } from '../core/trees.js';
 import { Downstream } from './downstream.js';
 import { encodeMessage, type Message, PIM_PROTOCOL, sendOnLink } from './messages.js';
 import type { Router } from './router.js';
 import { holdTimeSeconds } from './settings.js';
-
-const PROBE_TTL = 64;
 
 export interface TreeId {
   readonly group: Address;
@@ -164,7 +162,7 @@ export class QosTree {
     const machine = known ?? new Downstream(this, interfaceIndex);
     this.downstream.set(interfaceIndex, machine);
     machine.startProbing();
-    if (this.isAdmitted) this.sendProbe([machine], this.router.ports.address, PROBE_TTL);
+    if (this.isAdmitted) this.sendProbe([machine], this.router.ports.address, MAX_TTL);
     else this.sendUpstream('join');
   }
 

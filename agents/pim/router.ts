@@ -1,4 +1,5 @@
 import { type Address, isSourceSpecificGroup } from '../core/address.js';
+import { MAX_TTL } from '../core/ipv4.js';
 import type { NodePorts, Timer } from '../core/ports.js';
 import { CONTROL_TOS } from '../core/traffic-control.js';
 import type { PimEvent } from './events.js';
@@ -9,8 +10,6 @@ import type { RpMapping } from './rp-mapping.js';
 import type { PimSettings } from './settings.js';
 import { SharedTree } from './shared-tree.js';
 import type { Tree } from './tree.js';
-
-const UNICAST_TTL = 64;
 
 /** What the MRIB says of the way to a source or an RP. */
 export interface ReversePath {
@@ -111,7 +110,7 @@ export class Router {
       source,
       destination,
       protocol: PIM_PROTOCOL,
-      ttl: UNICAST_TTL,
+      ttl: MAX_TTL,
       tos,
       payload: encodePim(message),
     });

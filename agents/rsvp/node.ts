@@ -1,4 +1,5 @@
 import type { Address } from '../core/address.js';
+import { MAX_TTL } from '../core/ipv4.js';
 import type { NetworkInterface, NodePorts, OutgoingPacket } from '../core/ports.js';
 import { CONTROL_TOS } from '../core/traffic-control.js';
 import type { Exit } from './advertising.js';
@@ -8,7 +9,7 @@ import type { Cloud } from './over-atm/cloud.js';
 import type { RsvpSettings } from './settings.js';
 
 /** For the messages that go to a neighbour, who may be beyond routers that lack RSVP. */
-export const UNICAST_TTL = 64;
+export const UNICAST_TTL: number = MAX_TTL;
 
 /** RFC 2205 3.3. */
 const WITH_ROUTER_ALERT: readonly RsvpMessage['type'][] = ['path', 'path-tear', 'resv-conf'];

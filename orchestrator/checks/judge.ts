@@ -45,6 +45,7 @@ import { DeliveryJudge } from './delivery-check.js';
 import { DscpJudge } from './dscp-check.js';
 import type { ClosingFacts, CrossConnection, Evidence, Holdings } from './evidence.js';
 import { ExecJudge, everyProgramStarted } from './exec-check.js';
+import { Expiries } from './expiries.js';
 import { FlowRecord } from './flow-record.js';
 import { latenessDoubt } from './lateness.js';
 import { LinkCosts } from './link-costs.js';
@@ -65,6 +66,8 @@ import type { Witness } from './witness.js';
 
 export interface Judgement
   extends Pick<RunResult, 'flows' | 'checks' | 'messages' | 'controlBytes'> {
+  /** Warnings of packets that ran out of hops. */
+  readonly expiries: readonly string[];
   readonly verdict: Verdict;
   /** By index, the checks that failed and are put down to the machine, as they would read if not. */
   readonly excused: Readonly<Record<number, CheckResult>>;
@@ -77,6 +80,7 @@ export class Judge implements Evidence {
   private readonly recent: RecentCrossings;
   private readonly flows: readonly FlowRecord[];
   private readonly costs: LinkCosts;
+  private readonly expiries: Expiries;
   private readonly audiences: Audiences;
   private readonly messages: MessageRecord;
   private readonly checks: readonly Check[];
@@ -107,6 +111,7 @@ export class Judge implements Evidence {
       (flow) => new FlowRecord(flow, plan, this.clock, this.recent, witness),
     );
     this.costs = new LinkCosts(plan, this.senders, this.clock);
+    this.expiries = new Expiries(plan, decoders);
     this.audiences = new Audiences(this.flows);
     this.messages = new MessageRecord(decoders, this.clock, witness);
     this.checks = plan.checks.map((check) => this.prepare(check));
@@ -224,6 +229,7 @@ export class Judge implements Evidence {
       checks,
       messages: this.messages.counts(),
       controlBytes: this.messages.bytes(),
+      expiries: this.expiries.warnings(this.flows),
     };
   }
 
@@ -272,6 +278,7 @@ export class Judge implements Evidence {
     view: DataView,
     outermost: number,
   ): void {
+    this.expiries.addPacket(bytes, outermost, sighting.sender);
     let start = outermost;
     while (isVxlan(bytes, start) && hasSoundHeader(bytes, start)) start += VXLAN_OVERHEAD_BYTES;
     const protocol = bytes[start + IPV4_OFFSET.protocol] ?? 0;
@@ -301,6 +308,7 @@ export class Judge implements Evidence {
     crossing.flow = flow;
     crossing.sequence = sequenceAt(frame, stamp);
     crossing.ttl = frame.getUint8(start + IPV4_OFFSET.ttl);
+    if (crossing.ttl === 1) this.expiries.addData(flow, crossing.sender);
     const dscp = dscpOf(frame.getUint8(outermost + IPV4_OFFSET.tos));
     record.addCrossing(crossing, dscp, this.costs.of(crossing.sender, crossing.timeMs));
     if (this.observations.length > 0) this.tellObservers();

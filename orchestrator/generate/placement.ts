@@ -4,7 +4,7 @@ import { itemAt } from '../lab/plan.js';
 import { range } from '../lists.js';
 import { drawIndex, type Network } from './network.js';
 
-/** A PIM Register lives for 64 hops, and a least-cost path may be longer than the shortest. */
+/** A packet lives for 255 hops, to the RP and on, and a least-cost path may be far from the shortest. */
 const MAX_HOPS_TO_RP = 30;
 
 /** Deals routers from each cluster in turn, and none twice until its cluster has no other. */

@@ -1,10 +1,10 @@
 /** Hosts, a routing protocol, flows and their checks, for any network of named routers. */
+import { MAX_TTL } from '../../agents/core/ipv4.js';
 import { PROTOCOLS } from '../../agents/registry.js';
 import type { Writable } from '../lab/write-yaml.js';
 
 const GROUP = '239.1.1.1';
 const FLOW_SET = 'traffic';
-const MAX_TTL = 255;
 
 export interface Host {
   readonly name: string;

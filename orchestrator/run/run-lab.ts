@@ -247,6 +247,7 @@ export async function judgeAndStore(
       ...uncheckedFailures(plan, execs),
       ...dvmrpWarnings(plan),
       ...ospfWarnings(plan),
+      ...judged.expiries,
       ...joinWarnings(plan),
     ],
     messages: judged.messages,

@@ -6,13 +6,14 @@ import {
   IPV4_OFFSET,
   type Ipv4Packet,
   isFragment,
+  MAX_TTL,
   PLAIN_HEADER,
 } from '../../agents/core/ipv4.js';
 import { encodeUdp, UDP_HEADER_BYTES, UDP_PROTOCOL } from '../../agents/core/udp.js';
 import { ETHERNET_HEADER_BYTES, ETHERNET_OFFSET, ETHERTYPE_IPV4 } from './ethernet.js';
 
 export const VXLAN_PORT = 4789;
-export const VXLAN_TTL = 64;
+export const VXLAN_TTL: number = MAX_TTL;
 
 const HEADER = { bytes: 8, hasIdentifier: 0x0800_0000, identifier: 4 } as const;
 const HEADER_OFFSET = IPV4_HEADER_BYTES + UDP_HEADER_BYTES;
