@@ -8,6 +8,15 @@ export class MachineError extends Error {
   override readonly name: string = 'MachineError';
 }
 
+/** The user stopped a lab so early that there is nothing to judge. */
+export class InterruptedError extends Error {
+  override readonly name: string = 'InterruptedError';
+
+  constructor() {
+    super('Interrupted before the lab had started.');
+  }
+}
+
 export function messageOf(error: unknown): string {
   return error instanceof Error ? error.message : String(error);
 }

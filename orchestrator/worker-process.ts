@@ -19,6 +19,9 @@ const OWN_LIMITS = '/proc/self/limits';
 /** With fewer, a child may die as it loads its modules, before it can say why. */
 const LEAST_DESCRIPTORS = 128;
 
+/** A child that is asked to stop in the middle of a long computation does not hear of it. */
+const STOP_PATIENCE_MS = 400;
+
 /** Starts a process when it needs one: at first, and after a death. */
 export class WorkerProcess<Task extends object, Reply extends object> {
   isStopped = false;
@@ -43,9 +46,12 @@ export class WorkerProcess<Task extends object, Reply extends object> {
     });
   }
 
-  stop(): Promise<void> {
+  /** A child that `mustTidy`, as after containers, is never killed. */
+  stop(mustTidy = false): Promise<void> {
     this.isStopped = true;
-    if (this.child?.connected) this.child.disconnect();
+    const { child } = this;
+    if (child?.connected) child.disconnect();
+    if (child && !mustTidy) setTimeout(() => child.kill('SIGKILL'), STOP_PATIENCE_MS).unref();
     return this.ended;
   }
 

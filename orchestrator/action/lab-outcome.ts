@@ -20,16 +20,17 @@ interface Attempt {
   /** The run's own folder is made in it. */
   readonly folder: string;
   readonly signal: AbortSignal;
+  readonly cutOff?: AbortSignal;
 }
 
 /** Never rejects. */
 export async function attemptLab(path: string, attempt: Attempt): Promise<LabOutcome> {
-  const { engine, seed, signal } = attempt;
+  const { engine, seed, signal, cutOff } = attempt;
   try {
     const source = readText(path);
     const plan = parseLab(source, path, { engine, seed });
     const folder = createNewFolder(attempt.folder, plan.name);
-    const result = await launch(plan, { engine, folder, signal });
+    const result = await launch(plan, { engine, folder, signal, cutOff });
     const text = formatSummary(result, plan);
     return { kind: 'run', path, text, result, checkLines: checkLines(source) };
   } catch (error) {

@@ -26,7 +26,7 @@ async function runAction(inputs: Inputs): Promise<number> {
   const folder = mkdtempSync(join(inputs.temporaryFolder, 'testbed-runs-'));
   // First, so that the upload finds the folder however this step ends.
   appendFileSync(inputs.outputFile, `folder=${folder}\n`);
-  const signal = abortOnInterrupt();
+  const { signal, cutOff } = abortOnInterrupt();
   const mayPrepare = inputs.engine === 'kernel' && inputs.prepareRunner;
   const warn = (text: string): void => console.log(workflowCommand('warning', {}, text));
   const restore = mayPrepare ? await prepareRunner(warn) : undefined;
@@ -35,7 +35,7 @@ async function runAction(inputs: Inputs): Promise<number> {
     for (const path of paths) {
       if (signal.aborted) break;
       const outcome = await withoutCommands(console.log, async () => {
-        const attempted = await attemptLab(path, { ...inputs, folder, signal });
+        const attempted = await attemptLab(path, { ...inputs, folder, signal, cutOff });
         console.log(attempted.text);
         return attempted;
       });

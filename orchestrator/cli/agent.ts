@@ -4,7 +4,7 @@ import { loadSettings } from '../agent/settings.js';
 import type { ForwardingName } from '../engines/engine.js';
 import { messageOf } from '../errors.js';
 import { EXIT } from './exit-status.js';
-import { abortOnInterrupt } from './interrupt.js';
+import { stopSignal } from './interrupt.js';
 
 export interface AgentFlags {
   readonly forwarding?: ForwardingName;
@@ -13,7 +13,7 @@ export interface AgentFlags {
 /** Runs until a signal asks it to stop, and gives the exit status. */
 export async function agentCommand(path: string, { forwarding }: AgentFlags): Promise<number> {
   const settings = loadSettings(path);
-  const signal = abortOnInterrupt();
+  const signal = stopSignal();
 
   let status: number = EXIT.pass;
   const reportFault = (place: string, error: unknown): void => {

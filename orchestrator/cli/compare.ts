@@ -82,14 +82,15 @@ async function compareVariants(path: string, flags: CompareFlags): Promise<numbe
   const variants = planVariants(path, variantsOf(protocols, vary, choices), { ...flags, engine });
   const defaultName = `${itemAt(variants, 0).plan.name}-compare-${timeForFolderName(new Date())}`;
   const parent = out === undefined ? createNewFolder('runs', defaultName) : claimEmptyFolder(out);
-  const signal = abortOnInterrupt();
+  const interruption = abortOnInterrupt();
+  const { signal } = interruption;
   const runs: ComparedRun[] = [];
   try {
     for (const [index, { name, plan }] of variants.entries()) {
       if (signal.aborted) break;
       const shortName = [...name].slice(0, MAX_FOLDER_CHARACTERS).join('');
       const folder = createNewFolder(parent, `${index + 1}-${shortName}`);
-      const result = await runWithProgress(plan, { engine }, folder, signal, name);
+      const result = await runWithProgress(plan, { engine }, folder, interruption, name);
       for (const line of remarksOn(result)) note(`${name}: ${line}`);
       runs.push(comparedRun(name, folder, result));
       writeWhole(join(parent, 'compare.csv'), comparisonCsv(runs));

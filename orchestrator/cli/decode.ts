@@ -8,6 +8,7 @@ import { BUILT_IN, type Registry, withPlugin } from '../plugins/registry.js';
 import { printable } from '../report/text.js';
 import { type CapturedFrame, readCapture } from '../trace/capture-reader.js';
 import { type DissectedMessage, Dissector } from '../trace/dissector.js';
+import { exitOnInterrupt } from './interrupt.js';
 
 export interface DecodeFlags {
   readonly json: boolean;
@@ -17,6 +18,7 @@ export interface DecodeFlags {
 
 /** Prints a line for each control message of a capture, and then names what else it holds. */
 export async function decodeCommand(path: string, options: DecodeFlags): Promise<void> {
+  exitOnInterrupt();
   const { decoders } = (options.plugin ?? []).reduce(withNamedPlugin, BUILT_IN);
   const dissector = new Dissector(decoders);
   const others = new Map<string, number>();

@@ -8,6 +8,7 @@ import { VERSION } from '../package-info.js';
 import type { RunResult } from '../report/result.js';
 import { isPrivileged, launch } from '../run/launch.js';
 import { EXIT } from './exit-status.js';
+import { abortOnInterrupt, type Interruption } from './interrupt.js';
 
 interface Probe {
   readonly feature: string;
@@ -84,10 +85,12 @@ const PROBES: readonly Probe[] = [
 export async function doctorCommand(): Promise<number> {
   const { platform, arch, version } = process;
   console.log(`testbed ${VERSION}, Node ${version}, ${platform} ${release()} on ${arch}`);
+  const interruption = abortOnInterrupt();
   let status: number = EXIT.pass;
   for (const probe of PROBES) {
     try {
-      const detail = await tryProbe(probe);
+      const detail = await tryProbe(probe, interruption);
+      if (interruption.signal.aborted) return EXIT.interrupted;
       console.log(`ok       ${probe.feature}${detail ? `: ${detail}` : ''}`);
     } catch (error) {
       if (!(error instanceof MachineError)) throw error;
@@ -99,14 +102,19 @@ export async function doctorCommand(): Promise<number> {
   return status;
 }
 
-async function tryProbe({ engine, set, detail }: Probe): Promise<string | undefined> {
+async function tryProbe(
+  { engine, set, detail }: Probe,
+  interruption: Interruption,
+): Promise<string | undefined> {
   const folder = mkdtempSync(join(tmpdir(), 'testbed-doctor-'));
   try {
     const result = await launch(parseLab(PROBE_LAB, 'probe.yaml', { set }), {
       engine,
       folder,
       report: false,
+      ...interruption,
     });
+    if (interruption.signal.aborted) return undefined;
     const failed = result.checks.find((check) => !check.passed);
     if (failed) throw new MachineError(`A small lab ran, but failed: ${failed.observed}`);
     return await detail?.(result);

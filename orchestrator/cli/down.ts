@@ -8,6 +8,7 @@ import { formatSummary } from '../report/summary.js';
 import { printable } from '../report/text.js';
 import { RUN_FILES } from '../run/run-folder.js';
 import { EXIT, statusOfVerdicts } from './exit-status.js';
+import { exitOnInterrupt } from './interrupt.js';
 import type { LabFlags } from './live.js';
 import { ProgressLine, styleOf } from './terminal.js';
 
@@ -16,6 +17,8 @@ const POLL_INTERVAL_MS = 10;
 
 /** Gives the exit status. */
 export async function downCommand(flags: LabFlags): Promise<number> {
+  // The lab's own process goes on, and writes the run folder.
+  exitOnInterrupt();
   const lab = findLab(flags.lab);
   if (!isAlive(lab)) {
     console[flags.json ? 'error' : 'log'](describeRemains(lab));

@@ -1,4 +1,4 @@
-import { InputError, MachineError } from '../errors.js';
+import { InputError, InterruptedError, MachineError } from '../errors.js';
 import type { RunResult } from '../report/result.js';
 
 export const EXIT = { pass: 0, fail: 1, input: 2, machine: 3, fault: 4, interrupted: 130 } as const;
@@ -12,5 +12,6 @@ export function statusOfVerdicts(verdicts: readonly RunResult['verdict'][]): num
 
 export function statusOfError(error: unknown): number {
   if (error instanceof InputError) return EXIT.input;
+  if (error instanceof InterruptedError) return EXIT.interrupted;
   return error instanceof MachineError ? EXIT.machine : EXIT.fault;
 }

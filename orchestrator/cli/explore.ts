@@ -36,7 +36,7 @@ export async function exploreCommand(paths: string[], flags: ExploreFlags): Prom
   const subjects = labs.map(({ plan }) => subjectOf(plan));
   let folder = flags.out && claimEmptyFolder(flags.out);
   const explorer = new Explorer(flags.jobs ?? availableParallelism());
-  const signal = abortOnInterrupt();
+  const { signal } = abortOnInterrupt();
   signal.addEventListener('abort', () => explorer.stop());
   const all: Exploration[] = [];
   try {

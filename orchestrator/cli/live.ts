@@ -8,6 +8,7 @@ import { ask } from '../live/control-socket.js';
 import { formatRows, formatTables } from '../live/format-tables.js';
 import { allLabs, fileOf, findLab, isAlive, type LabRecord } from '../live/registry.js';
 import { printable } from '../report/text.js';
+import { exitOnInterrupt } from './interrupt.js';
 
 const WIDTH_OF_A_PIPE = 120;
 
@@ -17,6 +18,7 @@ export interface LabFlags {
 }
 
 export async function doCommand(given: readonly string[], flags: LabFlags): Promise<void> {
+  exitOnInterrupt();
   // The parser of flags drops the `--`, which here says where a command begins.
   const dashes = process.argv.indexOf('--');
   const split = dashes < 0 ? given.length : given.length - (process.argv.length - dashes - 1);
@@ -33,6 +35,7 @@ export async function showCommand(
   word: string | undefined,
   flags: LabFlags,
 ): Promise<void> {
+  exitOnInterrupt();
   const tables = chooseTables(await ask(findLab(flags.lab), 'tables', node), word);
   if (flags.json) {
     console.log(JSON.stringify(tablesAsJson(tables)));
@@ -53,6 +56,7 @@ export async function execCommand(
 }
 
 export async function captureCommand(links: readonly string[], flags: LabFlags): Promise<void> {
+  exitOnInterrupt();
   const lab = findLab(flags.lab);
   if (process.stdout.isTTY) {
     throw new InputError(
@@ -66,6 +70,7 @@ export async function captureCommand(links: readonly string[], flags: LabFlags):
 }
 
 export async function listCommand(flags: LabFlags): Promise<void> {
+  exitOnInterrupt();
   const labs = await Promise.all(allLabs().map(describe));
   if (flags.json) {
     console.log(JSON.stringify(labs));

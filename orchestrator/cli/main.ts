@@ -1,4 +1,5 @@
 #!/usr/bin/env node
+import { hearSignals } from '../interruption.js';
 import { fail, watchOutput } from './failure.js';
 import { createProgram } from './syntax/program.js';
 import { withFirstTree } from './syntax/run-commands.js';
@@ -16,5 +17,6 @@ process.once('beforeExit', failAsStalled);
 
 createProgram()
   .parseAsync(withFirstTree(process.argv.slice(2)), { from: 'user' })
+  .then(hearSignals)
   .catch(fail)
   .finally(() => process.off('beforeExit', failAsStalled));

@@ -10,6 +10,7 @@ import {
   releaseIfUnused,
 } from '../run/run-folder.js';
 import type { RunOptions } from '../run/run-lab.js';
+import type { Interruption } from './interrupt.js';
 import { ProgressLine } from './terminal.js';
 
 export function folderFor(plan: Plan, out: string | undefined, labCount: number): string {
@@ -21,7 +22,7 @@ export async function runWithProgress(
   plan: Plan,
   { engine, forwarding }: Pick<RunOptions, 'engine' | 'forwarding'>,
   folder: string,
-  signal: AbortSignal,
+  interruption: Interruption,
   name: string = plan.name,
 ): Promise<RunResult> {
   const line = new ProgressLine({ name: printable(name), durationMs: plan.durationMs });
@@ -30,7 +31,7 @@ export async function runWithProgress(
       engine,
       forwarding,
       folder,
-      signal,
+      ...interruption,
       onProgress: (step) => line.show(step),
     });
   } catch (error) {

@@ -10,6 +10,7 @@ import { type StoredReportOptions, writeStoredReport } from '../report/stored-re
 import { findRuns, readResult } from '../report/stored-runs.js';
 import { RUN_FILES } from '../run/run-folder.js';
 import { STUDY_FILES } from '../sweep/results.js';
+import { exitOnInterrupt } from './interrupt.js';
 
 export interface ReportFlags {
   readonly out?: string;
@@ -24,6 +25,7 @@ export async function reportCommand(
   path: string,
   { out, loadPlugins = false }: ReportFlags,
 ): Promise<void> {
+  exitOnInterrupt();
   const folder = basename(path) === RUN_FILES.result ? dirname(path) : path;
   const page = out ?? join(folder, RUN_FILES.report);
   if (!/\.html?$/i.test(page)) throw new InputError('--out names a file that ends in .html.');

@@ -23,12 +23,12 @@ export async function runCommand(paths: readonly string[], flags: RunFlags): Pro
     throw new InputError('--forwarding chooses a back end of the kernel engine, and of no other.');
   }
   const labs = loadLabs(paths, flags);
-  const signal = abortOnInterrupt();
+  const interruption = abortOnInterrupt();
   const results: RunResult[] = [];
   for (const { plan } of labs) {
-    if (signal.aborted) return EXIT.interrupted;
+    if (interruption.signal.aborted) return EXIT.interrupted;
     const folder = folderFor(plan, flags.out, labs.length);
-    const result = await runWithProgress(plan, flags, folder, signal);
+    const result = await runWithProgress(plan, flags, folder, interruption);
     results.push(result);
     if (flags.json) {
       console.log(JSON.stringify(result));

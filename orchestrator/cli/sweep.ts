@@ -13,7 +13,7 @@ import { findShards, gather, pendingRuns, removeUnfinished } from '../sweep/resu
 import { describeRun, runsInShard, runsOf, type Shard, type StudyRun } from '../sweep/runs.js';
 import type { Study } from '../sweep/study.js';
 import { EXIT, statusOfVerdicts } from './exit-status.js';
-import { abortOnInterrupt } from './interrupt.js';
+import { abortOnInterrupt, exitOnInterrupt } from './interrupt.js';
 import { SweepProgress } from './sweep-progress.js';
 
 export interface SweepFlags {
@@ -44,14 +44,16 @@ export async function sweepCommand(path: string, flags: SweepFlags): Promise<num
   const folder = flags.out ?? join('runs', asFolderName(`${study.name}-study`));
   claimStudyFolder(folder);
 
-  const signal = abortOnInterrupt();
-  if (shards) gather(runs, shards, folder);
+  const { signal } = abortOnInterrupt();
+  if (shards) await gather(runs, shards, folder, signal);
   else await execute({ study, runs, folder, signal }, flags);
   if (signal.aborted) {
     console.error(`Interrupted. The same command resumes the study, from ${folder}.`);
     return EXIT.interrupted;
   }
 
+  // Every run is stored, and each file from here on is written whole or not at all.
+  exitOnInterrupt();
   const records = recordsOf(runs, folder, flags);
   if (!flags.shard) await conclude(study, records, folder, flags);
   if (!flags.csv && !flags.json) console.log(`${tally(records)}\nStudy folder: ${folder}`);

@@ -27,7 +27,7 @@ export async function upCommand(path: string, flags: UpFlags): Promise<number> {
   const plan = openJournal(written, flags.play === true);
   // This throws on a machine that has no kernel engine, before anything is made.
   await isPrivileged();
-  const signal = abortOnInterrupt();
+  const { signal } = abortOnInterrupt();
   const folder = folderFor(plan, flags.out, 1);
   const line = new ProgressLine({ name: printable(plan.name), durationMs: plan.durationMs });
   let record: LabRecord | undefined;

@@ -33,6 +33,8 @@ export interface EngineSetup {
   readonly givenNamespaces: ReadonlyMap<number, number>;
   /** The timeline may grow, so the network must be ready for any action. */
   readonly isOpenEnded?: boolean;
+  /** Aborting gives up building the network, or reading its trace back. */
+  readonly cutOff?: AbortSignal | undefined;
 }
 
 export interface Engine {
@@ -63,7 +65,11 @@ export interface Engine {
 
 /** Where the machine did not keep up. */
 export type Shortfalls = Pick<ClosingFacts, 'captureDrops' | 'socketDrops' | 'strains'>;
-export type EngineReport = Shortfalls & { readonly warnings: readonly string[] };
+export type EngineReport = Shortfalls & {
+  readonly warnings: readonly string[];
+  /** The judge has not had every frame. */
+  readonly wasCutOff?: boolean;
+};
 export type HostStack = NonNullable<Agent['hostStack']>;
 
 export interface NodeDevice {

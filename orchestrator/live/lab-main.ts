@@ -11,13 +11,18 @@ import { LiveLab } from './live-lab.js';
 import { fileOf, forget } from './registry.js';
 
 const ending = new AbortController();
-const end = (): void => ending.abort();
+const givingUp = new AbortController();
+let control: ControlSocket | undefined;
+const end = (): void => {
+  ending.abort();
+  // A lab that never came up has nothing to judge.
+  if (!control) givingUp.abort();
+};
 for (const name of ['SIGINT', 'SIGTERM', 'SIGHUP']) process.on(name, end);
 // Until the lab is up, nobody but `testbed up` knows of it.
 process.on('disconnect', end);
 
 const [order] = await once(process, 'message');
-let control: ControlSocket | undefined;
 const ended = keepLab(order);
 try {
   await ended;
@@ -42,6 +47,7 @@ async function keepLab({ plan, record, forwarding }: ToLab): Promise<Ending> {
       forwarding,
       folder: record.folder,
       signal,
+      cutOff: givingUp.signal,
       onProgress,
     } as const;
     const lab = await LiveLab.start(plan, options, releases);

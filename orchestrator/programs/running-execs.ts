@@ -72,8 +72,9 @@ export class RunningExecs {
     }
   }
 
-  async conclude(): Promise<ExecFacts[]> {
-    await this.stopAll('SIGTERM');
+  /** `cutOff` shortens the wait for SIGTERM to work. */
+  async conclude(cutOff?: AbortSignal): Promise<ExecFacts[]> {
+    await this.stopAll('SIGTERM', cutOff);
     await this.stopAll('SIGKILL');
     for (const execution of this.executions) {
       if (execution.running) execution.error = 'nothing was heard of it, even after SIGKILL';
@@ -120,12 +121,13 @@ export class RunningExecs {
     execution.running = undefined;
   }
 
-  private async stopAll(signal: 'SIGTERM' | 'SIGKILL'): Promise<void> {
+  private async stopAll(signal: 'SIGTERM' | 'SIGKILL', cutOff?: AbortSignal): Promise<void> {
     const running = this.executions.flatMap((execution) => execution.running ?? []);
     if (running.length === 0) return;
     for (const { program } of running) program.stop(signal);
     const allExited = Promise.all(running.map(({ exited }) => exited));
-    await Promise.race([allExited, setTimeout(GRACE_MS, undefined, { ref: false })]);
+    const grace = setTimeout(GRACE_MS, undefined, { ref: false, signal: cutOff });
+    await Promise.race([allExited, grace.catch(() => {})]);
   }
 
   private resultOf({ planned, output, status, error, stillRunning }: Execution): ExecResult {

@@ -12,9 +12,7 @@ import { joinWarnings } from '../lab/join-warnings.js';
 import { ospfWarnings } from '../lab/ospf-warnings.js';
 import type { Plan } from '../lab/plan.js';
 import { Recorder } from '../report/history/recorder.js';
-import { junitXml } from '../report/junit.js';
 import type { RunResult } from '../report/result.js';
-import { writeReport } from '../report/write-report.js';
 import { writeWhole } from '../write-whole.js';
 import { addressesOf, shortFlows, versions } from './closing-state.js';
 import { nodeFactory } from './create-node.js';
@@ -22,9 +20,10 @@ import { EntryCensus } from './entry-census.js';
 import { EventLog } from './event-log.js';
 import { catchUp, runUntilReady } from './readiness.js';
 import { scheduleLeakReadings, scheduleReadings } from './readings.js';
-import { RUN_FILES, writeJson } from './run-folder.js';
+import { RUN_FILES } from './run-folder.js';
 import { RunningLab } from './running-lab.js';
 import { withSecondOpinion } from './second-opinion.js';
+import { storeRun, unjudged } from './store-run.js';
 import { TableReadings } from './table-readings.js';
 
 const PROGRESS_INTERVAL_MS = 200;
@@ -36,6 +35,8 @@ export interface RunOptions {
   readonly folder: string;
   /** Aborting stops the run early; its folder is still written. */
   readonly signal?: AbortSignal;
+  /** Aborting, after `signal`, gives up what is left of building, judging and the report. */
+  readonly cutOff?: AbortSignal | undefined;
   /** False saves the time of `report.html` and its history, for a folder that will not be kept. */
   readonly report?: boolean;
   readonly onProgress?: (progress: Progress) => void;
@@ -81,6 +82,7 @@ interface Parts<Kind extends Engine> {
 export interface Run<Kind extends Engine = Engine>
   extends Required<Pick<RunOptions, 'folder' | 'signal' | 'onProgress'>> {
   readonly plan: Plan;
+  readonly cutOff: AbortSignal | undefined;
   readonly engineName: EngineName;
   readonly engine: Kind;
   readonly network: NetworkState;
@@ -124,6 +126,7 @@ export async function build<Kind extends Engine>(
     network,
     evidence: judge,
     forwarding: options.forwarding,
+    cutOff: options.cutOff,
     tracePath: join(folder, RUN_FILES.trace),
     givenNamespaces: containers?.namespaces() ?? new Map(),
   });
@@ -149,6 +152,7 @@ export async function build<Kind extends Engine>(
     plan,
     folder,
     signal,
+    cutOff: options.cutOff,
     onProgress,
     engineName: options.engine,
     engine,
@@ -166,9 +170,9 @@ export async function start(run: Run, stopwatch: Stopwatch): Promise<Started> {
   const { plan, engine, judge, log, lab, signal } = run;
   run.onProgress({ phase: 'starting' });
   await lab.execs.prepare();
-  await lab.start(signal);
+  await lab.start(signal, run.cutOff);
   const unready = await runUntilReady(plan, lab.nodes, engine, signal);
-  run.readings?.start();
+  await run.readings?.start(signal);
   await catchUp(engine, signal);
   stopwatch.lap('ready');
 
@@ -200,13 +204,14 @@ export async function judgeAndStore(
   played: Played,
   stopwatch: Stopwatch,
 ): Promise<RunResult> {
-  const { plan, folder, engine, lab } = run;
+  const { plan, engine, lab } = run;
   const { timeZeroMs, endMs, wasInterrupted } = played;
   run.onProgress({ phase: 'judging' });
-  const { captureDrops, warnings, strains, ...finished } = await engine.finish();
+  const { captureDrops, warnings, strains, wasCutOff, ...finished } = await engine.finish();
   const limitMet = engine.limitMet?.();
-  const reportsByNode = await lab.conclude();
-  const execs = await lab.execs.conclude();
+  const reportsByNode = await lab.conclude(run.cutOff);
+  const isUnjudged = wasCutOff || reportsByNode.size < lab.nodes.size;
+  const execs = await lab.execs.conclude(run.cutOff);
   const reports = [...reportsByNode.values()];
   const socketDrops = [finished, ...reports].reduce((sum, part) => sum + part.socketDrops, 0);
   const firstOpinion = run.judge.conclude({
@@ -221,7 +226,7 @@ export async function judgeAndStore(
   });
   const simulate = (scratch: string): Promise<RunResult> =>
     runLab(plan, { engine: 'sim', folder: scratch, report: false, signal: run.signal });
-  const isFinal = wasInterrupted || run.engineName === 'sim';
+  const isFinal = wasInterrupted || isUnjudged || run.engineName === 'sim';
   const judged = isFinal ? firstOpinion : await withSecondOpinion(plan, firstOpinion, simulate);
   stopwatch.lap('judge');
 
@@ -233,12 +238,12 @@ export async function judgeAndStore(
     requirement: plan.requirement,
     engine: run.engineName,
     seed: plan.seed,
-    verdict: wasInterrupted ? 'interrupted' : judged.verdict,
+    verdict: wasInterrupted || isUnjudged ? 'interrupted' : judged.verdict,
     timeZero: timeZeroMs / 1000,
     durationMs: wasInterrupted ? Math.max(0, endMs - timeZeroMs) : plan.durationMs,
     flows: judged.flows,
     execs: execs.map((exec) => exec.result),
-    checks: judged.checks,
+    checks: isUnjudged ? judged.checks.map(unjudged) : judged.checks,
     warnings: [
       ...(limitMet ? [limitMet] : []),
       ...played.unready,
@@ -260,18 +265,8 @@ export async function judgeAndStore(
     versions: versions(run.engineName),
     timings: stopwatch.lapsMs,
   };
-  const tables = [...reportsByNode].map(([name, report]) => [name, report.tables]);
   run.log.flush();
-  writeJson(join(folder, RUN_FILES.state), Object.fromEntries(tables));
-  writeWhole(join(folder, RUN_FILES.junit), junitXml(result));
-  writeJson(join(folder, RUN_FILES.result), result);
-  if (run.recorder) {
-    for (const { index, name } of plan.nodes) {
-      const last = reportsByNode.get(name)?.tables;
-      if (last) run.recorder.tables.add(index, timeZeroMs + result.durationMs, last);
-    }
-    await writeReport(folder, plan, result, run.recorder);
-  }
+  await storeRun(run, result, reportsByNode);
   return result;
 }
 

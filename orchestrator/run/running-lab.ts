@@ -1,5 +1,6 @@
 import { mayChangeRoutes } from '../engines/network-state.js';
 import { messageOf } from '../errors.js';
+import { mapPaced, Pace } from '../interruption.js';
 import type { Amendment } from '../lab/amendment.js';
 import { type Action, itemAt, type Plan } from '../lab/plan.js';
 import { siteSuffix } from '../plugins/thrown.js';
@@ -40,12 +41,14 @@ export class RunningLab {
     this.execs = new RunningExecs(this.environment);
   }
 
-  async start(signal: AbortSignal): Promise<void> {
-    for (const node of this.environment.plan.nodes) {
-      this.nodes.set(node.index, this.createNode(node, 0, this.environment));
-    }
+  async start(signal: AbortSignal, cutOff?: AbortSignal): Promise<void> {
+    await mapPaced(
+      this.environment.plan.nodes,
+      (node) => this.nodes.set(node.index, this.createNode(node, 0, this.environment)),
+      cutOff,
+    );
     await Promise.all([...this.nodes.values()].map((node) => node.untilListening?.(signal)));
-    for (const node of this.nodes.values()) node.start();
+    await mapPaced(this.nodes.values(), (node) => node.start(), cutOff);
   }
 
   amend({ flows, execs }: Amendment): void {
@@ -74,10 +77,13 @@ export class RunningLab {
     }
   }
 
-  /** The reports of the nodes that are up, by name, in the order of the lab. */
-  async conclude(): Promise<Map<string, NodeReport>> {
+  /** The reports of the nodes that are up, by name, in the order of the lab, until `cutOff`. */
+  async conclude(cutOff?: AbortSignal): Promise<Map<string, NodeReport>> {
     const reports = new Map<string, NodeReport>();
+    const pace = new Pace();
     for (const { index, name } of this.environment.plan.nodes) {
+      if (pace.isTurnDue) await pace.giveTurn();
+      if (cutOff?.aborted) break;
       const node = this.nodes.get(index);
       if (node) reports.set(name, await node.conclude());
     }

@@ -1,5 +1,6 @@
 import type { AgentEvent } from '../../agents/core/ports.js';
 import type { Appointment, TimerQueue } from '../engines/timer-queue.js';
+import { Pace } from '../interruption.js';
 import type { Plan } from '../lab/plan.js';
 import { indexesByName } from '../report/history/actions.js';
 import type { TableChanges } from '../report/history/tables.js';
@@ -35,9 +36,14 @@ export class TableReadings {
   }
 
   /** Call just before time zero, so that the first reading holds up no action. */
-  start(): void {
+  async start(signal: AbortSignal): Promise<void> {
     this.startMs = this.timers.nowMs();
-    for (const index of this.nodes.keys()) this.read(index);
+    const pace = new Pace();
+    for (const index of this.nodes.keys()) {
+      if (pace.isTurnDue) await pace.giveTurn();
+      if (signal.aborted) return;
+      this.read(index);
+    }
     this.scheduleRound();
   }
 

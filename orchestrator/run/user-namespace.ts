@@ -1,6 +1,7 @@
 import { fileURLToPath } from 'node:url';
 import { execa } from 'execa';
-import { MachineError } from '../errors.js';
+import { InterruptedError, MachineError } from '../errors.js';
+import { onAbort } from '../interruption.js';
 import type { Plan } from '../lab/plan.js';
 import type { RunResult } from '../report/result.js';
 import { errorOf, type Failure } from './failure.js';
@@ -9,12 +10,13 @@ import type { Progress, RunOptions } from './run-lab.js';
 
 export type ToRunner =
   | { readonly type: 'run'; readonly plan: Plan; readonly options: RunOptions }
-  | { readonly type: 'abort' };
+  | { readonly type: 'abort' | 'cut-off' };
 
 export type FromRunner =
   | { readonly type: 'listening' }
   | { readonly type: 'progress'; readonly progress: Progress }
   | { readonly type: 'result'; readonly result: RunResult }
+  | { readonly type: 'interrupted' }
   | { readonly type: 'failure'; readonly failure: Failure };
 
 const RUNNER = fileURLToPath(new URL('./user-namespace-runner.js', import.meta.url));
@@ -24,7 +26,7 @@ export const UNSHARE_FLAGS = ['--user', '--map-root-user', '--net'];
 
 /** A process with threads cannot enter a user namespace, so a child is started inside one. */
 export async function runInUserNamespace(plan: Plan, options: RunOptions): Promise<RunResult> {
-  const { signal, onProgress, ...plainOptions } = options;
+  const { signal, cutOff, onProgress, ...plainOptions } = options;
   // In a session of its own, it misses the terminal's Ctrl-C and hears of it from us alone.
   const runner = execa('unshare', [...UNSHARE_FLAGS, process.execPath, RUNNER], {
     ipc: true,
@@ -34,20 +36,23 @@ export async function runInUserNamespace(plan: Plan, options: RunOptions): Promi
     buffer: { ipc: false },
   });
   const tell = (message: ToRunner): void => void runner.send(message, () => {});
-  const abort = (): void => tell({ type: 'abort' });
+  const endsOfListening: (() => void)[] = [];
   let last: FromRunner | undefined;
   runner.on('message', (message: FromRunner) => {
     last = message;
     if (message.type === 'progress') onProgress?.(message.progress);
     if (message.type !== 'listening') return;
     tell({ type: 'run', plan, options: plainOptions });
-    if (signal?.aborted) abort();
-    signal?.addEventListener('abort', abort);
+    endsOfListening.push(
+      onAbort(signal, () => tell({ type: 'abort' })),
+      onAbort(cutOff, () => tell({ type: 'cut-off' })),
+    );
   });
   const { code, stderr, shortMessage } = await runner;
-  signal?.removeEventListener('abort', abort);
+  for (const end of endsOfListening) end();
 
   if (last?.type === 'result') return last.result;
+  if (last?.type === 'interrupted') throw new InterruptedError();
   if (last?.type === 'failure') throw errorOf(last.failure);
   throw earlyEnd(code, stderr || shortMessage || '');
 }

@@ -31,7 +31,8 @@ export async function runInPool(batch: Batch, jobs: number): Promise<void> {
     { length: Math.min(jobs, queue.length) },
     () => new WorkerProcess<Task, Outcome>(WORKER, onDeath),
   );
-  const stop = (): Promise<unknown> => Promise.all(workers.map((worker) => worker.stop()));
+  const mustTidy = batch.study.engine === 'kernel';
+  const stop = (): Promise<unknown> => Promise.all(workers.map((worker) => worker.stop(mustTidy)));
   batch.signal.addEventListener('abort', stop);
   try {
     await Promise.all(workers.map((worker) => drain(queue, worker, batch)));

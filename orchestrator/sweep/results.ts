@@ -1,6 +1,7 @@
 /** The tables and plots of a study's folder. */
 
 import { join } from 'node:path';
+import { hearSignals } from '../interruption.js';
 import { studyPage } from '../report/page/study-page.js';
 import { writePage } from '../report/page/write-page.js';
 import { RUN_FILES, writeJson } from '../run/run-folder.js';
@@ -16,6 +17,7 @@ export async function writeResults(folder: string, results: StudyResults): Promi
   writeWhole(join(folder, STUDY_FILES.summary), summaryCsv(results));
   writeWhole(join(folder, STUDY_FILES.runs), runsCsv(results));
   for (const plot of results.plots) {
+    await hearSignals();
     const { drawSvg } = await import('./plot.js');
     writeWhole(join(folder, `${plot.name}.svg`), await drawSvg(figureOf(results, plot)));
   }

@@ -2,6 +2,7 @@
 import { cpSync, existsSync, readdirSync, realpathSync, rmSync } from 'node:fs';
 import { join } from 'node:path';
 import { InputError } from '../errors.js';
+import { Pace } from '../interruption.js';
 import { reading } from '../lab/read-text.js';
 import { VERSION } from '../package-info.js';
 import {
@@ -46,9 +47,17 @@ export function findShards(paths: readonly string[]): string[] {
 }
 
 /** Copies what the shards hold of these runs. A finished run is never replaced. */
-export function gather(runs: readonly StudyRun[], shards: readonly string[], folder: string): void {
+export async function gather(
+  runs: readonly StudyRun[],
+  shards: readonly string[],
+  folder: string,
+  signal: AbortSignal,
+): Promise<void> {
+  const pace = new Pace();
   const others = shards.filter((shard) => realpathSync(shard) !== realpathSync(folder));
   for (const { id } of runs) {
+    if (pace.isTurnDue) await pace.giveTurn();
+    if (signal.aborted) return;
     let held = readRecord(folder, id);
     for (const shard of others) {
       if (held && held.verdict !== 'error') break;

@@ -22,7 +22,14 @@ async function attempt(
   mkdirSync(unfinished, { recursive: true });
   try {
     const report = study.keep === 'all';
-    const result = await launch(plan, { engine: study.engine, folder: unfinished, signal, report });
+    // An interrupted run is dropped, so none of it needs judging.
+    const stop = { signal, cutOff: signal };
+    const result = await launch(plan, {
+      engine: study.engine,
+      folder: unfinished,
+      report,
+      ...stop,
+    });
     const { verdict, checks } = result;
     if (verdict === 'interrupted') return undefined;
     const remarks = unmetChecks(checks);

@@ -42,9 +42,9 @@ export class KernelEngine implements Engine {
     // The threads load their code while this one builds the network.
     const threads = new Threads(setup, descriptors);
     try {
-      const wiring = new Wiring(setup, descriptors);
+      const wiring = await Wiring.create(setup, descriptors);
       if (wiring.delaySite) threads.startDelayLine();
-      const links = wiring.connect(setup.network);
+      const links = await wiring.connect(setup);
       await threads.attach(wiring);
       return new KernelEngine(setup, descriptors, threads, wiring, links);
     } catch (error) {
@@ -144,6 +144,7 @@ export class KernelEngine implements Engine {
   async finish(): Promise<EngineReport> {
     const shortfalls = await this.stop();
     for await (const frame of readCapture(itemAt(this.threads.traceFiles, 0).path)) {
+      if (this.setup.cutOff?.aborted) return { ...shortfalls, warnings: [], wasCutOff: true };
       this.setup.evidence.frame(frame.interfaceIndex, frame.timeMs, uncut(frame));
     }
     const lagMs = Math.round(this.time.lateness.worstMs);

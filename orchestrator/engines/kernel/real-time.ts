@@ -1,11 +1,14 @@
 import { node as libuv } from 'koffi';
+import { hearSignals } from '../../interruption.js';
 import { nowMs } from '../../linux/clock.js';
 import type { SocketSet } from '../../linux/socket-set.js';
 import { TimerQueue } from '../timer-queue.js';
 import { StallLog } from './stall-log.js';
 
-/** Under a flood of packets, timers and signals still get a turn this often. */
+/** Under a flood of packets, timers still get a turn this often. */
 const MAX_BUSY_MS = 1000;
+/** And signals this often. */
+const MAX_DEAF_MS = 100;
 const MAX_SLEEP_MS = 100;
 const PULSE_MS = 5;
 
@@ -28,7 +31,7 @@ export class RealTime {
   async runUntil(timeMs: number, shouldStop: () => boolean): Promise<void> {
     while (!shouldStop()) {
       const hasArrived = nowMs() >= timeMs;
-      this.runDue(timeMs);
+      await this.runDue(timeMs, shouldStop);
       const nextDueMs = this.timers.nextDueMs();
       if (hasArrived && nextDueMs > timeMs) return;
       await this.sleepUntil(Math.min(nextDueMs, timeMs));
@@ -59,15 +62,26 @@ export class RealTime {
   }
 
   /** Under a flood, timers go first after all: one of them may be what ends it. */
-  private runDue(limitMs: number): void {
-    const deadlineMs = nowMs() + MAX_BUSY_MS;
-    let keepsUp = this.sockets.drain(MAX_BUSY_MS);
+  private async runDue(limitMs: number, shouldStop: () => boolean): Promise<void> {
+    let heardMs = nowMs();
+    let readingSinceMs = heardMs;
+    const deadlineMs = heardMs + MAX_BUSY_MS;
+    let keepsUp = true;
     for (;;) {
+      const isRead: boolean = !keepsUp || this.sockets.drain(MAX_DEAF_MS);
       const [dueMs, timeMs] = [this.timers.nextDueMs(), nowMs()];
-      if (dueMs > Math.min(timeMs, limitMs, deadlineMs)) return;
-      this.lateness.add(dueMs, timeMs);
-      this.timers.runNext();
-      if (keepsUp) keepsUp = this.sockets.drain(MAX_BUSY_MS);
+      if (isRead) {
+        if (dueMs > Math.min(timeMs, limitMs, deadlineMs)) return;
+        this.lateness.add(dueMs, timeMs);
+        this.timers.runNext();
+        readingSinceMs = timeMs;
+      } else {
+        keepsUp = timeMs < readingSinceMs + MAX_BUSY_MS;
+      }
+      if (timeMs < heardMs + MAX_DEAF_MS) continue;
+      await hearSignals();
+      if (shouldStop()) return;
+      heardMs = nowMs();
     }
   }
 

@@ -1,4 +1,5 @@
-import { itemAt } from '../../lab/plan.js';
+import { mapPaced } from '../../interruption.js';
+import { itemAt, type PlannedNode } from '../../lab/plan.js';
 import { IGNORE, KEEP, LOAD, type Program, when } from '../../linux/bpf.js';
 import type { Descriptors } from '../../linux/descriptors.js';
 import { openPacketSocket } from '../../linux/packet-socket.js';
@@ -62,10 +63,11 @@ export class Threads {
     const files = captureFiles(this.setup, this.descriptors);
     this.traceFiles = files;
     const links = tracedLinks(plan);
-    const taps = plan.nodes.map((node) => ({
+    const tap = (node: PlannedNode): CaptureOrder['taps'][number] => ({
       fd: this.openTap(itemAt(sites, node.index), 'outgoing'),
       links: node.interfaces.map((end) => end.link).filter((link) => link < links.length),
-    }));
+    });
+    const taps = await mapPaced(plan.nodes, tap, this.setup.cutOff);
     this.capture.order({ files, links, taps, cloud: cloudSite && this.tapCloud(cloudSite) });
     this.traffic?.order({ type: 'prepare', plan, namespaces: sites.map((site) => site.namespace) });
     if (delaySite) {

@@ -1,4 +1,5 @@
 import { MachineError } from '../../errors.js';
+import { mapPaced } from '../../interruption.js';
 import { known } from '../../lab/network.js';
 import { isOverlay, itemAt, type Plan, type PlannedLink } from '../../lab/plan.js';
 import type { Descriptors } from '../../linux/descriptors.js';
@@ -7,7 +8,6 @@ import { createNamespace } from '../../linux/namespace.js';
 import { addAddress } from '../../linux/routing.js';
 import type { EngineSetup } from '../engine.js';
 import { isImpaired } from '../impairment.js';
-import type { NetworkState } from '../network-state.js';
 import { AtmLink, SubnetLink } from './atm/cloud-links.js';
 import { hasNetem } from './back-ends.js';
 import { cloudDevice, FIRST_WIRING_IFINDEX } from './ifindexes.js';
@@ -28,8 +28,6 @@ const MAX_BRIDGE_PORTS = 1023;
 
 /** The namespaces of a lab, and the links between them. */
 export class Wiring {
-  /** By the node's index. */
-  readonly sites: readonly Site[];
   /** What delays and loses packets, on the links that ever do. */
   readonly delay: 'netem' | 'delay-line' | 'none';
   /** The junctions that the delay line serves, by the link's index. */
@@ -41,38 +39,52 @@ export class Wiring {
   private readonly plan: Plan;
   private bridgeSite: Site | undefined;
   private readonly junctions: readonly (Junction | undefined)[];
-  private readonly settings: SiteSettings;
   private nextIfindex = FIRST_WIRING_IFINDEX;
 
-  constructor(
-    { plan, givenNamespaces, isOpenEnded }: EngineSetup,
-    private readonly descriptors: Descriptors,
-  ) {
+  /** Makes the nodes' namespaces. */
+  static async create(setup: EngineSetup, descriptors: Descriptors): Promise<Wiring> {
+    const { plan, givenNamespaces, isOpenEnded, cutOff } = setup;
     const crowded = plan.links.find(
       (link) => !isOverlay(link) && link.ends.length > MAX_BRIDGE_PORTS,
     );
     if (crowded) throw tooManyPorts(crowded);
+    const settings = new SiteSettings(isOpenEnded ? 0 : smallestMtu(plan));
+    const sites = await mapPaced(
+      plan.nodes,
+      ({ index }) => createSite(descriptors, settings, 'node', givenNamespaces.get(index)),
+      cutOff,
+    );
+    return new Wiring(setup, descriptors, settings, sites);
+  }
+
+  private constructor(
+    { plan, isOpenEnded }: EngineSetup,
+    private readonly descriptors: Descriptors,
+    private readonly settings: SiteSettings,
+    /** By the node's index. */
+    readonly sites: readonly Site[],
+  ) {
     this.plan = plan;
-    this.settings = new SiteSettings(isOpenEnded ? 0 : smallestMtu(plan));
-    this.sites = plan.nodes.map(({ index }) => this.createSite('node', givenNamespaces.get(index)));
-    this.cloudSite = plan.nodes.some(({ atm }) => atm) ? this.createSite('junctions') : undefined;
+    this.cloudSite = plan.nodes.some(({ atm }) => atm) ? this.createJunctionSite() : undefined;
     const impairedLinks = isOpenEnded ? wiredLinks(plan) : linksEverImpaired(plan);
     this.delay = impairedLinks.size === 0 ? 'none' : chooseDelay(itemAt(this.sites, 0));
     this.junctions = plan.links.map((link) => this.junctionFor(link, impairedLinks));
   }
 
   /** Makes every interface, and returns when all of them carry packets. */
-  connect(network: NetworkState): KernelLink[] {
+  async connect({ network, cutOff }: EngineSetup): Promise<KernelLink[]> {
     const { plan, sites, settings } = this;
     for (const { index, kind, address } of plan.nodes) {
       const loopback = kind === 'router' ? [addAddress(LOOPBACK_IFINDEX, address, 32)] : [];
       itemAt(sites, index).configure([setUp(LOOPBACK_IFINDEX, true), ...loopback]);
     }
     const setup = { plan, network, sites, settings, cloudSite: () => known(this.cloudSite) };
-    const links = plan.links.map(
+    const links = await mapPaced(
+      plan.links,
       (link) => new LINK_CLASSES[link.kind](link, this.junctions[link.index], setup),
+      cutOff,
     );
-    for (const link of links) link.awaitCarrier();
+    await mapPaced(links, (link) => link.awaitCarrier(), cutOff);
     return links;
   }
 
@@ -86,24 +98,30 @@ export class Wiring {
     const ports = link.ends.map(() => this.nextIfindex++);
     if (!isImpairedLink || this.delay === 'netem') {
       // No node's firewall, and not the machine's, can see the frames of a bridge in here.
-      this.bridgeSite ??= this.createSite('junctions');
+      this.bridgeSite ??= this.createJunctionSite();
       const site = link.kind === 'atm' ? known(this.cloudSite) : this.bridgeSite;
       return { site, ports, bridge: this.nextIfindex++, hasNetem: isImpairedLink };
     }
-    this.delaySite ??= this.cloudSite ?? this.createSite('junctions');
+    this.delaySite ??= this.cloudSite ?? this.createJunctionSite();
     const junction = { site: this.delaySite, ports, bridge: undefined, hasNetem: false };
     this.delayLineJunctions.set(link.index, junction);
     return junction;
   }
 
-  private createSite(
-    holds: 'node' | 'junctions',
-    namespace = this.descriptors.own(createNamespace()),
-  ): Site {
-    const site = new Site(this.descriptors, namespace);
-    site.enter(() => this.settings.apply(holds));
-    return site;
+  private createJunctionSite(): Site {
+    return createSite(this.descriptors, this.settings, 'junctions');
   }
+}
+
+function createSite(
+  descriptors: Descriptors,
+  settings: SiteSettings,
+  holds: 'node' | 'junctions',
+  namespace = descriptors.own(createNamespace()),
+): Site {
+  const site = new Site(descriptors, namespace);
+  site.enter(() => settings.apply(holds));
+  return site;
 }
 
 function tooManyPorts({ ends }: PlannedLink): MachineError {

@@ -1,9 +1,9 @@
-import { setImmediate } from 'node:timers/promises';
+import { Pace } from '../../interruption.js';
 import { TimerQueue } from '../timer-queue.js';
 import { Arrival, ArrivalList, ArrivalSchedule, type Target } from './arrivals.js';
 
-/** How often the real event loop gets a turn, to see Ctrl-C and to draw progress. */
-const STEPS_BETWEEN_PAUSES = 20_000;
+/** A step may move one packet, or compute a large network's routes. */
+const STEPS_BETWEEN_LOOKS_AT_THE_CLOCK = 32;
 
 /** Links without delay take no time, so agents that answer each other for ever would stop it. */
 const MAX_STEPS_AT_ONE_INSTANT = 50_000_000;
@@ -15,6 +15,8 @@ export class VirtualTime {
   private readonly immediate = new ArrivalList();
   /** Apart from the timers, which are many more and mostly far off. */
   private readonly inFlight = new ArrivalSchedule();
+  /** It lasts across calls, since many short ones keep the event loop waiting as one long one does. */
+  private readonly pace = new Pace();
   private stepsAtThisInstant = 0;
 
   /** It arrives before any timer of its moment, as queued packets do. */
@@ -29,12 +31,18 @@ export class VirtualTime {
   }
 
   async runUntil(timeMs: number, signal: AbortSignal): Promise<void> {
-    while (!signal.aborted && !this.runSome(timeMs)) await setImmediate();
+    do {
+      if (this.pace.isTurnDue) await this.pace.giveTurn();
+    } while (!signal.aborted && !this.runSome(timeMs));
   }
 
-  /** True once `timeMs` is reached. */
+  /** True once `timeMs` is reached, and false when the real event loop is owed a turn. */
   private runSome(timeMs: number): boolean {
-    for (let step = 0; step < STEPS_BETWEEN_PAUSES; step++) {
+    for (
+      let step = 1;
+      step % STEPS_BETWEEN_LOOKS_AT_THE_CLOCK > 0 || !this.pace.isTurnDue;
+      step++
+    ) {
       this.countStep();
       const dueMs = Math.min(this.timers.nextDueMs(), timeMs);
       const arrival = this.immediate.take() ?? this.inFlight.takeDueBy(dueMs);
