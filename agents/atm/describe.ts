@@ -3,20 +3,24 @@ import { formatAddress } from '../core/address.js';
 import { toHex } from '../core/bytes.js';
 import { CATEGORIES } from '../core/circuits.js';
 import { type Decoded, decoding, Undecodable } from '../core/decoding.js';
-import { ADDRESS, type FieldTypes, FLAG, NUMBER, oneOf, TEXT } from '../core/message-fields.js';
+import {
+  ADDRESS,
+  type FieldTypes,
+  FLAG,
+  NUMBER,
+  oneOf,
+  optional,
+  TEXT,
+} from '../core/message-fields.js';
 import type { MessageDescription } from '../core/protocol.js';
 import { ARP_TYPES, decodeArp, isArp } from './formats/arp.js';
 import { readSignal, signalTypes, type WrittenSignal } from './formats/q2931.js';
 import { decodeSscop } from './formats/sscop.js';
 
-const SIGNAL_FIELDS: FieldTypes = {
-  reference: NUMBER,
-  reply: FLAG,
+/** What a message that asks for a call or a party is free to have. */
+const REQUEST_FIELDS: FieldTypes = {
   calling: TEXT,
   called: TEXT,
-  vci: NUMBER,
-  party: NUMBER,
-  cause: NUMBER,
   class: oneOf([...CATEGORIES, 'unknown']),
   multipoint: FLAG,
   pcr: NUMBER,
@@ -24,15 +28,26 @@ const SIGNAL_FIELDS: FieldTypes = {
   mbs: NUMBER,
   mcr: NUMBER,
   label: TEXT,
-  delayMs: NUMBER,
   maxDelayMs: NUMBER,
   callId: NUMBER,
-  leafSequence: NUMBER,
 };
+const REQUESTS: readonly string[] = ['setup', 'add-party', 'leaf-setup-request'];
+
+function signalFields(type: string): FieldTypes {
+  const isRequest = REQUESTS.includes(type);
+  return {
+    reference: NUMBER,
+    reply: FLAG,
+    ...optional({ vci: NUMBER, party: NUMBER, delayMs: NUMBER, leafSequence: NUMBER }),
+    ...(isRequest ? optional(REQUEST_FIELDS) : REQUEST_FIELDS),
+    ...(type === 'release-complete' ? optional({ cause: NUMBER }) : { cause: NUMBER }),
+  };
+}
+
 const ARP_FIELDS: FieldTypes = { sourceIp: ADDRESS, source: TEXT, targetIp: ADDRESS, target: TEXT };
 
 export const ATM_FIELDS: Readonly<Record<string, FieldTypes>> = Object.fromEntries([
-  ...signalTypes().map((type) => [`atm.${type}`, SIGNAL_FIELDS]),
+  ...signalTypes().map((type) => [`atm.${type}`, signalFields(type)]),
   ...ARP_TYPES.map((type) => [`atm.${type}`, ARP_FIELDS]),
 ]);
 

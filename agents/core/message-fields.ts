@@ -1,10 +1,17 @@
 /** Words for the fields that a protocol's `describe` gives, so that a lab's `where` can be checked. */
 
-export type FieldType =
+export type FieldType = (
   | { readonly kind: 'address' | 'number' | 'boolean' | 'text' }
   | { readonly kind: 'keyword'; readonly keywords: readonly string[] }
   | { readonly kind: 'list'; readonly item: FieldType }
-  | MapType;
+  | MapType
+) & {
+  /**
+   * Any message of the type may have it or not. Without this, a message that lacks the field is of
+   * another form, such as another version, and says nothing about it.
+   */
+  readonly optional?: boolean;
+};
 
 export interface MapType {
   readonly kind: 'map';
@@ -24,6 +31,11 @@ export function oneOf(keywords: readonly string[]): FieldType {
 
 export function mapOf(fields: FieldTypes): MapType {
   return { kind: 'map', fields: new Map(Object.entries(fields)) };
+}
+
+export function optional(fields: FieldTypes): FieldTypes {
+  const entries = Object.entries(fields).map(([name, type]) => [name, { ...type, optional: true }]);
+  return Object.fromEntries(entries);
 }
 
 export function listOf(item: FieldType): FieldType {

@@ -1,14 +1,27 @@
 import { formatAddress } from '../core/address.js';
 import type { Decoded } from '../core/decoding.js';
 import type { Ipv4Packet } from '../core/ipv4.js';
-import { ADDRESS, type FieldTypes, listOf, mapOf, NUMBER, oneOf } from '../core/message-fields.js';
+import {
+  ADDRESS,
+  type FieldTypes,
+  listOf,
+  mapOf,
+  NUMBER,
+  oneOf,
+  optional,
+} from '../core/message-fields.js';
 import type { JsonObject } from '../core/ports.js';
 import type { MessageDescription } from '../core/protocol.js';
 import { INTERFACE_FLAG } from './formats/neighbours.js';
 import { CAPABILITY, decodeDvmrp, type Message } from './messages.js';
 
 const VERSION = { majorVersion: NUMBER, minorVersion: NUMBER };
-const SUBJECT = { ...VERSION, source: ADDRESS, group: ADDRESS, maskLength: NUMBER };
+const SUBJECT = {
+  ...VERSION,
+  source: ADDRESS,
+  group: ADDRESS,
+  ...optional({ maskLength: NUMBER }),
+};
 const CAPABLE = { ...VERSION, capabilities: listOf(oneOf(Object.keys(CAPABILITY))) };
 
 export const DVMRP_FIELDS: Readonly<Record<`dvmrp.${Message['type']}`, FieldTypes>> = {

@@ -10,7 +10,7 @@ import {
   mapOf,
   NUMBER,
   oneOf,
-  TEXT,
+  optional,
 } from '../core/message-fields.js';
 import type { JsonObject } from '../core/ports.js';
 import type { MessageDescription } from '../core/protocol.js';
@@ -30,18 +30,20 @@ const LINK_TYPES = ['point-to-point', 'transit', 'stub', 'virtual'];
 
 const COMMON = { routerId: ADDRESS, area: NUMBER, authenticationType: NUMBER };
 const OPTIONS = { options: NUMBER, multicast: FLAG };
-const NAME = { type: TEXT, id: ADDRESS, advertisingRouter: ADDRESS };
+/** The other assigned types are those of external attributes, NSSAs and opaque LSAs. */
+const LS_TYPE_WORDS = [...LS_TYPES, ...[7, 8, 9, 10, 11].map((code) => wordFor(code, LS_TYPES))];
+const NAME = { type: oneOf(LS_TYPE_WORDS), id: ADDRESS, advertisingRouter: ADDRESS };
 const HEADER = { ...NAME, ...OPTIONS, age: NUMBER, sequence: NUMBER, checksum: NUMBER };
-const BODY = {
+/** An update may hold LSAs of any types. `metric` is not optional, since it is easily taken for a link's. */
+const BODY = optional({
   border: FLAG,
   external: FLAG,
   wildCard: FLAG,
   links: listOf(mapOf({ type: oneOf(LINK_TYPES), id: ADDRESS, data: ADDRESS, metric: NUMBER })),
   mask: ADDRESS,
   routers: listOf(ADDRESS),
-  metric: NUMBER,
   vertices: listOf(mapOf({ type: oneOf(['router', 'network']), id: ADDRESS })),
-};
+});
 
 export const OSPF_FIELDS: Readonly<Record<string, FieldTypes>> = {
   'ospf.hello': {
@@ -66,7 +68,7 @@ export const OSPF_FIELDS: Readonly<Record<string, FieldTypes>> = {
     lsas: listOf(mapOf(HEADER)),
   },
   'ospf.ls-request': { ...COMMON, lsas: listOf(mapOf(NAME)) },
-  'ospf.ls-update': { ...COMMON, lsas: listOf(mapOf({ ...HEADER, ...BODY })) },
+  'ospf.ls-update': { ...COMMON, lsas: listOf(mapOf({ ...HEADER, ...BODY, metric: NUMBER })) },
   'ospf.ls-ack': { ...COMMON, lsas: listOf(mapOf(HEADER)) },
 };
 

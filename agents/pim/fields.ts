@@ -1,4 +1,12 @@
-import { ADDRESS, type FieldTypes, FLAG, listOf, mapOf, NUMBER } from '../core/message-fields.js';
+import {
+  ADDRESS,
+  type FieldTypes,
+  FLAG,
+  listOf,
+  mapOf,
+  NUMBER,
+  optional,
+} from '../core/message-fields.js';
 
 const JOINED_OR_PRUNED = listOf(
   mapOf({ source: ADDRESS, maskLength: NUMBER, sparse: FLAG, wildcard: FLAG, rpt: FLAG }),
@@ -17,7 +25,7 @@ const REGISTER = {
 };
 
 export const PIM_FIELDS: Readonly<Record<string, FieldTypes>> = {
-  'pim.hello': {
+  'pim.hello': optional({
     holdTimeSeconds: NUMBER,
     lanPruneDelay: mapOf({
       trackingSupport: FLAG,
@@ -28,7 +36,7 @@ export const PIM_FIELDS: Readonly<Record<string, FieldTypes>> = {
     generationId: NUMBER,
     secondaryAddresses: listOf(ADDRESS),
     unknownOptions: listOf(NUMBER),
-  },
+  }),
   'pim.register': REGISTER,
   'pim.null-register': REGISTER,
   'pim.register-stop': { group: ADDRESS, maskLength: NUMBER, source: ADDRESS },

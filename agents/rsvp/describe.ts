@@ -8,6 +8,7 @@ import {
   mapOf,
   NUMBER,
   oneOf,
+  optional,
   TEXT,
 } from '../core/message-fields.js';
 import type { JsonObject } from '../core/ports.js';
@@ -29,25 +30,24 @@ const COMMON = {
   port: NUMBER,
   sendTtl: NUMBER,
   carriedClasses: listOf(NUMBER),
-  objection: ERROR,
+  ...optional({ objection: ERROR }),
 };
 const HOP = { hop: ADDRESS, logicalInterface: NUMBER };
 const SENDER = { sender: ADDRESS, senderPort: NUMBER };
 const TSPEC = {
   bytesPerSecond: NUMBER,
   bucketBytes: NUMBER,
-  peakBytesPerSecond: NUMBER,
+  ...optional({ peakBytesPerSecond: NUMBER }),
   minPacketBytes: NUMBER,
   maxPacketBytes: NUMBER,
 };
 const ADSPEC = mapOf({
   broken: FLAG,
   hops: NUMBER,
-  pathBytesPerSecond: NUMBER,
+  ...optional({ pathBytesPerSecond: NUMBER }),
   latencyMicroseconds: NUMBER,
   mtu: NUMBER,
-  cTotalBytes: NUMBER,
-  dTotalMicroseconds: NUMBER,
+  ...optional({ cTotalBytes: NUMBER, dTotalMicroseconds: NUMBER }),
 });
 const ATM_ROOT = mapOf({
   address: TEXT,
@@ -71,12 +71,10 @@ const DESCRIPTORS = {
     mapOf({
       style: oneOf([...STYLES, 'unknown']),
       filter: listOf(mapOf(SENDER)),
-      scope: listOf(ADDRESS),
-      receiver: ADDRESS,
+      ...optional({ scope: listOf(ADDRESS), receiver: ADDRESS }),
       service: oneOf([...SERVICES, 'unknown']),
       ...TSPEC,
-      servedBytesPerSecond: NUMBER,
-      slackMicroseconds: NUMBER,
+      ...optional({ servedBytesPerSecond: NUMBER, slackMicroseconds: NUMBER }),
     }),
   ),
 };
@@ -88,21 +86,18 @@ export const RSVP_FIELDS: Readonly<Record<string, FieldTypes>> = {
     refreshMs: NUMBER,
     ...SENDER,
     ...TSPEC,
-    filters: FLAG,
-    adspec: ADSPEC,
-    atmRoot: ATM_ROOT,
+    ...optional({ filters: FLAG, adspec: ADSPEC, atmRoot: ATM_ROOT }),
   },
   'rsvp.resv': {
     ...COMMON,
     ...HOP,
     refreshMs: NUMBER,
-    confirm: ADDRESS,
-    atmLeaf: ATM_LEAF,
+    ...optional({ confirm: ADDRESS, atmLeaf: ATM_LEAF }),
     ...DESCRIPTORS,
   },
   'rsvp.path-err': { ...COMMON, ...ERROR_SPEC, ...SENDER, ...TSPEC },
   'rsvp.resv-err': { ...COMMON, ...HOP, ...ERROR_SPEC, ...DESCRIPTORS },
-  'rsvp.path-tear': { ...COMMON, ...HOP, ...SENDER, atmRoot: ATM_ROOT },
+  'rsvp.path-tear': { ...COMMON, ...HOP, ...SENDER, ...optional({ atmRoot: ATM_ROOT }) },
   'rsvp.resv-tear': { ...COMMON, ...HOP, ...DESCRIPTORS },
   'rsvp.resv-conf': { ...COMMON, errorNode: ADDRESS, confirm: ADDRESS, ...DESCRIPTORS },
 };

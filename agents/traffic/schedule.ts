@@ -49,16 +49,30 @@ export function* dueTimesMs(flow: FlowSchedule): Generator<number, void> {
   }
 }
 
-/** The times of some packets, whose sequence numbers rise. */
-export function dueTimesOf(flow: FlowSchedule, sequences: readonly number[]): number[] {
-  if (!flow.pattern) return sequences.map((sequence) => sequence * flow.intervalMs);
-  const times: number[] = [];
-  let sequence = 0;
-  for (const timeMs of dueTimesMs(flow)) {
-    if (times.length === sequences.length) break;
-    if (sequence++ === sequences[times.length]) times.push(timeMs);
+/** Looks up when packets are due, from the flow's start. It is quickest when their numbers rise. */
+export class DueTimes {
+  private times: Iterator<number, void> | undefined;
+  private sequence = -1;
+  private timeMs = 0;
+
+  constructor(private readonly flow: FlowSchedule) {}
+
+  /** The flow's end, for a number past its last packet's. */
+  of(sequence: number): number {
+    const { flow } = this;
+    if (!flow.pattern) return sequence * flow.intervalMs;
+    if (!this.times || sequence < this.sequence)
+      [this.times, this.sequence] = [dueTimesMs(flow), -1];
+    for (; this.sequence < sequence; this.sequence++) {
+      const next = this.times.next();
+      this.timeMs = next.done ? lengthMsOf(flow) : next.value;
+    }
+    return this.timeMs;
   }
-  return times;
+}
+
+export function lengthMsOf({ pattern, packetCount, intervalMs }: FlowSchedule): number {
+  return pattern?.lengthMs ?? packetCount * intervalMs;
 }
 
 export function countPackets(flow: FlowSchedule): number {

@@ -69,6 +69,10 @@ export interface Finding {
   readonly passed: boolean;
   readonly expected: string;
   readonly observed: string;
+  /** How many packets or messages it rests on. By default, all that the judge heard of. */
+  readonly judged?: number;
+  /** The check is that something does not happen, so it may pass with nothing judged. */
+  readonly asksForSilence?: boolean;
   /** Where to look when it did not pass. The first five are kept. */
   readonly frames?: readonly TracedFrame[];
 }

@@ -6,7 +6,15 @@ import type { Sighting } from '../trace/senders.js';
 import type { ClosingFacts, CrossConnection } from './evidence.js';
 import { wrongBetween } from './lateness.js';
 import type { MessageListener, MessageRecord } from './message-record.js';
-import { type Check, captureDoubt, listed, type Outcome, windowPhrase } from './outcome.js';
+import {
+  basisOfReadings,
+  type Check,
+  captureDoubt,
+  listed,
+  type Outcome,
+  singleReadingCaveat,
+  windowPhrase,
+} from './outcome.js';
 
 const RATES = ['pcr', 'scr', 'mbs', 'mcr'] as const;
 
@@ -72,7 +80,6 @@ export class CircuitJudge implements Check, MessageListener {
       readingsAtMs.length > 1 ? windowPhrase(during) : ` at ${formatTime(itemAt(readingsAtMs, 0))}`;
     const kind = this.describe({ ...traffic, class: traffic.category }, root, leaves);
     const held = shown?.circuits.map((each) => this.describe(each.setup, each.root, each.leaves));
-    const isCutShort = !wrong && this.readingCount < readingsAtMs.length;
     return {
       name,
       passed: !wrong,
@@ -80,7 +87,9 @@ export class CircuitJudge implements Check, MessageListener {
       observed: shown
         ? `${held?.length ? listed(held) : 'none'} at ${formatTime(shown.atMs)}`
         : 'nothing was read',
-      doubt: isCutShort ? 'the run ended too early' : captureDoubt(facts),
+      basis: basisOfReadings(this.readingCount, readingsAtMs),
+      caveat: singleReadingCaveat(readingsAtMs, during),
+      doubt: captureDoubt(facts),
       misses: wrong && [wrongBetween(wrong.atMs, wrong.atMs)],
     };
   }

@@ -1,23 +1,27 @@
 import { formatTime } from '../../agents/core/units.js';
+import { DueTimes } from '../../agents/traffic/schedule.js';
 import { type DeliveryCheck, itemAt, type Plan, wiredEnds } from '../lab/plan.js';
 import { displayFilter } from '../trace/data-packets.js';
 import type { RecentCrossings } from '../trace/recent-crossings.js';
 import type { Sighting } from '../trace/senders.js';
+import { ArrivedFrames } from './arrived-frames.js';
 import type { DeliveryTally } from './delivery-tally.js';
 import type { ClosingFacts } from './evidence.js';
 import type { FlowRecord } from './flow-record.js';
-import { KNOCK_ON, spanOf, wrongFor, wrongShare } from './lateness.js';
+import { KNOCK_ON, spanOf, wrongFor } from './lateness.js';
 import {
+  type Basis,
   bounds,
   type Check,
+  captureDoubt,
   counted,
+  lossDoubt,
   MAX_EXAMPLES,
   type Miss,
   type Outcome,
   socketDoubt,
   windowPhrase,
 } from './outcome.js';
-import { dueMs } from './receiver-record.js';
 import { roundMs } from './run-clock.js';
 
 /** A packet may meet a stall this long after it was due to be sent. */
@@ -35,6 +39,8 @@ interface Breach {
 /** Judges what a host's socket got of a flow. */
 export class DeliveryJudge implements Check {
   private readonly tally: DeliveryTally;
+  /** Only for a check that bounds what arrives. */
+  private readonly arrived: ArrivedFrames | undefined;
 
   constructor(
     private readonly check: DeliveryCheck,
@@ -43,43 +49,78 @@ export class DeliveryJudge implements Check {
     private readonly recent: RecentCrossings,
   ) {
     this.tally = record.receiver(check.host).tally(record.log.select(check.during));
+    if (check.maxReceived === undefined && check.maxFrames === undefined) return;
+    this.arrived = new ArrivedFrames(check.host, this.tally.selection, plan);
+    record.listeners.push(this.arrived);
   }
 
   conclude(facts: ClosingFacts): Outcome {
     const { name, flow } = this.check;
-    const expected = this.expected();
-    const vacancy = this.nothingToJudge();
-    if (vacancy) {
-      const misses = [wrongShare(1, this.check.during, this.plan)];
-      return { name, passed: false, expected, observed: vacancy, misses };
-    }
-
     const breaches = this.breaches();
     const sequences = [...new Set(breaches.flatMap((breach) => breach.sequences))];
-    const [first] = sequences;
-    const passed = breaches.length === 0;
-    const isShortfall = !passed && breaches.every((breach) => breach.isShortfall);
     return {
       name,
-      passed,
-      expected,
+      passed: breaches.length === 0,
+      expected: this.expected(),
       observed: this.observed(),
-      doubt: isShortfall ? socketDoubt(facts) : undefined,
+      basis: this.basis(),
+      caveat: this.unseenFrames(),
+      doubt: this.doubt(breaches, facts),
       misses: breaches.map(({ miss }) => miss),
-      frames: this.nearestSightings(sequences),
-      filter: displayFilter(flow, first),
+      frames: this.hasTooManyFrames ? this.arrived?.frames.first : this.nearestSightings(sequences),
+      filter: displayFilter(flow, sequences[0]),
     };
   }
 
-  /** A check that had no packet to test must not pass. */
-  private nothingToJudge(): string | undefined {
-    const { check, tally } = this;
-    const { name } = this.record.flow;
+  private get hasTooManyFrames(): boolean {
+    return (this.arrived?.frames.count ?? 0) > (this.check.maxFrames ?? Infinity);
+  }
+
+  private get hostName(): string {
+    return itemAt(this.plan.nodes, this.check.host).name;
+  }
+
+  /** A bound on what arrives is about all that was sent, and one on loss about all that was owed. */
+  private basis(): Basis {
+    const { check, tally, hostName, record } = this;
+    const { name } = record.flow;
+    const { received, lost, selection } = tally;
     const when = windowPhrase(check.during);
-    if (tally.selection.count === 0) return `${name} sent nothing${when}`;
-    if (tally.received + tally.lost > 0 || check.maxReceived !== undefined) return undefined;
-    const host = itemAt(this.plan.nodes, check.host).name;
-    return `${host} got nothing, and was not a member when ${name} was sent${when}`;
+    const span = record.spanOf(selection, tally.maxDelayMs);
+    const ifNone = `${name} sent nothing${when}`;
+    const boundsLoss = check.maxLost !== undefined || check.minReceived !== undefined;
+    const allowsSilence =
+      check.maxReceived === 0 || check.maxFrames === 0 || !boundsLoss || lost === 0;
+    if (selection.count === 0 || (this.arrived && allowsSilence))
+      return { judged: selection.count, ifNone, span };
+
+    const judged = boundsLoss || received === 0 ? received + lost : received;
+    const sample = { outOf: selection.count, what: `packets that ${name} sent${when}` };
+    const nothing =
+      lost > 0
+        ? `${hostName} got none of the ${counted(lost, 'packet')} of ${name} that it was owed${when}`
+        : `${hostName} got nothing, and was not a member when ${name} was sent${when}`;
+    const samples = [{ ...sample, judged: received > 0 ? judged : 0, ifNone: nothing }];
+    return { judged, ifNone, samples, span };
+  }
+
+  /** A socket hides the frames that its host did not ask for. */
+  private unseenFrames(): string | undefined {
+    const { check, tally, arrived } = this;
+    if (!arrived || check.maxFrames !== undefined) return undefined;
+    const { count } = arrived.frames;
+    if (count - tally.lost - tally.duplicates <= (check.maxReceived ?? Infinity)) return undefined;
+    const frames = `${counted(count, 'frame')} of ${this.record.flow.name}`;
+    return `${frames} reached ${this.hostName}'s interface. "max-received" counts only what its socket gets: bound the frames with "max-frames"`;
+  }
+
+  private doubt(breaches: readonly Breach[], facts: ClosingFacts): string | undefined {
+    const { check, tally } = this;
+    if (breaches.length > 0)
+      return breaches.every(({ isShortfall }) => isShortfall) ? socketDoubt(facts) : undefined;
+    const missedFrames = check.maxFrames === undefined ? undefined : captureDoubt(facts);
+    const lossHelps = this.arrived || (check.maxDelayMs !== undefined && tally.lost > 0);
+    return missedFrames ?? (lossHelps ? lossDoubt(facts) : undefined);
   }
 
   private breaches(): Breach[] {
@@ -101,6 +142,11 @@ export class DeliveryJudge implements Check {
     if (tally.received > maxReceived) {
       const miss = this.missOf(tally.received - maxReceived, tally.firstReceived);
       breaches.push({ isShortfall: false, miss, sequences: [tally.firstReceived] });
+    }
+    if (this.arrived && this.hasTooManyFrames) {
+      const { frames, firstSequence } = this.arrived;
+      const miss = this.missOf(frames.count - (this.check.maxFrames ?? 0), firstSequence);
+      breaches.push({ isShortfall: false, miss, sequences: [firstSequence] });
     }
     if (maxDelayMs !== undefined && roundMs(tally.maxDelayMs) > maxDelayMs) {
       const miss = this.delayMiss(maxDelayMs);
@@ -135,7 +181,8 @@ export class DeliveryJudge implements Check {
   }
 
   private dueMsOf(sequence: number): number {
-    return itemAt(dueMs(this.record.flow, [sequence]), 0);
+    const { flow } = this.record;
+    return roundMs(flow.startMs + new DueTimes(flow).of(sequence));
   }
 
   private expected(): string {
@@ -144,6 +191,7 @@ export class DeliveryJudge implements Check {
       [bounds(check.minReceived, check.maxReceived), 'received'],
       [bounds(undefined, check.maxLost), 'lost'],
       [bounds(undefined, check.maxDuplicates), 'duplicated'],
+      [bounds(undefined, check.maxFrames), 'at the interface'],
     ];
     const parts = limits.filter(([limit]) => limit).map((words) => words.join(' '));
     if (check.maxDelayMs !== undefined) parts.push(`delay at most ${formatTime(check.maxDelayMs)}`);
@@ -162,6 +210,9 @@ export class DeliveryJudge implements Check {
       `${tally.lost} lost${firstLost}`,
       counted(tally.duplicates, 'duplicate'),
     ];
+    if (this.arrived && this.check.maxFrames !== undefined) {
+      parts.push(`${counted(this.arrived.frames.count, 'frame')} at the interface`);
+    }
     if (this.check.maxDelayMs !== undefined && tally.received > 0) {
       parts.push(`delay up to ${formatTime(roundMs(tally.maxDelayMs))}`);
     }

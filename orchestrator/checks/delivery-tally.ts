@@ -11,10 +11,9 @@ export class DeliveryTally {
   maxDelayMs = -Infinity;
   totalDelayMs = 0;
 
-  /** Runs of consecutive lost packets: the earliest ones, and the count and longest of all. */
+  /** Runs of consecutive lost packets: the earliest ones, and the count of all. */
   readonly losses: Range[] = [];
   lossCount = 0;
-  longestLoss = 0;
 
   /** Sequence numbers to show when a check fails. */
   firstReceived = 0;
@@ -42,10 +41,8 @@ export class DeliveryTally {
   addLoss(run: Range): void {
     const part = overlap(run, this.selection);
     if (!part) return;
-    const count = part.until - part.from;
-    this.lost += count;
+    this.lost += part.until - part.from;
     this.lossCount += 1;
-    this.longestLoss = Math.max(this.longestLoss, count);
     if (this.losses.length < MAX_LISTED_LOSSES) this.losses.push(part);
   }
 }

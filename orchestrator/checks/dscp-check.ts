@@ -1,4 +1,5 @@
 import { type DscpCheck, itemAt, type Plan } from '../lab/plan.js';
+import { sum } from '../lists.js';
 import type { Crossing } from '../trace/recent-crossings.js';
 import type { Sighting } from '../trace/senders.js';
 import type { ClosingFacts } from './evidence.js';
@@ -9,33 +10,49 @@ import {
   captureDoubt,
   counted,
   Examples,
-  listed,
   type Outcome,
+  type Sample,
   windowPhrase,
 } from './outcome.js';
 import type { RunClock } from './run-clock.js';
+import type { Selection } from './send-log.js';
+
+/** The frames of one flow on the link. */
+interface Presence {
+  readonly sent: Selection;
+  inWindow: number;
+  /** A packet that was sent in the window may cross just after it. */
+  isLate: boolean;
+}
 
 /** Judges the code points that some flows' packets had on one link. */
 export class DscpJudge implements Check, CrossingListener {
   private readonly counts = new Map<number, number>();
-  /** The flows that have not been on the link at any time. */
-  private readonly unseen: Set<number>;
+  private readonly presences = new Map<number, Presence>();
   private readonly wrong = new Examples<Sighting>();
 
   constructor(
     private readonly check: DscpCheck,
     private readonly plan: Plan,
     private readonly clock: RunClock,
-    private readonly records: readonly FlowRecord[],
+    records: readonly FlowRecord[],
   ) {
-    this.unseen = new Set(check.flows);
-    for (const flow of check.flows) itemAt(records, flow).listeners.push(this);
+    for (const flow of check.flows) {
+      const { listeners, log } = itemAt(records, flow);
+      listeners.push(this);
+      this.presences.set(flow, { sent: log.select(check.during), inWindow: 0, isLate: false });
+    }
   }
 
-  addCrossing({ number, timeMs, sender, flow }: Crossing, dscp: number): void {
+  addCrossing({ number, timeMs, sender, flow, sequence }: Crossing, dscp: number): void {
     const { link, during, value } = this.check;
-    if (sender.link === link) this.unseen.delete(flow);
-    if (sender.link !== link || !this.clock.isWithin(during, timeMs)) return;
+    const presence = sender.link === link && this.presences.get(flow);
+    if (!presence) return;
+    if (!this.clock.isWithin(during, timeMs)) {
+      presence.isLate ||= sequence >= presence.sent.from && sequence < presence.sent.until;
+      return;
+    }
+    presence.inWindow += 1;
     this.counts.set(dscp, (this.counts.get(dscp) ?? 0) + 1);
     if (dscp !== value) this.wrong.add({ number, timeMs, sender });
   }
@@ -45,21 +62,39 @@ export class DscpJudge implements Check, CrossingListener {
     const seen = [...this.counts].map(
       ([dscp, count]) => `${counted(count, 'packet')} with ${dscp}`,
     );
-    const absent = [...this.unseen]
-      .map((flow) => itemAt(this.records, flow))
-      .filter(({ log }) => log.count > 0);
-    if (seen.length > 0 && absent.length > 0)
-      seen.push(`none of ${listed(absent.map(({ flow }) => flow.name))}`);
-    const total = [...this.counts.values()].reduce((sum, count) => sum + count, 0);
-    const share = total > 0 && absent.length === 0 ? this.wrong.count / total : 1;
+    const where = `on ${itemAt(this.plan.links, link).name}${windowPhrase(during)}`;
+    const judged = sum([...this.counts.values()]);
     return {
       name,
-      passed: this.counts.size > 0 && absent.length === 0 && this.wrong.count === 0,
-      expected: `only DSCP ${value} on ${itemAt(this.plan.links, link).name}${windowPhrase(during)}`,
-      observed: seen.join(', ') || 'no packet',
+      passed: this.wrong.count === 0,
+      expected: `only DSCP ${value} ${where}`,
+      observed: seen.join(', '),
+      basis: { judged, ifNone: `no packet ${where}`, samples: this.samples(where) },
       doubt: this.wrong.count > 0 ? undefined : captureDoubt(facts),
-      misses: [wrongShare(share, during, this.plan)],
+      misses: [wrongShare(this.wrong.count / judged, during, this.plan)],
       frames: this.wrong.first,
     };
+  }
+
+  /** Each name must have crossed in the window, and so must each flow of a set that sent in it. */
+  private samples(where: string): Sample[] {
+    const sampleOf = (name: string, presences: readonly Presence[]): Sample => ({
+      judged: sum(presences.map(({ inWindow }) => inWindow)),
+      outOf: sum(presences.map(({ sent }) => sent.count)),
+      what: `packets of ${name}, since the rest were not ${where}`,
+      ifNone: `no packet of ${name} ${where}`,
+    });
+    const absent = [...this.presences].filter(
+      ([, { sent, inWindow, isLate }]) => sent.count > 0 && inWindow === 0 && !isLate,
+    );
+    const named = this.check.named.map(({ name, flows }) =>
+      sampleOf(
+        name,
+        flows.flatMap((flow) => this.presences.get(flow) ?? []),
+      ),
+    );
+    if (named.some(({ judged }) => judged === 0)) return named;
+    const nameOf = (flow: number): string => itemAt(this.plan.flows, flow).name;
+    return [...named, ...absent.map(([flow, presence]) => sampleOf(nameOf(flow), [presence]))];
   }
 }

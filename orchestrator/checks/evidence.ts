@@ -27,6 +27,8 @@ export interface Evidence {
   received(host: number, stamp: Stamp, timeMs: number): void;
   /** What a host's application wants of a group from now on. */
   membership(host: number, group: Address, filter: SourceFilter, timeMs: number): void;
+  /** An action of the timeline that was due at `dueMs` had been done by `timeMs`. */
+  acted(dueMs: number, timeMs: number): void;
   /** The bytes a second of each class that traffic control held, at one of a check's moments. */
   reserved(check: ReservedCheck, atMs: number, rates: readonly number[]): void;
   /** What the ATM switches held, at one of a check's moments. */
@@ -68,6 +70,8 @@ export interface ClosingFacts {
   readonly agentFaults: readonly string[];
   /** One line for each forwarding entry that differs from what the agents asked for. */
   readonly tableDifferences: readonly string[];
+  /** How many nodes' tables were read back at the end. */
+  readonly tablesRead: number;
   /** One for each of the plan's. */
   readonly execs: readonly ExecFacts[];
 }
@@ -81,11 +85,16 @@ export interface Strain {
   readonly drops: number;
 }
 
+/** An idle machine wakes a thread within this. */
+export const PUNCTUAL_MS = 3;
+
 /** For `lostMs` of this span, work was overdue. */
 export interface Stall {
   readonly fromMs: number;
   readonly untilMs: number;
   readonly lostMs: number;
+  /** Where several stalls are kept as one, the longest of them. */
+  readonly longestMs?: number;
 }
 
 export interface ExecFacts {

@@ -4,7 +4,7 @@ import { type ExecCheck, itemAt, type Plan } from '../lab/plan.js';
 import { alternatives } from '../lab/words.js';
 import type { ExecResult } from '../report/result.js';
 import type { ClosingFacts, ExecFacts } from './evidence.js';
-import { type Check, MAX_EXAMPLES, type Outcome } from './outcome.js';
+import { type Check, MAX_EXAMPLES, type Outcome, silentBasis } from './outcome.js';
 
 const MATCH_TIMEOUT_MS = 2000;
 const SHOWN_LINE_CHARACTERS = 200;
@@ -38,6 +38,7 @@ export class ExecJudge implements Check {
       passed,
       expected: this.expected(result),
       observed: passed ? observed : withLastLines(observed, result),
+      basis: { judged: 1, ifNone: 'it did not run' },
       doubt: passed ? findings.find(({ holds }) => holds === undefined)?.words : undefined,
     };
   }
@@ -83,6 +84,7 @@ export function everyProgramStarted({ execs }: ClosingFacts): Outcome {
     passed: unstarted.length === 0,
     expected: 'the command of each exec can be started',
     observed: lines.join('\n') || 'all did',
+    basis: silentBasis(execs.length),
   };
 }
 
@@ -101,7 +103,10 @@ export function uncheckedFailures(plan: Plan, execs: readonly ExecFacts[]): stri
 /** An expression can take years to fail, and only a script can be given a time limit. */
 function match(source: string, streams: readonly string[]): Finding {
   const expression = new RegExp(source, 'm');
-  const search = (): boolean => streams.some((text) => expression.test(text));
+  // A stream that the program never used must not satisfy an expression that asks for no output.
+  const used = streams.filter((text) => text !== '');
+  const texts = used.length > 0 ? used : [''];
+  const search = (): boolean => texts.some((text) => expression.test(text));
   try {
     const holds = runInNewContext('search()', { search }, { timeout: MATCH_TIMEOUT_MS }) === true;
     return { holds, words: `its output ${holds ? 'matches' : 'does not match'}` };

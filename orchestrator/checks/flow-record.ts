@@ -1,12 +1,15 @@
 import { formatAddress, isMulticast } from '../../agents/core/address.js';
 import { isMember, type SourceFilter, wantsSource } from '../../agents/core/source-filter.js';
+import { lengthMsOf } from '../../agents/traffic/schedule.js';
 import {
   itemAt,
   type MembershipAction,
   type Plan,
   type PlannedFlow,
+  type Window,
   wiredEnds,
 } from '../lab/plan.js';
+import { sum } from '../lists.js';
 import type { FlowResult } from '../report/result.js';
 import { FlowTrail, type SettledHop } from '../trace/flow-trail.js';
 import type { Crossing, RecentCrossings } from '../trace/recent-crossings.js';
@@ -29,6 +32,7 @@ export class FlowRecord {
   readonly log: SendLog;
   readonly trail: FlowTrail;
   readonly listeners: CrossingListener[] = [];
+  frameCount = 0;
   private linkCost = 0;
   private readonly everything: Selection;
   private readonly receivers = new Map<number, ReceiverRecord>();
@@ -45,7 +49,7 @@ export class FlowRecord {
     recent: RecentCrossings,
     private readonly witness?: Witness,
   ) {
-    this.log = new SendLog(clock);
+    this.log = new SendLog(flow, clock);
     this.everything = this.log.select(undefined);
     this.trail = new FlowTrail(plan, recent, flow, (stretch) =>
       witness?.carried(flow.index, stretch),
@@ -56,7 +60,7 @@ export class FlowRecord {
   receiver(host: number): ReceiverRecord {
     let receiver = this.receivers.get(host);
     if (!receiver) {
-      receiver = new ReceiverRecord(this.flow, this.log, this.everything, () =>
+      receiver = new ReceiverRecord(this.flow, this.log, this.clock, this.everything, () =>
         this.witness?.receiver(this.flow.index, host),
       );
       this.receivers.set(host, receiver);
@@ -92,6 +96,7 @@ export class FlowRecord {
   }
 
   addCrossing(crossing: Crossing, dscp: number, cost: number): void {
+    this.frameCount += 1;
     this.linkCost += cost;
     this.trail.add(crossing, dscp, cost);
     const isAwaited = this.listeners.length > 0 || this.hasLostMember;
@@ -102,6 +107,21 @@ export class FlowRecord {
     for (const listener of this.listeners) listener.addCrossing(crossing, dscp);
     const members = this.membersByLink.get(crossing.sender.link);
     if (members) for (const member of members) member.addFrame(crossing.timeMs);
+  }
+
+  /** Over all receivers. Losses are known after {@link close}. */
+  total(key: 'received' | 'lost'): number {
+    return sum([...this.receivers.values()].map(({ whole }) => whole[key]));
+  }
+
+  /** From when some packets were due until the last of them had arrived, after `delayMs`. */
+  spanOf({ during, lastMs }: Selection, delayMs: number): Window {
+    const { flow, clock } = this;
+    const endMs = flow.startMs + lengthMsOf(flow);
+    const fromMs = Math.max(during?.fromMs ?? 0, flow.startMs);
+    const dueUntilMs = Math.min(during?.untilMs ?? Infinity, endMs);
+    if (dueUntilMs <= fromMs) return during ?? { fromMs, untilMs: endMs };
+    return { fromMs, untilMs: Math.max(dueUntilMs, lastMs - clock.zeroMs + delayMs) };
   }
 
   close(): void {
@@ -124,7 +144,7 @@ export class FlowRecord {
       .filter(([, receiver]) => receiver.isListed)
       .sort(([a], [b]) => a - b)
       .map(([host, receiver]) => {
-        const result = receiver.result(this.clock);
+        const result = receiver.result();
         const hops = result.received > 0 ? hopsByHost.get(host) : undefined;
         return [itemAt(plan.nodes, host).name, Object.assign(result, { hops })];
       });

@@ -16,8 +16,9 @@ import {
   type ReservedCheck,
   type Window,
 } from '../lab/plan.js';
+import { sum } from '../lists.js';
 import { type Registry, registryOf } from '../plugins/registry.js';
-import type { CheckResult, FrameReference, RunResult, Verdict } from '../report/result.js';
+import type { CheckResult, RunResult, Verdict } from '../report/result.js';
 import {
   findStamp,
   findTunnelled,
@@ -40,14 +41,21 @@ import { Senders, type Sighting } from '../trace/senders.js';
 import { holdsIpv4, SUN_ATM_IP_OFFSET } from '../trace/sun-atm.js';
 import { isVxlan, VXLAN_OVERHEAD_BYTES } from '../trace/vxlan.js';
 import { Audiences } from './audiences.js';
+import { resultOf, verdictOf } from './check-result.js';
 import { CircuitJudge } from './circuit-check.js';
 import { DeliveryJudge } from './delivery-check.js';
+import { Departures } from './departures.js';
 import { DscpJudge } from './dscp-check.js';
-import type { ClosingFacts, CrossConnection, Evidence, Holdings } from './evidence.js';
+import {
+  type ClosingFacts,
+  type CrossConnection,
+  type Evidence,
+  type Holdings,
+  PUNCTUAL_MS,
+} from './evidence.js';
 import { ExecJudge, everyProgramStarted } from './exec-check.js';
 import { Expiries } from './expiries.js';
 import { FlowRecord } from './flow-record.js';
-import { latenessDoubt } from './lateness.js';
 import { LinkCosts } from './link-costs.js';
 import { MessageRecord } from './message-record.js';
 import { NoLeakJudge } from './no-leak-check.js';
@@ -57,6 +65,7 @@ import type { Check, Outcome } from './outcome.js';
 import { PacketsJudge } from './packets-check.js';
 import { PluginJudge } from './plugin-check.js';
 import { ReservedJudge } from './reserved-check.js';
+import { Rules } from './rules.js';
 import { RunClock } from './run-clock.js';
 import { StatisticsJudge } from './statistics-check.js';
 import { ToldJudge } from './told-check.js';
@@ -66,11 +75,12 @@ import type { Witness } from './witness.js';
 
 export interface Judgement
   extends Pick<RunResult, 'flows' | 'checks' | 'messages' | 'controlBytes'> {
-  /** Warnings of packets that ran out of hops. */
-  readonly expiries: readonly string[];
+  readonly warnings: readonly string[];
   readonly verdict: Verdict;
   /** By index, the checks that failed and are put down to the machine, as they would read if not. */
   readonly excused: Readonly<Record<number, CheckResult>>;
+  /** By index, the checks that held although the run strayed a little from its lab, and how it did. */
+  readonly slips: Readonly<Record<number, string>>;
 }
 
 /** Judges a run from its evidence, in memory that does not grow with the run's length. */
@@ -87,6 +97,7 @@ export class Judge implements Evidence {
   private readonly toldJudges: readonly ToldJudge[];
   private readonly controlProtocols: ReadonlySet<number>;
   private readonly observations: Observation[] = [];
+  private readonly lateByDueMs = new Map<number, number>();
   private frameCount = 0;
   /** Filled anew for each data frame, so that the busiest path allocates nothing. */
   private readonly crossing: { -readonly [Key in keyof Crossing]: Crossing[Key] } = {
@@ -169,6 +180,11 @@ export class Judge implements Evidence {
     this.audiences.change(host, group, filter, timeMs);
   }
 
+  acted(dueMs: number, timeMs: number): void {
+    const lateMs = timeMs - dueMs;
+    if (lateMs > (this.lateByDueMs.get(dueMs) ?? PUNCTUAL_MS)) this.lateByDueMs.set(dueMs, lateMs);
+  }
+
   reserved(check: ReservedCheck, atMs: number, rates: readonly number[]): void {
     const judge = this.checks[this.plan.checks.indexOf(check)];
     if (judge instanceof ReservedJudge) judge.addReading(atMs, rates);
@@ -204,33 +220,49 @@ export class Judge implements Evidence {
     // A run that was stopped while it started has no time zero.
     if (this.clock.zeroMs === Infinity) this.timeZero(facts.endMs);
     this.closeFlows();
-    const loops = this.flows.flatMap(({ trail }) => (trail.loop ? [trail.loop] : []));
-    const asksOfLoops = this.plan.checks.some(({ type }) => type === 'no-loop');
-    const unasked = [
-      ...(asksOfLoops ? [] : [noLoop(this.plan, loops, facts)]),
-      noMalformed(this.plan, this.messages, facts),
-      noAgentFault(facts),
-      tablesEqual(facts),
-      ...(facts.execs.length > 0 ? [everyProgramStarted(facts)] : []),
-    ];
-    const outcomes = this.checks.map((check) => this.withLateness(check.conclude(facts), facts));
+    const { plan, clock } = this;
+    const departures = new Departures(plan, facts, clock.zeroMs, this.flows, this.lateByDueMs);
+    const rules = new Rules(plan, facts, departures, clock.zeroMs);
+    const rulings = this.checks.map((check, index) =>
+      rules.apply(check.conclude(facts), itemAt(plan.checks, index).during),
+    );
     const excused: Record<number, CheckResult> = {};
-    for (const [index, { doubt, ...outcome }] of outcomes.entries()) {
-      if (doubt && !outcome.passed) excused[index] = this.resultOf(outcome);
+    const slips: Record<number, string> = {};
+    for (const [index, { doubt, slip, ...outcome }] of rulings.entries()) {
+      if (doubt && !outcome.passed) excused[index] = resultOf(outcome, plan, clock);
+      if (slip && !doubt) slips[index] = slip;
     }
     const checks = [
-      ...outcomes.map((outcome) => this.resultOf(outcome)),
-      ...unasked.map((outcome): CheckResult => ({ ...this.resultOf(outcome), unasked: true })),
+      ...rulings.map((ruling) => resultOf(ruling, plan, clock)),
+      ...this.unasked(facts).map(
+        (outcome): CheckResult => ({ ...resultOf(outcome, plan, clock), unasked: true }),
+      ),
     ];
     return {
       verdict: verdictOf(checks),
       excused,
+      slips,
       flows: Object.fromEntries(this.flows.map((record) => [record.flow.name, record.result()])),
       checks,
       messages: this.messages.counts(),
       controlBytes: this.messages.bytes(),
-      expiries: this.expiries.warnings(this.flows),
+      warnings: [...rules.warnings(rulings), ...this.expiries.warnings(this.flows)],
     };
+  }
+
+  /** These are about whatever happened, so they ask for silence and depend on no timeline. */
+  private unasked(facts: ClosingFacts): Outcome[] {
+    const { plan, flows } = this;
+    const loops = flows.flatMap(({ trail }) => (trail.loop ? [trail.loop] : []));
+    const dataFrames = sum(flows.map(({ frameCount }) => frameCount));
+    const asksOfLoops = plan.checks.some(({ type }) => type === 'no-loop');
+    return [
+      ...(asksOfLoops ? [] : [noLoop(plan, loops, dataFrames, facts)]),
+      noMalformed(plan, this.messages, facts),
+      noAgentFault(plan, facts),
+      tablesEqual(facts),
+      ...(facts.execs.length > 0 ? [everyProgramStarted(facts)] : []),
+    ];
   }
 
   private prepare(check: PlannedCheck): Check {
@@ -258,7 +290,10 @@ export class Judge implements Evidence {
       case 'exec':
         return new ExecJudge(check);
       case 'plugin':
-        return this.observe(new PluginJudge(check, this.plan, this.registry), check.during);
+        return this.observe(
+          new PluginJudge(check, this.plan, this.registry, this.flows),
+          check.during,
+        );
     }
   }
 
@@ -317,39 +352,4 @@ export class Judge implements Evidence {
   private tellObservers(): void {
     for (const observation of this.observations) observation.addCrossing(this.crossing);
   }
-
-  private withLateness(outcome: Outcome, { strains = [], limitMet }: ClosingFacts): Outcome {
-    if (outcome.passed || outcome.doubt) return outcome;
-    if (limitMet) return { ...outcome, doubt: limitMet };
-    return { ...outcome, doubt: latenessDoubt(outcome.misses ?? [], strains, this.clock.zeroMs) };
-  }
-
-  private resultOf(outcome: Outcome): CheckResult {
-    const { name, passed, expected, observed, doubt, frames = [], references, filter } = outcome;
-    const measures = outcome.measures && { measures: outcome.measures };
-    if (passed && !doubt) return { name, passed, expected, observed, ...measures };
-    return {
-      name,
-      passed: false,
-      ...(doubt ? { inconclusive: true } : {}),
-      expected,
-      observed: doubt ? `${observed}; but ${doubt}` : observed,
-      ...measures,
-      frames: passed
-        ? []
-        : (references ?? [...new Set(frames)].map((frame) => this.referenceTo(frame))),
-      ...(filter && !passed ? { filter } : {}),
-    };
-  }
-
-  private referenceTo({ number, timeMs, sender }: Sighting): FrameReference {
-    const link = itemAt(this.plan.links, sender.link).name;
-    return { number, link, atMs: this.clock.sinceZero(timeMs) };
-  }
-}
-
-export function verdictOf(checks: readonly CheckResult[]): Verdict {
-  const unpassed = checks.filter((check) => !check.passed);
-  if (unpassed.length === 0) return 'pass';
-  return unpassed.every((check) => check.inconclusive) ? 'inconclusive' : 'fail';
 }

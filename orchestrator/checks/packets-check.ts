@@ -5,15 +5,18 @@ import type { ClosingFacts } from './evidence.js';
 import { wrongFor, wrongShare } from './lateness.js';
 import type { MessageListener, MessageRecord } from './message-record.js';
 import {
+  type Basis,
   bounds,
   type Check,
   captureDoubt,
+  counted,
   Examples,
   type Miss,
   type Outcome,
+  silentBasis,
   windowPhrase,
 } from './outcome.js';
-import { matches } from './pattern.js';
+import { type AbsentField, absentField, carriesAll, matches } from './pattern.js';
 import type { RunClock } from './run-clock.js';
 
 /** Judges how many control messages of a type crossed the links. */
@@ -24,6 +27,10 @@ export class PacketsJudge implements Check, MessageListener {
   private readonly elsewhere = new Examples<Sighting>();
   /** In the right place at the right time, but with other fields. */
   private readonly unlike = new Examples<Sighting>();
+  /** Those of `unlike` that differ only in lacking a field, as one of another version does. */
+  private muteCount = 0;
+  private firstAbsent: AbsentField | undefined;
+  private hasSeenFields = false;
   /** When the first message came that missed only the window's end. From time zero. */
   private tooLateMs = Infinity;
   private lastExcessMs = 0;
@@ -50,7 +57,7 @@ export class PacketsJudge implements Check, MessageListener {
       if (isAlike && during && atMs > during.fromMs)
         this.tooLateMs = Math.min(this.tooLateMs, atMs);
     } else if (!isAlike) {
-      this.unlike.add(sighting);
+      this.addUnlike(fields, sighting);
     } else if (this.allowed.count < max) {
       this.allowed.add(sighting);
     } else {
@@ -66,17 +73,52 @@ export class PacketsJudge implements Check, MessageListener {
     const isShort = count < min;
     const seen = [`${count} seen`];
     if (isShort && unlike.count > 0) seen.push(`${unlike.count} with other fields`);
+    if (isShort && this.firstAbsent) seen.push(this.absence(this.firstAbsent));
     if (isShort && elsewhere.count > 0) seen.push(`${elsewhere.count} elsewhere`);
     return {
       name,
       passed: !isShort && excess.count === 0,
       expected: this.expected(),
       observed: seen.join(', and '),
+      basis: this.basis(),
+      caveat: this.caveat(),
       doubt: excess.count > 0 ? undefined : captureDoubt(facts),
       misses: [isShort ? this.shortage(1 - count / min) : this.surplus()],
       frames:
         [excess, allowed, unlike, elsewhere].find((examples) => examples.count > 0)?.first ?? [],
     };
+  }
+
+  private addUnlike(fields: JsonObject, sighting: Sighting): void {
+    this.unlike.add(sighting);
+    const pattern = this.check.where?.pattern;
+    if (!pattern) return;
+    this.hasSeenFields ||= carriesAll(fields, pattern);
+    const absent = absentField(fields, pattern);
+    if (!absent) return;
+    this.muteCount += 1;
+    this.firstAbsent ??= absent;
+  }
+
+  /** An upper bound asks for silence. It learns nothing from messages that could not have matched. */
+  private basis(): Basis {
+    const { firstAbsent } = this;
+    const matched = this.allowed.count + this.excess.count;
+    if (firstAbsent && matched === 0 && !this.hasSeenFields)
+      return { judged: 0, ifNone: this.absence(firstAbsent) };
+    return silentBasis(matched + this.unlike.count - this.muteCount);
+  }
+
+  private caveat(): string | undefined {
+    const { min = 0, max } = this.check;
+    if (min === 0 && max === undefined) return 'it cannot fail: "min: 0" allows any count';
+    return this.firstAbsent && this.absence(this.firstAbsent);
+  }
+
+  private absence({ path, instead }: AbsentField): string {
+    const messages = counted(this.muteCount, `${this.check.messageType} message`);
+    const hint = instead === undefined ? '' : `: write "${instead}"`;
+    return `${messages} had no place for "${path}"${hint}`;
   }
 
   /** Either the messages were put off until after the window, or there was no time to send them. */

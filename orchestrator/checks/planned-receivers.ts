@@ -1,5 +1,6 @@
 import { type Address, isMulticast } from '../../agents/core/address.js';
 import { type SourceFilter, wantsSource } from '../../agents/core/source-filter.js';
+import { lengthMsOf } from '../../agents/traffic/schedule.js';
 import { plannedMemberships } from '../lab/membership.js';
 import type { Plan, PlannedFlow, Window } from '../lab/plan.js';
 
@@ -37,7 +38,7 @@ export class PlannedReceivers {
       const hosts = this.plan.nodes.filter(({ address }) => address === destination);
       return hosts.map(({ index }) => ({ host: index, fromMs: -Infinity, untilMs: Infinity }));
     }
-    const endMs = startMs + (flow.pattern?.lengthMs ?? flow.packetCount * flow.intervalMs);
+    const endMs = startMs + lengthMsOf(flow);
     return (this.byGroup.get(destination) ?? []).filter(
       ({ fromMs, untilMs, filter }) =>
         fromMs < endMs && untilMs > startMs && wantsSource(filter, source),

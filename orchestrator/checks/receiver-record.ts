@@ -1,9 +1,10 @@
 import type { Stamp } from '../../agents/traffic/payload.js';
-import { dueTimesOf } from '../../agents/traffic/schedule.js';
+import { DueTimes } from '../../agents/traffic/schedule.js';
 import { itemAt, type PlannedFlow } from '../lab/plan.js';
 import type { Latency, ReceiverResult } from '../report/result.js';
 import { DelayHistogram } from './delay-histogram.js';
 import { DeliveryTally } from './delivery-tally.js';
+import { Outages } from './outages.js';
 import { type Range, RangeSet } from './range-set.js';
 import { type RunClock, roundMs } from './run-clock.js';
 import type { Selection, SendLog } from './send-log.js';
@@ -36,7 +37,8 @@ export class ReceiverRecord {
   isListed = false;
   private readonly arrived = new RangeSet();
   private readonly delays = new DelayHistogram();
-  private readonly whole: DeliveryTally;
+  readonly whole: DeliveryTally;
+  private readonly outages: Outages;
   private readonly tallies: DeliveryTally[];
   private readonly spells: Spell[] = [];
   /** Arrivals and frames each come in time order, so each keeps its own place in `spells`. */
@@ -48,10 +50,12 @@ export class ReceiverRecord {
   constructor(
     private readonly flow: PlannedFlow,
     private readonly log: SendLog,
+    private readonly clock: RunClock,
     everything: Selection,
     private readonly callWitness: () => ReceiverWitness | undefined,
   ) {
     this.whole = new DeliveryTally(everything);
+    this.outages = new Outages(flow);
     this.tallies = [this.whole];
   }
 
@@ -119,28 +123,19 @@ export class ReceiverRecord {
     this.countLossesBelow(Infinity);
   }
 
-  result(clock: RunClock): ReceiverResult {
-    const { whole, flow } = this;
+  result(): ReceiverResult {
+    const { whole } = this;
+    const dueTimes = new DueTimes(this.flow);
     const joined = this.spells.filter((spell) => spell.joinedMs > -Infinity);
     const left = this.spells.filter((spell) => spell.leftMs < Infinity);
-    const startsMs = dueMs(
-      flow,
-      whole.losses.map(({ from }) => from),
-    );
     return {
       received: whole.received,
       lost: whole.lost,
       duplicates: whole.duplicates,
       delay: this.delays.summary(),
-      joins: joined.map((spell) => this.joinLatency(spell, clock)),
-      leaves: left.map((spell) => this.leaveLatency(spell, clock)),
-      outages: whole.losses.map(({ from, until }, index) => ({
-        startMs: itemAt(startsMs, index),
-        lengthMs: roundMs((until - from) * flow.intervalMs),
-        lost: until - from,
-      })),
-      outageCount: whole.lossCount,
-      longestOutageMs: roundMs(whole.longestLoss * flow.intervalMs),
+      joins: joined.map((spell) => this.joinLatency(spell)),
+      leaves: left.map((spell) => this.leaveLatency(spell, dueTimes)),
+      ...this.outages.result(),
     };
   }
 
@@ -170,10 +165,11 @@ export class ReceiverRecord {
   }
 
   private countLossesBelow(limit: number): void {
-    for (const { from, until } of this.spells) {
+    for (const { from, until, leftMs } of this.spells) {
       for (const gap of this.arrived.gapsWithin({ from, until: Math.min(until, limit) })) {
         for (const run of this.log.sequences.within(gap)) {
           for (const tally of this.tallies) tally.addLoss(run);
+          this.outages.add(run, leftMs - this.clock.zeroMs);
           this.witness ??= this.callWitness();
           this.witness?.addLoss(run);
         }
@@ -181,25 +177,31 @@ export class ReceiverRecord {
     }
   }
 
-  private joinLatency({ joinedMs, firstArrivalMs }: Spell, clock: RunClock): Latency {
-    const atMs = clock.sinceZero(joinedMs);
+  private joinLatency({ joinedMs, firstArrivalMs }: Spell): Latency {
+    const atMs = this.clock.sinceZero(joinedMs);
     if (firstArrivalMs === undefined) return { atMs, latencyMs: null };
     const waitedMs = firstArrivalMs - Math.max(joinedMs, this.log.firstMs);
     return { atMs, latencyMs: roundMs(Math.max(0, waitedMs)) };
   }
 
-  private leaveLatency(spell: Spell, clock: RunClock): Latency {
+  private leaveLatency(spell: Spell, dueTimes: DueTimes): Latency {
     const { leftMs, firstArrivalMs } = spell;
     const stoppedMs = Math.max(leftMs, spell.lingeredUntilMs);
-    const silentMs = Math.min(spell.rejoinedMs, this.log.lastMs) - stoppedMs;
+    const watchedUntilMs = Math.min(spell.rejoinedMs, this.log.lastMs);
     const hasStopped =
-      firstArrivalMs !== undefined && silentMs >= SILENT_INTERVALS * this.flow.intervalMs;
+      firstArrivalMs !== undefined && watchedUntilMs >= this.silenceEnd(spell, stoppedMs, dueTimes);
     const latencyMs = hasStopped ? roundMs(stoppedMs - leftMs) : null;
-    return { atMs: clock.sinceZero(leftMs), latencyMs };
+    return { atMs: this.clock.sinceZero(leftMs), latencyMs };
   }
-}
 
-/** When some packets, whose numbers rise, were due to be sent, from time zero. */
-export function dueMs(flow: PlannedFlow, sequences: readonly number[]): number[] {
-  return dueTimesOf(flow, sequences).map((ms) => roundMs(flow.startMs + ms));
+  /** When a silence since `stoppedMs` shows that the flow has stopped, and is not just in a pause. */
+  private silenceEnd({ until }: Spell, stoppedMs: number, dueTimes: DueTimes): number {
+    const { flow, log, clock } = this;
+    if (!flow.pattern) return stoppedMs + SILENT_INTERVALS * flow.intervalMs;
+    const dueMs = (sequence: number): number =>
+      sequence < log.count ? clock.zeroMs + flow.startMs + dueTimes.of(sequence) : Infinity;
+    let next = until;
+    while (dueMs(next) <= stoppedMs) next += 1;
+    return dueMs(next + SILENT_INTERVALS - 1);
+  }
 }

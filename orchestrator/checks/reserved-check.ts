@@ -1,7 +1,14 @@
 import { formatBitRate, formatTime } from '../../agents/core/units.js';
 import { itemAt, type Plan, type ReservedCheck } from '../lab/plan.js';
 import { wrongBetween } from './lateness.js';
-import { type Check, counted, type Outcome, windowPhrase } from './outcome.js';
+import {
+  basisOfReadings,
+  type Check,
+  counted,
+  type Outcome,
+  singleReadingCaveat,
+  windowPhrase,
+} from './outcome.js';
 
 /** Messages hold a rate as a 32-bit float, and a class holds it in whole bytes a second. */
 const TOLERANCE = { ratio: 1e-6, bitsPerClass: 8 } as const;
@@ -43,13 +50,13 @@ export class ReservedJudge implements Check {
     const when =
       readingsAtMs.length > 1 ? windowPhrase(during) : ` at ${formatTime(itemAt(readingsAtMs, 0))}`;
     const shown = this.firstWrong ?? this.first;
-    const isCutShort = !this.firstWrong && this.readingCount < readingsAtMs.length;
     return {
       name,
       passed: !this.firstWrong,
       expected: `${formatBitRate(bitsPerSecond)} reserved from ${fromName} to ${toName}${when}`,
       observed: shown ? this.describe(shown) : 'nothing was read',
-      doubt: isCutShort ? 'the run ended too early' : undefined,
+      basis: basisOfReadings(this.readingCount, readingsAtMs),
+      caveat: singleReadingCaveat(readingsAtMs, during),
       misses: this.firstWrong && [wrongBetween(this.firstWrong.atMs, this.lastWrongMs)],
     };
   }

@@ -1,12 +1,16 @@
 import type { Stamp } from '../../agents/traffic/payload.js';
-import type { Window } from '../lab/plan.js';
+import { DueTimes } from '../../agents/traffic/schedule.js';
+import type { PlannedFlow, Window } from '../lab/plan.js';
 import { type Range, RangeSet } from './range-set.js';
 import type { RunClock } from './run-clock.js';
+import { StallLog } from './stall-log.js';
 
 /** The packets that were sent in a window of time. It grows as they are sent. */
 export interface Selection extends Range {
   readonly during: Window | undefined;
   count: number;
+  /** When the last of them was sent. */
+  lastMs: number;
 }
 
 interface Moment {
@@ -20,17 +24,30 @@ interface Moment {
  */
 export class SendLog {
   readonly sequences = new RangeSet();
+  /** When the source was behind its schedule. */
+  readonly lateness = new StallLog();
   count = 0;
   firstMs = Infinity;
   lastMs = -Infinity;
+  private readonly dueTimes: DueTimes;
   private readonly selections: Selection[] = [];
   private readonly moments: Moment[] = [];
   private momentsPassed = 0;
 
-  constructor(private readonly clock: RunClock) {}
+  constructor(
+    private readonly flow: PlannedFlow,
+    private readonly clock: RunClock,
+  ) {
+    this.dueTimes = new DueTimes(flow);
+  }
+
+  /** When the first packet that has not been sent was due, from time zero. */
+  get nextDueMs(): number {
+    return this.flow.startMs + this.dueTimes.of(this.count);
+  }
 
   select(during: Window | undefined): Selection {
-    const selection = { during, from: 0, until: 0, count: 0 };
+    const selection = { during, from: 0, until: 0, count: 0, lastMs: -Infinity };
     this.selections.push(selection);
     return selection;
   }
@@ -42,6 +59,7 @@ export class SendLog {
 
   add({ sequence, sentAtMs }: Stamp): void {
     this.sequences.add(sequence);
+    this.lateness.add(this.clock.zeroMs + this.flow.startMs + this.dueTimes.of(sequence), sentAtMs);
     if (this.count === 0) this.firstMs = sentAtMs;
     this.lastMs = sentAtMs;
     this.count += 1;
@@ -50,6 +68,7 @@ export class SendLog {
       if (selection.count === 0) selection.from = sequence;
       selection.until = sequence + 1;
       selection.count += 1;
+      selection.lastMs = sentAtMs;
     }
     while (this.momentsPassed < this.moments.length) {
       const moment = this.moments[this.momentsPassed];

@@ -1,13 +1,25 @@
 import { formatTime } from '../../agents/core/units.js';
 import { type Bounds, itemAt, type Plan, type StatisticsCheck, type Window } from '../lab/plan.js';
+import { groupBy, sum } from '../lists.js';
 import { displayFilter } from '../trace/data-packets.js';
 import type { DeliveryTally } from './delivery-tally.js';
 import type { ClosingFacts } from './evidence.js';
 import type { FlowRecord } from './flow-record.js';
 import { spanOf, wrongFor, wrongShare } from './lateness.js';
-import { bounds, type Check, counted, type Outcome, socketDoubt, windowPhrase } from './outcome.js';
+import {
+  type Basis,
+  bounds,
+  type Check,
+  counted,
+  lossDoubt,
+  type Outcome,
+  type Sample,
+  socketDoubt,
+  windowPhrase,
+} from './outcome.js';
 import { PlannedReceivers, type Stay } from './planned-receivers.js';
 import { roundMs } from './run-clock.js';
+import type { Selection } from './send-log.js';
 
 /** Some of a flow's packets, at one host. */
 interface Part {
@@ -16,32 +28,31 @@ interface Part {
   readonly tally: DeliveryTally;
 }
 
+type Count = 'received' | 'lost' | 'duplicates' | 'totalDelayMs';
+
 /** Judges the loss ratio, the duplicates and the mean delay of some flows together. */
 export class StatisticsJudge implements Check {
   private readonly parts: Part[] = [];
-  /** Of the flows that the host must have to do with. A set's are not all meant for one host. */
-  private readonly required: DeliveryTally[] = [];
+  /** What each flow sent in the window. */
+  private readonly sent = new Map<number, Selection>();
 
   constructor(
     private readonly check: StatisticsCheck,
     private readonly plan: Plan,
-    records: readonly FlowRecord[],
+    private readonly records: readonly FlowRecord[],
   ) {
     const receivers = new PlannedReceivers(plan);
     for (const index of check.flows) {
       const record = itemAt(records, index);
       const { flow } = record;
       const whole = record.log.select(check.during);
+      this.sent.set(index, whole);
       const stays = receivers
         .of(flow)
         .filter(({ host }) =>
           check.host === undefined ? host !== flow.host : host === check.host,
         );
       const hosts = new Set(stays.map(({ host }) => host));
-      if (check.host !== undefined && flow.set === undefined) {
-        hosts.add(check.host);
-        this.required.push(record.receiver(check.host).tally(whole));
-      }
       const selections = check.marginMs
         ? stays.map((stay) => [stay.host, record.log.select(this.middleOf(stay))] as const)
         : [...hosts].map((host) => [host, whole] as const);
@@ -53,19 +64,6 @@ export class StatisticsJudge implements Check {
 
   conclude(facts: ClosingFacts): Outcome {
     const { name, loss, meanDelayMs, maxDuplicates, during } = this.check;
-    const expected = this.expected();
-    const vacancy = this.nothingToJudge();
-    if (vacancy) {
-      const misses = [wrongShare(1, during, this.plan)];
-      return {
-        name,
-        passed: false,
-        expected,
-        observed: vacancy,
-        doubt: socketDoubt(facts),
-        misses,
-      };
-    }
     const [received, lost] = [this.total('received'), this.total('lost')];
     const duplicates = this.total('duplicates');
     const measures = {
@@ -95,9 +93,10 @@ export class StatisticsJudge implements Check {
     return {
       name,
       passed,
-      expected,
+      expected: this.expected(),
+      basis: this.basis(),
       observed: findings.filter(Boolean).join(', ') + (worst ? worst.words : ''),
-      doubt: passed || hasTooMany ? undefined : socketDoubt(facts),
+      doubt: passed ? this.doubtOfPass(facts) : hasTooMany ? undefined : socketDoubt(facts),
       misses,
       filter: worst ? worst.filter : undefined,
       measures: received > 0 ? measures : undefined,
@@ -112,21 +111,90 @@ export class StatisticsJudge implements Check {
     };
   }
 
-  private total(key: 'received' | 'lost' | 'duplicates' | 'totalDelayMs'): number {
-    return this.parts.reduce((sum, { tally }) => sum + tally[key], 0);
+  private total(key: Count): number {
+    return totalIn(this.parts, key);
   }
 
-  /** A check that had no packet to test must not pass. */
-  private nothingToJudge(): string | undefined {
-    const { host, flows, marginMs } = this.check;
-    const strays = this.required.filter(
-      (each) => each.selection.count > 0 && each.received + each.lost === 0,
+  /** Packets that the machine lost count towards a least loss, and hide their delay. */
+  private doubtOfPass(facts: ClosingFacts): string | undefined {
+    const { loss, meanDelayMs } = this.check;
+    const lossHelps = isBounded(meanDelayMs) || (loss.min ?? 0) > 0;
+    return lossHelps && this.total('lost') > 0 ? lossDoubt(facts) : undefined;
+  }
+
+  /**
+   * Each name needs evidence, and so does each flow that sent in the window. A set is exempt from
+   * that, since its flows are not all meant to have a receiver.
+   */
+  private basis(): Basis {
+    const { named, flows } = this.check;
+    const partsByFlow = groupBy(this.parts, ({ flow }) => flow);
+    const partsOf = (some: readonly number[]): Part[] =>
+      some.flatMap((flow) => partsByFlow.get(flow) ?? []);
+    const single = flows
+      .map((flow) => itemAt(this.plan.flows, flow))
+      .filter(({ set, index }) => set === undefined && this.sentOf([index]) > 0);
+    const ofNames = named.map(({ name, flows: some }) =>
+      this.sampleOf(name, some, partsOf(some), this.needsArrivals),
     );
-    if (strays.length === 0 && this.total('received') + this.total('lost') > 0) return undefined;
-    const which = counted(strays.length || flows.length, 'flow');
-    const where = marginMs && strays.length === 0 ? ', outside the margin' : '';
-    const who = host === undefined ? 'every host' : 'the host';
-    return `${who} got nothing, and was owed nothing, of ${which}${where}`;
+    const ofFlows = single.flatMap(({ name, index }) => [
+      this.sampleOf(name, [index], partsOf([index]), false),
+      ...[...groupBy(partsOf([index]), ({ host }) => host)].map(([host, parts]) => ({
+        judged: this.judgedIn(parts),
+        outOf: this.sentOf([index]),
+        what: `packets of ${name} at ${itemAt(this.plan.nodes, host).name}`,
+      })),
+    ]);
+    const lacksName = ofNames.some(({ judged }) => judged === 0);
+    const samples = lacksName ? ofNames : [...ofNames, ...ofFlows];
+    const judged = this.total('received') + this.total('lost');
+    return { judged, ifNone: 'no host was owed a packet', samples, span: this.span() };
+  }
+
+  private sampleOf(
+    name: string,
+    flows: readonly number[],
+    parts: readonly Part[],
+    needsArrivals: boolean,
+  ): Sample {
+    const { host, during, marginMs } = this.check;
+    const [outOf, when] = [this.sentOf(flows), windowPhrase(during)];
+    const [received, lost] = [totalIn(parts, 'received'), totalIn(parts, 'lost')];
+    const who = host === undefined ? 'no host' : itemAt(this.plan.nodes, host).name;
+    const owed = `${who} was owed ${host === undefined ? 'a' : 'no'} packet of ${name}${when}`;
+    const unowed = marginMs ? `${owed}, outside the margin` : owed;
+    const unjudged = lost > 0 ? `no packet of ${name} arrived${when}` : unowed;
+    return {
+      judged: needsArrivals && received === 0 ? 0 : this.judgedIn(parts),
+      outOf,
+      what: `packets that ${name} sent${when}`,
+      ifNone: outOf === 0 ? `${name} sent nothing${when}` : unjudged,
+    };
+  }
+
+  /** Only packets that arrive have a delay or a duplicate. A least loss asks for silence. */
+  private get needsArrivals(): boolean {
+    const { loss, meanDelayMs, maxDuplicates } = this.check;
+    return isBounded(meanDelayMs) || (maxDuplicates !== undefined && !loss.min);
+  }
+
+  private judgedIn(parts: readonly Part[]): number {
+    return totalIn(parts, 'received') + (isBounded(this.check.loss) ? totalIn(parts, 'lost') : 0);
+  }
+
+  private sentOf(flows: readonly number[]): number {
+    return sum(flows.map((flow) => this.sent.get(flow)?.count ?? 0));
+  }
+
+  private span(): Window {
+    const delayMs = this.parts.reduce((most, { tally }) => Math.max(most, tally.maxDelayMs), 0);
+    const spans = [...this.sent].map(([flow, sent]) =>
+      itemAt(this.records, flow).spanOf(sent, delayMs),
+    );
+    return {
+      fromMs: spans.reduce((least, { fromMs }) => Math.min(least, fromMs), Infinity),
+      untilMs: spans.reduce((most, { untilMs }) => Math.max(most, untilMs), 0),
+    };
   }
 
   /** Where to start looking, among many flows and receivers. */
@@ -156,6 +224,14 @@ export class StatisticsJudge implements Check {
     const when = windowPhrase(during) + margin;
     return limits.join(', ') + (when && `, of those sent${when}`);
   }
+}
+
+function totalIn(parts: readonly Part[], key: Count): number {
+  return sum(parts.map(({ tally }) => tally[key]));
+}
+
+function isBounded({ min, max }: Bounds): boolean {
+  return min !== undefined || max !== undefined;
 }
 
 /** A measure that could not be taken keeps no bound. */

@@ -33,6 +33,7 @@ export class ToldJudge implements Check, MessageListener {
   private readonly host: PlannedNode;
   private readonly patterns: readonly Pattern[];
   private last: Answer | undefined;
+  private answerCount = 0;
 
   constructor(
     private readonly check: ToldCheck,
@@ -73,6 +74,7 @@ export class ToldJudge implements Check, MessageListener {
         (check.by ?? last.by) === last.by,
       expected: `the last answer for ${flow}${windowPhrase(check.during)} is: ${this.say(check)}`,
       observed: last ? `${this.say(last)}${when}` : 'no answer',
+      basis: { judged: this.answerCount, ifNone: `no answer came to ${this.host.name}` },
       doubt: captureDoubt(facts),
       misses: [this.miss()],
       frames: last?.frame ? [last.frame] : [],
@@ -96,6 +98,7 @@ export class ToldJudge implements Check, MessageListener {
     const { during, flowEndMs } = this.check;
     if (!this.clock.isWithin(during, timeMs) || this.clock.sinceZero(timeMs) > flowEndMs) return;
     if (!this.patterns.some((pattern) => matches(fields, pattern))) return;
+    this.answerCount += 1;
     if (this.last && timeMs < this.last.timeMs) return;
     const error = typeof fields.error === 'string' ? fields.error : undefined;
     const by = this.plan.nodes.find((node) => hasAddress(node, fields.errorNode))?.index;

@@ -6,6 +6,7 @@ import type { ClosingFacts } from './evidence.js';
 import type { CrossingListener, FlowRecord } from './flow-record.js';
 import { wrongBetween, wrongShare } from './lateness.js';
 import {
+  type Basis,
   type Check,
   captureDoubt,
   listed,
@@ -21,15 +22,17 @@ import type { Selection } from './send-log.js';
 export class TreeJudge implements Check, CrossingListener {
   private readonly firstByLink = new Map<number, Sighting>();
   private readonly lastMsByLink: Float64Array;
+  private readonly countByLink: Float64Array;
   private readonly sent: Selection;
 
   constructor(
     private readonly check: TreeCheck,
     private readonly plan: Plan,
     private readonly clock: RunClock,
-    record: FlowRecord,
+    private readonly record: FlowRecord,
   ) {
     this.lastMsByLink = new Float64Array(plan.links.length);
+    this.countByLink = new Float64Array(plan.links.length);
     this.sent = record.log.select(check.during);
     record.listeners.push(this);
   }
@@ -37,6 +40,7 @@ export class TreeJudge implements Check, CrossingListener {
   addCrossing({ number, timeMs, sender }: Crossing): void {
     if (!this.clock.isWithin(this.check.during, timeMs)) return;
     this.lastMsByLink[sender.link] = timeMs;
+    this.countByLink[sender.link] = (this.countByLink[sender.link] ?? 0) + 1;
     if (this.firstByLink.has(sender.link)) return;
     this.firstByLink.set(sender.link, { number, timeMs, sender });
   }
@@ -45,11 +49,6 @@ export class TreeJudge implements Check, CrossingListener {
     const { name, flow, links, avoids, during } = this.check;
     const expected = (avoids ? 'not ' : '') + this.phrase(links) + windowPhrase(during);
     const absence = wrongShare(1, during, this.plan);
-    if (this.sent.count === 0 && this.firstByLink.size === 0) {
-      const observed = `${itemAt(this.plan.flows, flow).name} sent nothing${windowPhrase(during)}`;
-      return { name, passed: false, expected, observed, misses: [absence] };
-    }
-
     const named = new Set(links);
     const sightings = [...this.firstByLink.values()];
     const extra = sightings.filter(({ sender }) => named.has(sender.link) === avoids);
@@ -63,11 +62,35 @@ export class TreeJudge implements Check, CrossingListener {
       passed,
       expected,
       observed: parts.join('; '),
+      basis: this.basis(),
+      caveat: avoids ? this.deadEnd() : undefined,
       doubt: extra.length > 0 ? undefined : captureDoubt(facts),
       misses: [...extra.map((first) => this.strayed(first)), ...missing.map(() => absence)],
       frames: [...extra, ...this.beside(missing, sightings)].slice(0, MAX_EXAMPLES),
       filter: displayFilter(flow),
     };
+  }
+
+  /** A flow that was sent and crossed no link is the silence that `links: []` asks for. */
+  private basis(): Basis {
+    const { links, avoids, during } = this.check;
+    const { name } = this.record.flow;
+    const frameCount = this.countByLink.reduce((total, count) => total + count, 0);
+    // With no loss, a link that carried little is a branch that was rightly pruned.
+    const samples = (avoids || this.record.total('lost') === 0 ? [] : links).map((link) => ({
+      judged: this.countByLink[link] ?? 0,
+      outOf: this.sent.count,
+      what: `packets of ${name}, since the rest did not cross ${this.names([link])}`,
+    }));
+    const ifNone = `${name} sent nothing${windowPhrase(during)}`;
+    return { judged: frameCount || this.sent.count, ifNone, samples };
+  }
+
+  /** Any flow keeps off a link if it dies at its source. */
+  private deadEnd(): string | undefined {
+    const { record } = this;
+    const isLostToAll = record.total('received') === 0 && record.total('lost') > 0;
+    return isLostToAll ? `${record.flow.name} reached none of its receivers` : undefined;
   }
 
   private strayed({ sender, timeMs }: Sighting): Miss {

@@ -1,23 +1,34 @@
 /** The checks that every run makes. */
 import { itemAt, type Plan } from '../lab/plan.js';
+import { sum } from '../lists.js';
 import { displayFilter } from '../trace/data-packets.js';
 import type { Crossing } from '../trace/recent-crossings.js';
 import { senderName } from '../trace/senders.js';
 import type { ClosingFacts } from './evidence.js';
 import type { MessageRecord } from './message-record.js';
-import { captureDoubt, counted, listed, MAX_EXAMPLES, type Outcome } from './outcome.js';
+import {
+  captureDoubt,
+  counted,
+  listed,
+  MAX_EXAMPLES,
+  type Outcome,
+  silentBasis,
+} from './outcome.js';
 
 /** `loops` has one for each flow that looped. */
 export function noLoop(
   plan: Plan,
   loops: readonly (readonly Crossing[])[],
+  frameCount: number,
   facts: ClosingFacts,
 ): Outcome {
   const name = 'no forwarding loop';
   const expected = 'no data packet comes back to a link that it has crossed';
+  const basis = silentBasis(frameCount);
   const [loop] = loops;
   if (!loop) {
-    return { name, passed: true, expected, observed: 'none did', doubt: captureDoubt(facts) };
+    const observed = frameCount > 0 ? 'none did' : 'there was no data packet';
+    return { name, passed: true, expected, observed, basis, doubt: captureDoubt(facts) };
   }
   const { flow, sequence } = itemAt(loop, 0);
   const route = listed(loop.map(({ sender }) => senderName(plan, sender)));
@@ -27,6 +38,7 @@ export function noLoop(
     passed: false,
     expected,
     observed: `packet ${sequence} of ${itemAt(plan.flows, flow).name} went round ${route}${others}`,
+    basis,
     frames: loop,
     filter: displayFilter(flow, sequence),
   };
@@ -36,9 +48,17 @@ export function noMalformed(plan: Plan, messages: MessageRecord, facts: ClosingF
   const name = 'no malformed message';
   const expected = 'every IP header and control message is well formed';
   const { count, first: frames } = messages.malformed;
+  const basis = silentBasis(count + sum(Object.values(messages.counts())));
   const [first] = frames;
   if (!first) {
-    return { name, passed: true, expected, observed: 'all were', doubt: captureDoubt(facts) };
+    return {
+      name,
+      passed: true,
+      expected,
+      observed: 'all were',
+      basis,
+      doubt: captureDoubt(facts),
+    };
   }
   const { protocol, failure, sender } = first;
   const cause = `${failure.reason} (${failure.detail})`;
@@ -48,25 +68,28 @@ export function noMalformed(plan: Plan, messages: MessageRecord, facts: ClosingF
     passed: false,
     expected,
     observed: `${count} malformed; first: ${example}`,
+    basis,
     frames,
   };
 }
 
-export function noAgentFault({ agentFaults }: ClosingFacts): Outcome {
+export function noAgentFault({ nodes }: Plan, { agentFaults }: ClosingFacts): Outcome {
   return {
     name: 'no agent fault',
     passed: agentFaults.length === 0,
     expected: 'no agent throws an exception, and no router or container ends',
     observed: firstLines(agentFaults) || 'none did',
+    basis: silentBasis(nodes.length),
   };
 }
 
-export function tablesEqual({ tableDifferences }: ClosingFacts): Outcome {
+export function tablesEqual({ tableDifferences, tablesRead }: ClosingFacts): Outcome {
   return {
     name: 'kernel tables equal',
     passed: tableDifferences.length === 0,
     expected: 'the forwarding tables and traffic classes hold what the agents asked for',
     observed: firstLines(tableDifferences) || 'they do',
+    basis: silentBasis(tablesRead),
   };
 }
 

@@ -26,7 +26,9 @@ export interface HostSockets {
   revive?(host: number): void;
 }
 
-export type SocketEvidence = Pick<Evidence, 'sent' | 'received' | 'membership'>;
+const OWN_ACTIONS = new Set<Action['type']>(['send', 'join', 'leave', 'crash', 'restart']);
+
+export type SocketEvidence = Pick<Evidence, 'sent' | 'received' | 'membership' | 'acted'>;
 
 /**
  * The senders and receivers on every host. They follow the timeline on their own clock, so that a
@@ -71,7 +73,12 @@ export class Applications {
 
   private schedule(entries: readonly TimelineEntry[]): void {
     for (const { atMs, action } of entries) {
-      this.timers.at(this.timeZeroMs + atMs, () => this.apply(action));
+      if (!OWN_ACTIONS.has(action.type)) continue;
+      const dueMs = this.timeZeroMs + atMs;
+      this.timers.at(dueMs, () => {
+        this.apply(action);
+        this.evidence.acted(dueMs, this.timers.nowMs());
+      });
     }
   }
 

@@ -26,6 +26,9 @@ export const DELIVERY_KEYS = {
   'min-received': count.describe('The fewest distinct packets received.'),
   'max-received': count.describe('The most distinct packets received.'),
   'max-delay': time.optional().describe('The longest time from sending to receiving.'),
+  'max-frames': count.describe(
+    "The most frames of the flow at the host's interface, wanted or not.",
+  ),
   ...COMMON_KEYS,
 };
 
@@ -58,7 +61,7 @@ export function readDelivery(
   }
   if (flow === undefined || host === undefined) return undefined;
 
-  if (!fields.has('max-received') && !fields.hasStrays) {
+  if (!fields.has('max-received') && !fields.has('max-frames') && !fields.hasStrays) {
     const reason = flow.planned && whyNotAReceiver(host, flow.planned, timeline);
     const remedy = 'to check that it gets nothing, write "max-received: 0"';
     if (reason !== undefined) fields.report('host', `${quote(host.name)} ${reason}; ${remedy}`);
@@ -69,7 +72,7 @@ export function readDelivery(
   }
   return {
     type: 'delivery',
-    name: `${flow.name} ${maxReceived === 0 ? 'does not reach' : 'reaches'} ${host.name}`,
+    name: claimOf(fields, flow.name, host.name),
     flow: flow.index,
     host: host.index,
     maxLost: fields.get('max-lost'),
@@ -77,7 +80,18 @@ export function readDelivery(
     minReceived,
     maxReceived,
     maxDelayMs: fields.get('max-delay'),
+    maxFrames: fields.get('max-frames'),
   };
+}
+
+/** A check that silence would satisfy must not say that the flow reaches the host. */
+function claimOf(fields: Fields<typeof DELIVERY_KEYS>, flow: string, host: string): string {
+  const [packets, frames] = [fields.get('max-received'), fields.get('max-frames')];
+  if (packets === 0 || frames === 0) return `${flow} does not reach ${host}`;
+  const most = packets ?? frames;
+  const wantsSome = ['max-lost', 'min-received', 'max-delay'].some((key) => fields.has(key));
+  if (most === undefined || wantsSome) return `${flow} reaches ${host}`;
+  return `${host} gets at most ${most} of ${flow}'s ${packets === undefined ? 'frames' : 'packets'}`;
 }
 
 export function readTree(

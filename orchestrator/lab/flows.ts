@@ -13,7 +13,7 @@ import { PATTERN_KEYS, readPattern } from './flow-patterns.js';
 import { formatCount, LIMITS } from './limits.js';
 import { Names, newName, reference } from './names.js';
 import type { DraftNode, Nodes } from './nodes.js';
-import { type Action, itemAt, type PlannedFlow } from './plan.js';
+import { type Action, itemAt, type NamedFlows, type PlannedFlow } from './plan.js';
 import type { Value } from './values.js';
 import { quote } from './words.js';
 
@@ -69,14 +69,17 @@ export class Flows extends Names<DraftFlow> {
   packetCount = 0;
 
   /** For a name or a list of names, each of a flow or of a set. Nothing after a mistake. */
-  findAll(value: Value | undefined): { name: string; indexes: number[] } | undefined {
+  findAll(value: Value | undefined): (NamedFlows & { readonly name: string }) | undefined {
     const items = value?.kind === 'list' ? value.items : [value];
-    const names = items.map((item) => (item?.kind === 'scalar' ? item.text : ''));
-    const found = items.flatMap(
-      (item, index) => this.sets.get(names[index] ?? '') ?? this.find(item),
-    );
-    if (!found.every((flow) => flow !== undefined)) return undefined;
-    return { name: names.join(', '), indexes: [...new Set(found.map(({ index }) => index))] };
+    const named = items.map((item) => {
+      const name = item?.kind === 'scalar' ? item.text : '';
+      const found = this.sets.get(name) ?? [this.find(item)];
+      return { name, flows: found.flatMap((flow) => flow?.index ?? []) };
+    });
+    if (named.some(({ name, flows }) => flows.length === 0 && !this.sets.has(name)))
+      return undefined;
+    const flows = [...new Set(named.flatMap((each) => each.flows))];
+    return { name: named.map(({ name }) => name).join(', '), flows, named };
   }
 
   /**

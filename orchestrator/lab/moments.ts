@@ -10,9 +10,12 @@ const READINGS = { intervalMs: 50, most: 1000 } as const;
 export function readMoments(
   fields: Fields<{ at: ZodOptional<typeof time> }>,
   during: PlacedWindow | undefined,
-  { runEnd }: CheckContext,
+  { runEnd, timeline }: CheckContext,
 ): number[] | undefined {
-  if (during && !fields.has('at')) return momentsWithin(during);
+  if (during && !fields.has('at')) {
+    const actionsMs = timeline.entries.map(({ atMs }) => atMs);
+    return momentsWithin(during, actionsMs);
+  }
   fields.require('at');
   const atMs = fields.get('at');
   if (atMs === undefined) return undefined;
@@ -24,8 +27,18 @@ export function readMoments(
   return [atMs];
 }
 
-function momentsWithin({ fromMs, untilMs }: Window): number[] {
+/** Evenly spaced, and also between any two actions that would otherwise have no reading between. */
+function momentsWithin({ fromMs, untilMs }: Window, actionsMs: readonly number[]): number[] {
   const lengthMs = untilMs - fromMs;
   const count = Math.min(Math.ceil(lengthMs / READINGS.intervalMs), READINGS.most);
-  return Array.from({ length: count }, (_, index) => fromMs + (index * lengthMs) / count);
+  const even = Array.from({ length: count }, (_, index) => fromMs + (index * lengthMs) / count);
+  const inside = [...new Set(actionsMs)].filter((ms) => ms >= fromMs && ms < untilMs);
+  const extra = inside
+    .sort((a, b) => a - b)
+    .flatMap((ms, index) => {
+      const nextMs = inside[index + 1];
+      if (nextMs === undefined || nextMs - ms > lengthMs / count) return [];
+      return (ms + nextMs) / 2;
+    });
+  return [...new Set([...even, ...extra.slice(0, READINGS.most)])].sort((a, b) => a - b);
 }

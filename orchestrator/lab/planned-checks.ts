@@ -38,6 +38,7 @@ export interface DeliveryCheck extends CheckBase {
   readonly minReceived: number | undefined;
   readonly maxReceived: number | undefined;
   readonly maxDelayMs: number | undefined;
+  readonly maxFrames: number | undefined;
 }
 
 export interface TreeCheck extends CheckBase {
@@ -99,16 +100,20 @@ export interface CircuitCheck extends CheckBase {
   readonly readingsAtMs: readonly number[];
 }
 
-export interface DscpCheck extends CheckBase {
-  readonly type: 'dscp';
+export interface NamedFlows {
   readonly flows: readonly number[];
+  /** The same flows, under each name that the check gives: a flow's, or a set's. */
+  readonly named: readonly { readonly name: string; readonly flows: readonly number[] }[];
+}
+
+export interface DscpCheck extends CheckBase, NamedFlows {
+  readonly type: 'dscp';
   readonly link: number;
   readonly value: number;
 }
 
-export interface StatisticsCheck extends CheckBase {
+export interface StatisticsCheck extends CheckBase, NamedFlows {
   readonly type: 'statistics';
-  readonly flows: readonly number[];
   /** Absent for every receiver but a flow's own sender. */
   readonly host: number | undefined;
   /** Packets sent this near to a receiver's join or leave are left out. */
@@ -134,7 +139,12 @@ export interface FieldFilter {
 export type Pattern =
   | { readonly type: 'one-of'; readonly values: readonly (string | number | boolean)[] }
   | { readonly type: 'range'; readonly min: number; readonly max: number }
-  | { readonly type: 'fields'; readonly fields: Readonly<Record<string, Pattern>> }
+  | {
+      readonly type: 'fields';
+      readonly fields: Readonly<Record<string, Pattern>>;
+      /** Those of them that a message is free to leave out. */
+      readonly optional?: readonly string[];
+    }
   | { readonly type: 'contains'; readonly item: Pattern }
   /** A list of just these items, in any order. */
   | { readonly type: 'exactly'; readonly items: readonly Pattern[] };
@@ -155,4 +165,7 @@ export interface PluginCheck extends CheckBase {
   readonly key: string;
   /** What the check's own schema gave. */
   readonly settings: unknown;
+  /** Those that its settings name. */
+  readonly flows: readonly number[];
+  readonly links: readonly number[];
 }

@@ -8,9 +8,16 @@ import { type Names, reference } from './names.js';
 import { unwrapped } from './schema-input.js';
 import { parseInput } from './schema-issues.js';
 
+/** The indexes of what a schema has accepted. Only so is it known what a plugin's check is about. */
+interface UsedNames {
+  readonly flows: Set<number>;
+  readonly links: Set<number>;
+}
+
 export function kindOfPluginCheck(check: Check, context: CheckContext): WindowedKind {
   const { key } = check;
-  const schema = check.settings(namesIn(context)).refine(isPlainData, NOT_PLAIN_DATA);
+  const used: UsedNames = { flows: new Set(), links: new Set() };
+  const schema = check.settings(namesIn(context, used)).refine(isPlainData, NOT_PLAIN_DATA);
   const bare = unwrapped(schema);
   const shape = bare instanceof z.ZodObject ? bare.shape : {};
   return {
@@ -22,10 +29,13 @@ export function kindOfPluginCheck(check: Check, context: CheckContext): Windowed
         !fields.written.has(name) && (fields.has(name) || shape[name]?._zod.optin === undefined);
       if (Object.keys(shape).some(isReported)) return undefined;
       const whole = { kind: 'map', place: fields.place, entries: new Map() } as const;
+      used.flows.clear();
+      used.links.clear();
       const parsed = parseInput(schema, Object.fromEntries(own), whole, context.problems);
       const words = own.map(([name, value]) => `${name}=${plain(value)}`);
       const name = [key, ...words].join(' ');
-      return parsed && { type: 'plugin', name, key, settings: parsed.data };
+      const [flows, links] = [[...used.flows], [...used.links]];
+      return parsed && { type: 'plugin', name, key, settings: parsed.data, flows, links };
     },
   };
 }
@@ -34,13 +44,22 @@ function plain(value: unknown): string {
   return typeof value === 'string' && /^\P{Cc}*$/u.test(value) ? value : JSON.stringify(value);
 }
 
-function namesIn({ timeline, links, nodes }: CheckContext): CheckNames {
-  return { flow: nameAmong(timeline.flows), link: nameAmong(links), node: nameAmong(nodes) };
+function namesIn({ timeline, links, nodes }: CheckContext, used: UsedNames): CheckNames {
+  return {
+    flow: nameAmong(timeline.flows, used.flows),
+    link: nameAmong(links, used.links),
+    node: nameAmong(nodes),
+  };
 }
 
-function nameAmong<Item>(names: Names<Item>): z.ZodType<string, string> {
+function nameAmong<Item extends { readonly index: number }>(
+  names: Names<Item>,
+  used?: Set<number>,
+): z.ZodType<string, string> {
   return reference.transform((name, context) => {
-    const message = names.get(name) ? undefined : names.unknown(name);
+    const item = names.get(name);
+    if (item) used?.add(item.index);
+    const message = item ? undefined : names.unknown(name);
     if (message !== undefined) context.addIssue({ code: 'custom', message });
     return name;
   });

@@ -47,7 +47,7 @@ export function readDscp(
   const value = fields.get('value');
   if (!set || !link || value === undefined) return undefined;
   const name = `${set.name} has DSCP ${value} on ${link.name}`;
-  return { type: 'dscp', name, flows: set.indexes, link: link.index, value };
+  return { type: 'dscp', name, flows: set.flows, named: set.named, link: link.index, value };
 }
 
 export function readStatistics(
@@ -74,7 +74,8 @@ export function readStatistics(
   return {
     type: 'statistics',
     name: `loss and delay of ${set.name} at ${host?.name ?? 'all receivers'}`,
-    flows: set.indexes,
+    flows: set.flows,
+    named: set.named,
     host: host?.index,
     marginMs: fields.get('margin'),
     maxDuplicates: fields.get('max-duplicates'),

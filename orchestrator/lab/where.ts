@@ -73,7 +73,8 @@ function readFields(value: Value, type: MapType, owner: string, context: CheckCo
     const read = readPattern(inner, innerType, quote(name), context);
     [fields[name], written[name]] = [read.pattern, read.written];
   }
-  return { pattern: { type: 'fields', fields }, written };
+  const optional = Object.keys(fields).filter((name) => type.fields.get(name)?.optional);
+  return { pattern: { type: 'fields', fields, ...(optional.length > 0 && { optional }) }, written };
 }
 
 /** Paths that start alike become one map, so that they are about the same item of a list. */

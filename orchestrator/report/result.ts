@@ -144,6 +144,8 @@ export interface CheckResult {
   readonly unasked?: true;
   readonly expected: string;
   readonly observed: string;
+  /** How many packets, messages or readings it looked at. Release 0.1.0 did not write it. */
+  readonly judged?: number;
   /** What a `statistics` check measured: `lossRatio` and `meanDelayMs`. */
   readonly measures?: Readonly<Record<string, number>>;
   /** Where to look in `trace.pcapng`, when the check did not pass. */

@@ -133,7 +133,7 @@ export async function build<Kind extends Engine>(
   releases.push(() => engine.close());
 
   const log = new EventLog(join(folder, RUN_FILES.events), engine.timers.nowMs);
-  releases.push(async () => log.flush());
+  releases.push(async () => log.close());
   const logEvent = (event: AgentEvent): void => {
     log.add(event);
     const timeMs = engine.timers.nowMs();
@@ -222,10 +222,14 @@ export async function judgeAndStore(
     limitMet,
     agentFaults: lab.faults,
     tableDifferences: reports.flatMap((report) => report.tableDifferences),
+    tablesRead: reports.length,
     execs,
   });
   const simulate = (scratch: string): Promise<RunResult> =>
-    runLab(plan, { engine: 'sim', folder: scratch, report: false, signal: run.signal });
+    runLab(
+      { ...plan, trace: { keeps: 'none', snapBytes: 0 } },
+      { engine: 'sim', folder: scratch, report: false, signal: run.signal },
+    );
   const isFinal = wasInterrupted || isUnjudged || run.engineName === 'sim';
   const judged = isFinal ? firstOpinion : await withSecondOpinion(plan, firstOpinion, simulate);
   stopwatch.lap('judge');
@@ -252,7 +256,7 @@ export async function judgeAndStore(
       ...uncheckedFailures(plan, execs),
       ...dvmrpWarnings(plan),
       ...ospfWarnings(plan),
-      ...judged.expiries,
+      ...judged.warnings,
       ...joinWarnings(plan),
     ],
     messages: judged.messages,
@@ -265,7 +269,7 @@ export async function judgeAndStore(
     versions: versions(run.engineName),
     timings: stopwatch.lapsMs,
   };
-  run.log.flush();
+  run.log.close();
   await storeRun(run, result, reportsByNode);
   return result;
 }
@@ -299,7 +303,11 @@ export function scheduleTimeline(
   timeZeroMs: number,
 ): void {
   for (const { atMs, action } of plan.timeline) {
-    engine.timers.at(timeZeroMs + atMs, () => lab.apply(action));
+    const dueMs = timeZeroMs + atMs;
+    engine.timers.at(dueMs, () => {
+      lab.apply(action);
+      judge.acted(dueMs, engine.timers.nowMs());
+    });
   }
   scheduleReadings(plan, engine, timeZeroMs, judge);
   scheduleLeakReadings(plan, engine, lab.nodes, timeZeroMs, judge);

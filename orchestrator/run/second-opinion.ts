@@ -1,31 +1,41 @@
 import { mkdtempSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
-import { type Judgement, verdictOf } from '../checks/judge.js';
+import { doubted, verdictOf } from '../checks/check-result.js';
+import type { Judgement } from '../checks/judge.js';
 import type { Plan } from '../lab/plan.js';
 import type { RunResult } from '../report/result.js';
 
 const CONFIRMATION = '; it fails in virtual time too, so the busy machine is not the cause';
+const CONTRADICTION = 'it fails in virtual time, and here ';
+const UNCONFIRMED = 'the checks that held could not be tried again in virtual time, although ';
+
+type Opinion = Omit<Judgement, 'verdict'> & Pick<RunResult, 'verdict'>;
 
 /**
  * Nothing runs late in virtual time. A check that fails there too is a failure, however busy the
- * machine was.
+ * machine was. One that held on a machine that slipped, and fails there, may owe its pass to the slip.
  */
 export async function withSecondOpinion(
   plan: Plan,
   judged: Judgement,
   simulate: (folder: string) => Promise<RunResult>,
-): Promise<Judgement> {
-  if (Object.keys(judged.excused).length === 0 || hasRealPrograms(plan)) return judged;
+): Promise<Opinion> {
+  const { excused, slips } = judged;
+  const [slip] = Object.values(slips);
+  if (hasRealPrograms(plan))
+    return slip ? { ...judged, warnings: [...judged.warnings, UNCONFIRMED + slip] } : judged;
+  if (slip === undefined && Object.keys(excused).length === 0) return judged;
+
   const folder = mkdtempSync(join(tmpdir(), 'testbed-opinion-'));
   try {
     const simulated = await simulate(folder);
-    if (simulated.verdict !== 'fail') return judged;
+    if (simulated.verdict === 'interrupted') return { ...judged, verdict: 'interrupted' };
     const checks = judged.checks.map((check, index) => {
-      const failure = judged.excused[index];
-      const there = simulated.checks[index];
-      const isConfirmed = failure && there && !there.passed && !there.inconclusive;
-      return isConfirmed ? { ...failure, observed: failure.observed + CONFIRMATION } : check;
+      const [there, failure, ownSlip] = [simulated.checks[index], excused[index], slips[index]];
+      if (!there || there.passed || there.inconclusive) return check;
+      if (failure) return { ...failure, observed: failure.observed + CONFIRMATION };
+      return ownSlip ? doubted(check, CONTRADICTION + ownSlip) : check;
     });
     return { ...judged, checks, verdict: verdictOf(checks) };
   } finally {

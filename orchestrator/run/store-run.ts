@@ -38,5 +38,5 @@ export async function storeRun(
 /** In place of a check whose evidence was not all read. */
 export function unjudged({ name, expected, unasked }: CheckResult): CheckResult {
   const observed = 'the run was interrupted before it had been judged';
-  return { name, passed: false, inconclusive: true, unasked, expected, observed };
+  return { name, passed: false, inconclusive: true, unasked, expected, observed, judged: 0 };
 }

@@ -1,8 +1,8 @@
 import { describe, expect, it } from 'vitest';
 import {
   countPackets,
+  DueTimes,
   dueTimesMs,
-  dueTimesOf,
   meanIntervalMs,
 } from '../../agents/traffic/schedule.js';
 
@@ -44,7 +44,8 @@ describe('an on/off source', () => {
     expect(timesOf({ ...brief, seed: 2 })).not.toEqual(timesOf(brief));
     expect(timesOf(brief, 'other')).not.toEqual(timesOf(brief));
     expect(countPackets(flow(brief))).toBe(timesOf(brief).length);
-    expect(dueTimesOf(flow(brief), [0, 7, 90])).toEqual([0, 7, 90].map((index) => times[index]));
+    const lookUp = new DueTimes(flow(brief));
+    for (const index of [0, 7, 90, 7]) expect(lookUp.of(index)).toBe(times[index]);
   });
 });
 

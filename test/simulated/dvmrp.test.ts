@@ -1,4 +1,5 @@
 import { describe, expect, it } from 'vitest';
+import { EXPECTS_NOTHING } from '../../orchestrator/checks/rules.js';
 import { dvmrpTreeLab } from '../support/dvmrp-tree-lab.js';
 import { chainLab, GROUP } from '../support/labs.js';
 import { names } from '../support/random-graphs.js';
@@ -113,7 +114,7 @@ describe('time zero', () => {
       protocols,
     });
     const changes = events.filter(({ type }) => type === 'route');
-    expect([...failures, ...result.warnings]).toEqual([]);
+    expect([...failures, ...result.warnings]).toEqual([EXPECTS_NOTHING]);
     expect(changes.filter(({ metric }) => metric === 30)).toHaveLength(1);
     expect(changes.filter(({ time }) => time >= 0)).toEqual([]);
   });

@@ -280,8 +280,8 @@ it('a check on a set fails when one of its flows goes elsewhere', async () => {
   const set = [`timeline.3=${JSON.stringify(other)}`, `expect=${JSON.stringify(checks)}`];
   const { failures } = await simulate(example('joins'), { set });
   expect(failures.map(({ observed }) => observed)).toEqual([
-    expect.stringMatching(/none of other$/),
-    expect.stringMatching(/of 1 flow$/),
+    expect.stringMatching(/no packet of other on A-DR1$/),
+    expect.stringMatching(/H1 was owed no packet of other$/),
   ]);
 });
 
@@ -298,7 +298,7 @@ it.for([
   [{ statistics: { flows: 'video', host: 'H2', 'max-mean-delay': '39ms' } }, /mean delay 40ms/],
   [
     { statistics: { flows: 'video', host: 'H4', 'max-loss': '100%', during: ['0s', '1s'] } },
-    /owed nothing/,
+    /H4 was owed no packet of video/,
   ],
 ])('the check %j fails', async ([check, observed]) => {
   const { failures } = await simulate(example('joins'), {

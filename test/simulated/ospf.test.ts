@@ -1,6 +1,7 @@
 import { readFileSync } from 'node:fs';
 import { describe, expect, it } from 'vitest';
 import { parse } from 'yaml';
+import { EXPECTS_NOTHING } from '../../orchestrator/checks/rules.js';
 import { chainLab, GROUP } from '../support/labs.js';
 import { expectedRoutes, ospfTreeLab, ROUTERS } from '../support/ospf-tree-lab.js';
 import { dice, names, randomMesh } from '../support/random-graphs.js';
@@ -159,7 +160,7 @@ it.for([
     links: links.map((link) => ({ ...link, ...values })),
     protocols: { ospf: { 'dead-interval': '20s' } },
   });
-  expect([...failures, ...result.warnings]).toEqual([]);
+  expect([...failures, ...result.warnings]).toEqual([EXPECTS_NOTHING]);
   expect(state.r0.ospf.database).toHaveLength(routers.length + 1);
   for (const router of routers) expect(instancesIn(state[router])).toEqual(instancesIn(state.r0));
 });
@@ -236,5 +237,8 @@ it.for([
 ])('with %j, warns of %j', async ([set, warnings]) => {
   const lab = { ...example('ospf/designated-router'), duration: '1s', timeline: [], expect: [] };
   const { result } = await simulate(lab, { set });
-  expect(result.warnings).toEqual(warnings.map((words) => expect.stringContaining(words)));
+  expect(result.warnings).toEqual([
+    ...warnings.map((words) => expect.stringContaining(words)),
+    EXPECTS_NOTHING,
+  ]);
 });

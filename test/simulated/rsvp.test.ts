@@ -290,7 +290,10 @@ it.for([
     { told: { host: 'rx', flow: 'video', answer: 'confirmed', by: 'r1' } },
     'confirmed by src at 500ms',
   ],
-  [{ told: { host: 'rx', flow: 'video', during: ['1s', '2s'] } }, 'no answer'],
+  [
+    { told: { host: 'rx', flow: 'video', during: ['1s', '2s'] } },
+    'nothing to judge: no answer came to rx',
+  ],
 ])('the check %j fails', async ([check, observed]) => {
   expect((await simulate(reserving({ expect: [check] }))).failures).toMatchObject([{ observed }]);
 });

@@ -79,7 +79,7 @@ expect:
   - { during: *h4-joins, dscp: { flows: video, link: B-DR2, value: 0 } }
   - { during: *h4-joins, dscp: { flows: video, link: B-R2, value: 34 } }
   - { during: *h4-joins, dscp: { flows: video, link: C-DR3, value: 0 } }
-  - dscp: { flows: video, link: C-DR4, value: 34 }
+  - dscp: { flows: video, link: C-DR4, value: 34, during: [2s, 3s] }
 
   - name: "H4's probe starts at A, and crosses five links"
     packets: { type: multigrip.probe, where: { ipSource: A, dscp: 36 }, min: 5, max: 5, during: [2s, 3s] }

@@ -35,7 +35,7 @@ expect:
   - name: a Null-Register goes out every 25s to 85s
     packets: { type: pim.null-register, link: r1-rp, min: 7, max: 24, during: [0s, 10min] }
   - name: the receiver gets the very next packet, and all after it
-    delivery: { flow: video, host: rx }
+    delivery: { flow: video, host: rx, during: [10min, 12min] }
   - name: r1 forgets the source
     packets: { type: pim.null-register, max: 0, during: [17min, 25min] }
   - name: r3 leaves the source's tree

@@ -1,5 +1,6 @@
 /** The delay line: carries frames between the ports of impaired links, late or not at all. */
 import { Random } from '../../../agents/core/random.js';
+import { StallLog } from '../../checks/stall-log.js';
 import { nowMs } from '../../linux/clock.js';
 import { libc } from '../../linux/libc.js';
 import { sendFrame } from '../../linux/packet-socket.js';
@@ -7,7 +8,6 @@ import { droppedBy, setMark } from '../../linux/socket.js';
 import { SocketSet } from '../../linux/socket-set.js';
 import { crossingDelayMs, type Impairment } from '../impairment.js';
 import { TimerQueue } from '../timer-queue.js';
-import { StallLog } from './stall-log.js';
 import { MAX_BLOCK_MS, MainThread } from './thread.js';
 
 /** Reading pauses this often to send what has fallen due. */

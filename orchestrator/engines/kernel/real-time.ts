@@ -1,9 +1,9 @@
 import { node as libuv } from 'koffi';
+import { StallLog } from '../../checks/stall-log.js';
 import { hearSignals } from '../../interruption.js';
 import { nowMs } from '../../linux/clock.js';
 import type { SocketSet } from '../../linux/socket-set.js';
 import { TimerQueue } from '../timer-queue.js';
-import { StallLog } from './stall-log.js';
 
 /** Under a flood of packets, timers still get a turn this often. */
 const MAX_BUSY_MS = 1000;

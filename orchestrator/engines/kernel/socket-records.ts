@@ -2,6 +2,7 @@
 import type { Address } from '../../../agents/core/address.js';
 import type { SourceFilter } from '../../../agents/core/source-filter.js';
 import type { Stamp } from '../../../agents/traffic/payload.js';
+import { PUNCTUAL_MS } from '../../checks/evidence.js';
 import type { SocketEvidence } from '../applications.js';
 
 /** Host, flow, sequence, time sent, time received. */
@@ -13,7 +14,8 @@ const SENT = -1;
 
 export type SocketReport =
   | { readonly type: 'packets'; readonly numbers: Float64Array }
-  | { readonly type: 'membership'; readonly values: Parameters<SocketEvidence['membership']> };
+  | { readonly type: 'membership'; readonly values: Parameters<SocketEvidence['membership']> }
+  | { readonly type: 'acted'; readonly values: Parameters<SocketEvidence['acted']> };
 
 export class SocketRecorder implements SocketEvidence {
   private numbers: number[] = [];
@@ -34,6 +36,10 @@ export class SocketRecorder implements SocketEvidence {
     this.post({ type: 'membership', values: [host, group, filter, timeMs] });
   }
 
+  acted(dueMs: number, timeMs: number): void {
+    if (timeMs - dueMs > PUNCTUAL_MS) this.post({ type: 'acted', values: [dueMs, timeMs] });
+  }
+
   flush(): void {
     this.post({ type: 'packets', numbers: Float64Array.from(this.numbers) });
     this.numbers = [];
@@ -43,6 +49,10 @@ export class SocketRecorder implements SocketEvidence {
 export function replay(report: SocketReport, evidence: SocketEvidence): void {
   if (report.type === 'membership') {
     evidence.membership(...report.values);
+    return;
+  }
+  if (report.type === 'acted') {
+    evidence.acted(...report.values);
     return;
   }
   for (let offset = 0; offset < report.numbers.length; offset += NUMBERS_PER_PACKET) {

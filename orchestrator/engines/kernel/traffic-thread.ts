@@ -1,4 +1,6 @@
 /** Runs the hosts' applications, so that traffic keeps its pace whatever the agents are doing. */
+
+import { StallLog } from '../../checks/stall-log.js';
 import { codeOf } from '../../errors.js';
 import type { Amendment } from '../../lab/amendment.js';
 import { itemAt, type Plan } from '../../lab/plan.js';
@@ -8,7 +10,6 @@ import { TimerQueue } from '../timer-queue.js';
 import { KernelSockets } from './kernel-sockets.js';
 import { type Listener, Listeners } from './listeners.js';
 import { SocketRecorder, type SocketReport } from './socket-records.js';
-import { StallLog } from './stall-log.js';
 import { MAX_BLOCK_MS, MainThread } from './thread.js';
 
 /** A source that is behind sends this many packets before the receivers get their turn. */
@@ -85,8 +86,10 @@ function listen(listener: Listener): void {
 }
 
 function sendAndReceive(): void {
-  lateness.add(timers.nextDueMs(), nowMs());
-  for (let sends = 0; sends < SENDS_BETWEEN_READS && timers.nextDueMs() <= nowMs(); sends++) {
+  for (let sends = 0; sends < SENDS_BETWEEN_READS; sends++) {
+    const [dueMs, timeMs] = [timers.nextDueMs(), nowMs()];
+    if (dueMs > timeMs) break;
+    lateness.add(dueMs, timeMs);
     timers.runNext();
   }
   sockets.readable.drain(Number.POSITIVE_INFINITY);

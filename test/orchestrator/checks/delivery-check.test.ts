@@ -16,6 +16,7 @@ describe('the delivery check', () => {
       passed: true,
       expected: 'none lost, none duplicated',
       observed: '10 of 10 received, 0 lost, 0 duplicates',
+      judged: 10,
     });
   });
 
@@ -107,7 +108,7 @@ describe('the delivery check', () => {
     const silent = staged({ maxReceived: 0, during: [3000, 4000] }).stream(0, 5);
     expect(silent.check()).toMatchObject({
       passed: false,
-      observed: 'video sent nothing between 3s and 4s',
+      observed: 'nothing to judge: video sent nothing between 3s and 4s',
     });
   });
 

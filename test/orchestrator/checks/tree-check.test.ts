@@ -57,7 +57,7 @@ describe('the tree check', () => {
     expect(staged([]).stream(0, 5, { path: [] }).check().passed).toBe(true);
     expect(staged([], [3000, 4000]).stream(0, 5).check()).toMatchObject({
       passed: false,
-      observed: 'video sent nothing between 3s and 4s',
+      observed: 'nothing to judge: video sent nothing between 3s and 4s',
     });
   });
 

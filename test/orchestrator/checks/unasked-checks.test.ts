@@ -35,7 +35,7 @@ describe('no forwarding loop', () => {
 
   it.for([
     [[900, 1100], false],
-    [[1100, 2000], true],
+    [[900, 1002], true],
   ])('looks only within %j when a no-loop check says so', ([during, passed]) => {
     const steps = ['src>src-r1 64', 'r1>r1-r3 63', 'r3>r1-r3 62', 'r1>r1-r3 61'];
     const checks = [{ type: 'no-loop', name: 'no forwarding loop', during }];

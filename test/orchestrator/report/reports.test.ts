@@ -8,8 +8,8 @@ const PIPE = { terminal: false, colour: false };
 const DELIVERY = { type: 'delivery', name: 'video reaches rx', host: 'rx', maxLost: 0 };
 
 function resultOf(run, facts, more) {
-  const about = { lab: 'staged', engine: 'sim', seed: 1, durationMs: 6000, warnings: [] };
-  return { ...about, ...run.conclude(facts), ...more };
+  const about = { lab: 'staged', engine: 'sim', seed: 1, durationMs: 6000 };
+  return { ...about, ...run.conclude(facts), warnings: [], ...more };
 }
 
 function summaryOf(run, style = PIPE, more = {}) {

@@ -1,5 +1,5 @@
 import { expect, it } from 'vitest';
-import { StallLog } from '../../../orchestrator/engines/kernel/stall-log.js';
+import { StallLog } from '../../../orchestrator/checks/stall-log.js';
 
 it('counts a stall once, however many timers it held up, and ignores a prompt one', () => {
   const log = new StallLog();

@@ -1,10 +1,8 @@
-import type { Stall } from '../../checks/evidence.js';
+import { PUNCTUAL_MS, type Stall } from './evidence.js';
 
-/** An idle machine wakes a thread within this. */
-const PUNCTUAL_MS = 3;
 const MAX_STALLS = 4096;
 
-/** When one thread was behind its timers. Past a limit, stalls that lie close are kept as one. */
+/** When a thread or a source was behind its timers. Past a limit, stalls that lie close are kept as one. */
 export class StallLog {
   stalls: Stall[] = [];
   worstMs = 0;
@@ -13,12 +11,14 @@ export class StallLog {
   add(dueMs: number, nowMs: number): void {
     if (nowMs - dueMs <= PUNCTUAL_MS) return;
     this.worstMs = Math.max(this.worstMs, nowMs - dueMs);
-    let stall = { fromMs: dueMs, untilMs: nowMs, lostMs: nowMs - dueMs };
+    let stall: Stall = { fromMs: dueMs, untilMs: nowMs, lostMs: nowMs - dueMs };
     for (let last = this.stalls.at(-1); last && last.untilMs >= dueMs; last = this.stalls.at(-1)) {
       this.stalls.pop();
       const earlierMs = Math.min(last.lostMs, Math.max(0, dueMs - last.fromMs));
       const fromMs = Math.min(last.fromMs, dueMs);
+      const longestMs = last.longestMs && last.longestMs + nowMs - last.untilMs;
       stall = { fromMs, untilMs: nowMs, lostMs: stall.lostMs + earlierMs };
+      if (longestMs) stall = { ...stall, longestMs: Math.max(longestMs, nowMs - dueMs) };
     }
     this.stalls.push(stall);
     if (this.stalls.length > MAX_STALLS) this.joinClosest();
@@ -40,5 +40,10 @@ export class StallLog {
 }
 
 function joined(first: Stall, second: Stall): Stall {
-  return { fromMs: first.fromMs, untilMs: second.untilMs, lostMs: first.lostMs + second.lostMs };
+  return {
+    fromMs: first.fromMs,
+    untilMs: second.untilMs,
+    lostMs: first.lostMs + second.lostMs,
+    longestMs: Math.max(first.longestMs ?? first.lostMs, second.longestMs ?? second.lostMs),
+  };
 }

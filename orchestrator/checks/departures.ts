@@ -1,0 +1,219 @@
+/** Where a run in real time did not do what its lab says. Times count from time zero. */
+import { formatTime } from '../../agents/core/units.js';
+import { countPackets, lengthMsOf } from '../../agents/traffic/schedule.js';
+import type { Action, Plan, PlannedFlow, TimelineEntry, Window } from '../lab/plan.js';
+import { groupBy } from '../lists.js';
+import { type ClosingFacts, PUNCTUAL_MS, type Stall, type Strain } from './evidence.js';
+import type { FlowRecord } from './flow-record.js';
+import { MARGIN_MS } from './lateness.js';
+import { lossDoubt, REMEDY } from './outcome.js';
+
+/** Lateness is grave beyond this share of what it disturbs: an outage, a flow or a window. */
+const GRAVE_SHARE = 1 / 4;
+
+/** However long that is, an action, a source or a reading may be no later than this. */
+const GRAVE_MS = 250;
+
+/** Lateness of up to this share of what is grave is the ordinary noise of real time. */
+const NOISE_SHARE = 1 / 10;
+
+export interface Departure {
+  /** Then no check that depends on it passes. */
+  readonly isGrave: boolean;
+  /** What happened, by how much, and the remedy. */
+  readonly words: string;
+}
+
+/** Within this window, something was overdue for `lateMs` on end. */
+interface Delay extends Window {
+  readonly lateMs: number;
+}
+
+interface Slip extends Delay {
+  /** To be later than this is grave. */
+  readonly limitMs: number;
+  /** It matters as much to a check of any later time. */
+  readonly isLasting?: boolean;
+  describe(): string;
+}
+
+export class Departures {
+  private readonly slips: readonly Slip[];
+
+  /** `lateByDueMs` says how late the actions of each moment were done, where they were. */
+  constructor(
+    private readonly plan: Plan,
+    private readonly facts: ClosingFacts,
+    private readonly zeroMs: number,
+    flows: readonly FlowRecord[],
+    lateByDueMs: ReadonlyMap<number, number>,
+  ) {
+    const { strains } = facts;
+    this.slips = strains
+      ? [
+          ...this.ofActions(lateByDueMs),
+          ...flows.flatMap((record) => this.ofSource(record)),
+          ...strains.flatMap((strain) => this.ofPart(strain)),
+        ]
+      : [];
+  }
+
+  /** Of all that could have changed what a check saw in `span`: whatever came before its end. */
+  worstFor(span: Window): Departure | undefined {
+    const { facts, zeroMs } = this;
+    if (facts.endMs < zeroMs + Math.min(span.untilMs, this.plan.durationMs)) {
+      const endMs = Math.max(0, facts.endMs - zeroMs);
+      return { isGrave: true, words: `the run was stopped at ${rounded(endMs)}` };
+    }
+    let worst: Slip | undefined;
+    let worstWeight = NOISE_SHARE;
+    for (const slip of this.slips) {
+      const weight = weightOf(slip, span);
+      if (weight > 1) return { isGrave: true, words: `${slip.describe()}: ${REMEDY}` };
+      if (weight > worstWeight) [worst, worstWeight] = [slip, weight];
+    }
+    const words = worst ? `${worst.describe()}: ${REMEDY}` : lossDoubt(facts);
+    return words === undefined ? undefined : { isGrave: false, words };
+  }
+
+  /** A source that is behind sends too little, and then too much until it has caught up. */
+  private ofSource({ flow, log }: FlowRecord): Slip[] {
+    const start = `${flow.name} fell short of its rate`;
+    const lengthMs = lengthMsOf(flow);
+    const limitMs = limitFor(lengthMs);
+    const delays = this.onLabClock(log.lateness.stalls).map((delay): Slip => {
+      const { fromMs, untilMs, lateMs } = delay;
+      const words = (): string =>
+        untilMs > flow.startMs + lengthMs
+          ? `took ${rounded(untilMs - flow.startMs)} to send the packets of ${rounded(lengthMs)}`
+          : `was behind for ${rounded(lateMs)} from ${rounded(fromMs)}`;
+      return { ...delay, limitMs, describe: () => `${start}, and ${words()}` };
+    });
+    const planned = countPackets(flow);
+    if (log.count >= planned || this.crashes(flow)) return delays;
+
+    const percent = Math.floor((100 * log.count) / planned);
+    const words = `${start}, and sent only ${log.count} of ${planned} packets (${percent}%)`;
+    const describe = (): string => words;
+    const unsent = {
+      fromMs: log.nextDueMs,
+      untilMs: Infinity,
+      lateMs: Infinity,
+      limitMs,
+      describe,
+    };
+    const last = delays.pop();
+    return [...delays, ...(last ? [{ ...last, describe }] : []), unsent];
+  }
+
+  private ofActions(lateByDueMs: ReadonlyMap<number, number>): Slip[] {
+    const { timeline } = this.plan;
+    const bySubject = groupBy(timeline, ({ action }) => subjectOf(action));
+    return timeline.flatMap((entry) => {
+      const lateMs = lateByDueMs.get(this.zeroMs + entry.atMs);
+      if (lateMs === undefined) return [];
+      const subject = subjectOf(entry.action);
+      return actionSlip(entry, lateMs, subject === undefined ? [] : (bySubject.get(subject) ?? []));
+    });
+  }
+
+  /** A stall that moves no action and no packet counts by how much of a check's span it takes. */
+  private ofPart({ part, stalls }: Strain): Slip[] {
+    return this.onLabClock(stalls).map((delay) => {
+      const [lateMs, fromMs] = [delay.lateMs, delay.fromMs];
+      const describe = (): string =>
+        `${part} ran late for ${rounded(lateMs)} from ${rounded(fromMs)}`;
+      return { ...delay, limitMs: Infinity, describe };
+    });
+  }
+
+  /** The timeline waits for the start-up, so lateness before time zero does not count. */
+  private onLabClock(stalls: readonly Stall[]): Delay[] {
+    return stalls
+      .map((stall) => {
+        const fromMs = Math.max(0, stall.fromMs - this.zeroMs);
+        const untilMs = stall.untilMs - this.zeroMs;
+        const lateMs = Math.min(stall.longestMs ?? stall.lostMs, untilMs - fromMs);
+        return { fromMs, untilMs, lateMs };
+      })
+      .filter(({ lateMs }) => lateMs > PUNCTUAL_MS);
+  }
+
+  /** A crash ends a host's flows, as the lab says. */
+  private crashes({ host, startMs }: PlannedFlow): boolean {
+    return this.plan.timeline.some(
+      ({ atMs, action }) => action.type === 'crash' && action.node === host && atMs >= startMs,
+    );
+  }
+}
+
+/** Above 1, the slip is grave for a check of this span. */
+function weightOf(slip: Slip, span: Window): number {
+  const { fromMs, untilMs, lateMs, limitMs, isLasting } = slip;
+  const lengthMs = span.untilMs - span.fromMs;
+  const isReading = lengthMs === 0;
+  if (isReading ? fromMs > span.untilMs : fromMs >= span.untilMs) return 0;
+
+  // Timers that were put off stay late, so even a stall long before the span is more than noise.
+  const aftermath = Math.min(1, lateMs / GRAVE_MS);
+  if (untilMs <= span.fromMs) return isLasting ? lateMs / limitMs : aftermath;
+  const startMs = Math.max(fromMs, span.fromMs);
+  const coveredMs = Math.min(
+    lateMs,
+    (isReading ? untilMs : Math.min(untilMs, span.untilMs)) - startMs,
+  );
+  const allowedMs = isReading ? GRAVE_MS : Math.max(MARGIN_MS, lengthMs * GRAVE_SHARE);
+  return Math.max(aftermath, lateMs / limitMs, coveredMs / allowedMs);
+}
+
+/** A late action also makes longer or shorter the state between it and its nearest peer. */
+function actionSlip(entry: TimelineEntry, lateMs: number, peers: readonly TimelineEntry[]): Slip {
+  const gapOf = ({ atMs }: TimelineEntry): number => Math.abs(atMs - entry.atMs) || Infinity;
+  const nearest = peers.reduce((found, peer) => (gapOf(peer) < gapOf(found) ? peer : found), entry);
+  const limitMs = limitFor(gapOf(nearest));
+  const beside = limitMs < GRAVE_MS ? `, so close to ${nameOf(nearest)}` : '';
+  return {
+    fromMs: entry.atMs,
+    untilMs: entry.atMs + lateMs,
+    lateMs,
+    limitMs,
+    isLasting: true,
+    describe: () => `${nameOf(entry)} came ${rounded(lateMs)} late${beside}`,
+  };
+}
+
+/** Actions with the same subject undo or replace each other. */
+function subjectOf(action: Action): string | undefined {
+  switch (action.type) {
+    case 'link-down':
+    case 'link-up':
+    case 'set-link':
+    case 'disturb':
+      return `link ${action.link}`;
+    case 'crash':
+    case 'restart':
+      return `node ${action.node}`;
+    case 'join':
+    case 'leave':
+      return `member ${action.host} ${action.group}`;
+    case 'call': {
+      const { flows, flow, group } = action.logged;
+      return `call ${action.node} ${action.protocol} ${flows ?? flow ?? group}`;
+    }
+    case 'send':
+    case 'exec':
+      return undefined;
+  }
+}
+
+function nameOf({ atMs, action }: TimelineEntry): string {
+  return `the ${action.type === 'call' ? action.logged.type : action.type} at ${formatTime(atMs)}`;
+}
+
+function limitFor(lengthMs: number): number {
+  return Math.min(GRAVE_MS, Math.max(MARGIN_MS, lengthMs * GRAVE_SHARE));
+}
+
+function rounded(ms: number): string {
+  return formatTime(Math.round(ms));
+}
