@@ -1,5 +1,6 @@
 /** The process of a live lab. It outlives `testbed up`, and ends on `down` or on a signal. */
 import { once } from 'node:events';
+import { InterruptedError } from '../errors.js';
 import { failureOf } from '../run/failure.js';
 import { isPrivileged } from '../run/launch.js';
 import { userNamespaceRefused } from '../run/remedies.js';
@@ -16,7 +17,7 @@ let control: ControlSocket | undefined;
 const end = (): void => {
   ending.abort();
   // A lab that never came up has nothing to judge.
-  if (!control) givingUp.abort();
+  if (!control) givingUp.abort(new InterruptedError());
 };
 for (const name of ['SIGINT', 'SIGTERM', 'SIGHUP']) process.on(name, end);
 // Until the lab is up, nobody but `testbed up` knows of it.
@@ -51,12 +52,18 @@ async function keepLab({ plan, record, forwarding }: ToLab): Promise<Ending> {
       onProgress,
     } as const;
     const lab = await LiveLab.start(plan, options, releases);
+    givingUp.signal.throwIfAborted();
     control = await serve(fileOf(record, 'socket'), handlersFor(lab));
     process.off('disconnect', end);
     await tell({ type: 'up', warnings: lab.started.unready });
     return lab.live();
   };
-  const outcome = await live().finally(() => releaseAll(releases));
+  const outcome = await live()
+    .finally(() => releaseAll(releases))
+    .catch((error: unknown) => {
+      if (error instanceof InterruptedError) forget(record);
+      throw error;
+    });
   forget(record);
   return outcome;
 }

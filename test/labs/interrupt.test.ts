@@ -2,6 +2,7 @@ import { existsSync, readdirSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, it } from 'vitest';
 import { chainLab } from '../support/labs.js';
+import { liveSession } from '../support/live.js';
 import { labFile, ROOT, readResult, scratch, testbed } from '../support/testbed.js';
 
 const PLUGIN_API = join(ROOT, 'dist/orchestrator/api/plugin.js');
@@ -57,6 +58,21 @@ describe.concurrent('a command whose agents are busy ends with 130', () => {
     if (words.startsWith('run')) expect(readResult(join(cwd, 'out')).verdict).toBe('interrupted');
   });
 });
+
+it.for(['SIGINT', 'SIGKILL'])(
+  'a lab whose `up` gets %s as it starts is neither judged nor listed',
+  async (signal, context) => {
+    const { expect } = context;
+    const { cwd, marker } = busyLab(false);
+    const { start, json } = liveSession(context);
+    const child = start(['up', 'lab.yaml', '--out', 'out'], { cwd });
+    await expect.poll(() => existsSync(marker), PATIENTLY).toBe(true);
+    child.kill(signal);
+    expect((await child).exitCode).toBe(signal === 'SIGINT' ? 130 : undefined);
+    await expect.poll(() => json('list'), PATIENTLY).toEqual([]);
+    expect(readResult(join(cwd, 'out'))).toBeUndefined();
+  },
+);
 
 it('a run that is interrupted as its trace is judged passes no check', async ({ expect }) => {
   // The check's first packet sends the signal, and each one takes 5 ms: 15 s in all.
