@@ -31,7 +31,6 @@ export class KernelEngine implements Engine {
   readonly timers: TimerQueue;
   readonly devices: readonly KernelNode[];
   private readonly links: readonly KernelLink[];
-  private readonly routes: KernelRoutes;
   private readonly cloud: KernelCloud | undefined;
   private readonly limits: KernelLimits;
   private readonly time: RealTime;
@@ -46,7 +45,8 @@ export class KernelEngine implements Engine {
       if (wiring.delaySite) threads.startDelayLine();
       const links = await wiring.connect(setup);
       await threads.attach(wiring);
-      return new KernelEngine(setup, descriptors, threads, wiring, links);
+      const routes = await KernelRoutes.create(setup, wiring.sites);
+      return new KernelEngine(setup, descriptors, threads, routes, wiring, links);
     } catch (error) {
       await threads.terminate();
       descriptors.closeAll();
@@ -58,12 +58,12 @@ export class KernelEngine implements Engine {
     private readonly setup: EngineSetup,
     private readonly descriptors: Descriptors,
     private readonly threads: Threads,
+    private readonly routes: KernelRoutes,
     { sites, cloudSite, delay }: Wiring,
     links: readonly KernelLink[],
   ) {
     this.links = links;
     this.limits = new KernelLimits(itemAt(sites, 0).netlink);
-    this.routes = new KernelRoutes(setup, sites);
     const sockets = new SocketSet();
     descriptors.own(sockets.fd);
     this.cloud = cloudSite && new KernelCloud(cloudSite, sockets);

@@ -1,5 +1,6 @@
 import { type Address, formatPrefix, isMulticast } from '../../../agents/core/address.js';
-import { itemAt } from '../../lab/plan.js';
+import { mapPaced } from '../../interruption.js';
+import { itemAt, type PlannedNode } from '../../lab/plan.js';
 import type { StaticRoute } from '../../lab/static-routes.js';
 import { hasForeseeableUnicast, UsedRoutes } from '../../lab/used-routes.js';
 import type { Request } from '../../linux/netlink.js';
@@ -12,12 +13,22 @@ import { hasUser } from './user-routes.js';
 /** How the kernel refuses a route whose next hop a user has cut off. */
 const NO_WAY_TO_NEXT_HOP = ['ENETUNREACH', 'ENETDOWN', 'EINVAL'];
 
+type UsedTables = ReturnType<UsedRoutes['tables']>;
+
 /** The lab's static routes in the kernel: those in use, or all where anything might be sent. */
 export class KernelRoutes {
   private readonly tables: readonly NodeTable[];
   private readonly used: UsedRoutes | undefined;
 
-  constructor(
+  /** A large network has millions of routes, so `cutOff` is heeded between two nodes. */
+  static async create(setup: EngineSetup, sites: readonly Site[]): Promise<KernelRoutes> {
+    const routes = new KernelRoutes(setup, sites);
+    const used = routes.used?.tables();
+    await mapPaced(setup.plan.nodes, (node) => routes.installOn(node, used), setup.cutOff);
+    return routes;
+  }
+
+  private constructor(
     private readonly setup: EngineSetup,
     sites: readonly Site[],
   ) {
@@ -28,16 +39,11 @@ export class KernelRoutes {
     );
     const isForeseeable = !isOpenEnded && hasForeseeableUnicast(plan);
     this.used = isForeseeable ? new UsedRoutes(plan, network.routes) : undefined;
-    this.update();
   }
 
   update(): void {
-    const { plan, network } = this.setup;
     const used = this.used?.tables();
-    for (const { index, learnsRoutes } of plan.nodes) {
-      if (learnsRoutes) continue;
-      itemAt(this.tables, index).install(used?.[index] ?? network.routes.table(index));
-    }
+    for (const node of this.setup.plan.nodes) this.installOn(node, used);
   }
 
   /** Call before an agent's packet is sent. */
@@ -46,6 +52,11 @@ export class KernelRoutes {
     for (const { node, route } of this.used.openFrom(nextHop, destination)) {
       itemAt(this.tables, node).add(route);
     }
+  }
+
+  private installOn({ index, learnsRoutes }: PlannedNode, used: UsedTables | undefined): void {
+    if (learnsRoutes) return;
+    itemAt(this.tables, index).install(used?.[index] ?? this.setup.network.routes.table(index));
   }
 }
 
