@@ -1,18 +1,30 @@
 /** Where a run in real time did not do what its lab says. Times count from time zero. */
 import { formatTime } from '../../agents/core/units.js';
 import { countPackets, lengthMsOf } from '../../agents/traffic/schedule.js';
-import type { Action, Plan, PlannedFlow, TimelineEntry, Window } from '../lab/plan.js';
+import {
+  type Action,
+  hasRealPrograms,
+  type Plan,
+  type PlannedFlow,
+  type TimelineEntry,
+  type Window,
+} from '../lab/plan.js';
 import { groupBy } from '../lists.js';
 import { type ClosingFacts, PUNCTUAL_MS, type Stall, type Strain } from './evidence.js';
 import type { FlowRecord } from './flow-record.js';
-import { MARGIN_MS } from './lateness.js';
 import { lossDoubt, REMEDY } from './outcome.js';
 
 /** Lateness is grave beyond this share of what it disturbs: an outage, a flow or a window. */
 const GRAVE_SHARE = 1 / 4;
 
-/** However long that is, an action, a source or a reading may be no later than this. */
+/** A busy machine stalls for this long, so less is left to virtual time, however short that thing. */
+const LEAST_GRAVE_MS = 50;
+
+/** A source or a reading may be no later than this. Nor may an action, close to what is judged. */
 const GRAVE_MS = 250;
+
+/** An action may be no later than this, however long before. */
+const GRAVE_ACTION_MS = 1000;
 
 /** Lateness of up to this share of what is grave is the ordinary noise of real time. */
 const NOISE_SHARE = 1 / 10;
@@ -32,8 +44,8 @@ interface Delay extends Window {
 interface Slip extends Delay {
   /** To be later than this is grave. */
   readonly limitMs: number;
-  /** It matters as much to a check of any later time. */
-  readonly isLasting?: boolean;
+  /** What it changes lasts, so it matters to a check of any later time. */
+  readonly isAction?: boolean;
   describe(): string;
 }
 
@@ -80,7 +92,7 @@ export class Departures {
   private ofSource({ flow, log }: FlowRecord): Slip[] {
     const start = `${flow.name} fell short of its rate`;
     const lengthMs = lengthMsOf(flow);
-    const limitMs = limitFor(lengthMs);
+    const limitMs = Math.min(GRAVE_MS, limitFor(lengthMs));
     const delays = this.onLabClock(log.lateness.stalls).map((delay): Slip => {
       const { fromMs, untilMs, lateMs } = delay;
       const words = (): string =>
@@ -108,12 +120,14 @@ export class Departures {
 
   private ofActions(lateByDueMs: ReadonlyMap<number, number>): Slip[] {
     const { timeline } = this.plan;
+    const isFinal = hasRealPrograms(this.plan);
     const bySubject = groupBy(timeline, ({ action }) => subjectOf(action));
     return timeline.flatMap((entry) => {
       const lateMs = lateByDueMs.get(this.zeroMs + entry.atMs);
       if (lateMs === undefined) return [];
       const subject = subjectOf(entry.action);
-      return actionSlip(entry, lateMs, subject === undefined ? [] : (bySubject.get(subject) ?? []));
+      const peers = subject === undefined ? [] : (bySubject.get(subject) ?? []);
+      return actionSlip(entry, lateMs, peers, isFinal);
     });
   }
 
@@ -149,35 +163,51 @@ export class Departures {
 
 /** Above 1, the slip is grave for a check of this span. */
 function weightOf(slip: Slip, span: Window): number {
-  const { fromMs, untilMs, lateMs, limitMs, isLasting } = slip;
+  const { fromMs, untilMs, lateMs, limitMs, isAction } = slip;
   const lengthMs = span.untilMs - span.fromMs;
   const isReading = lengthMs === 0;
   if (isReading ? fromMs > span.untilMs : fromMs >= span.untilMs) return 0;
 
   // Timers that were put off stay late, so even a stall long before the span is more than noise.
   const aftermath = Math.min(1, lateMs / GRAVE_MS);
-  if (untilMs <= span.fromMs) return isLasting ? lateMs / limitMs : aftermath;
+  if (isAction) {
+    const leadLimitMs = Math.max(GRAVE_MS, (span.untilMs - fromMs) * GRAVE_SHARE);
+    return Math.max(aftermath, lateMs / Math.min(limitMs, leadLimitMs));
+  }
+  if (untilMs <= span.fromMs) return aftermath;
   const startMs = Math.max(fromMs, span.fromMs);
   const coveredMs = Math.min(
     lateMs,
     (isReading ? untilMs : Math.min(untilMs, span.untilMs)) - startMs,
   );
-  const allowedMs = isReading ? GRAVE_MS : Math.max(MARGIN_MS, lengthMs * GRAVE_SHARE);
+  const allowedMs = isReading ? GRAVE_MS : limitFor(lengthMs);
   return Math.max(aftermath, lateMs / limitMs, coveredMs / allowedMs);
 }
 
-/** A late action also makes longer or shorter the state between it and its nearest peer. */
-function actionSlip(entry: TimelineEntry, lateMs: number, peers: readonly TimelineEntry[]): Slip {
+/**
+ * A late action also makes longer or shorter the state between it and its nearest peer. `isFinal` says
+ * that virtual time cannot be asked about a small slip, which must then leave half of that state.
+ */
+function actionSlip(
+  entry: TimelineEntry,
+  lateMs: number,
+  peers: readonly TimelineEntry[],
+  isFinal: boolean,
+): Slip {
   const gapOf = ({ atMs }: TimelineEntry): number => Math.abs(atMs - entry.atMs) || Infinity;
   const nearest = peers.reduce((found, peer) => (gapOf(peer) < gapOf(found) ? peer : found), entry);
-  const limitMs = limitFor(gapOf(nearest));
-  const beside = limitMs < GRAVE_MS ? `, so close to ${nameOf(nearest)}` : '';
+  const gapMs = gapOf(nearest);
+  const limitMs = Math.min(GRAVE_ACTION_MS, limitFor(gapMs), isFinal ? gapMs / 2 : Infinity);
+  const beside =
+    limitMs < GRAVE_ACTION_MS
+      ? `, with only ${rounded(gapMs)} between it and ${nameOf(nearest)}`
+      : '';
   return {
     fromMs: entry.atMs,
     untilMs: entry.atMs + lateMs,
     lateMs,
     limitMs,
-    isLasting: true,
+    isAction: true,
     describe: () => `${nameOf(entry)} came ${rounded(lateMs)} late${beside}`,
   };
 }
@@ -211,7 +241,7 @@ function nameOf({ atMs, action }: TimelineEntry): string {
 }
 
 function limitFor(lengthMs: number): number {
-  return Math.min(GRAVE_MS, Math.max(MARGIN_MS, lengthMs * GRAVE_SHARE));
+  return Math.max(LEAST_GRAVE_MS, lengthMs * GRAVE_SHARE);
 }
 
 function rounded(ms: number): string {

@@ -5,7 +5,7 @@ import type { Stall, Strain } from './evidence.js';
 import { counted, type Miss, REMEDY } from './outcome.js';
 
 /** A lab must leave this margin around an action, so less lateness explains nothing. */
-export const MARGIN_MS = 20;
+const MARGIN_MS = 20;
 
 /** How long after a stall the protocols may still be making up for it. */
 const AFTERMATH_MS = 1000;

@@ -115,7 +115,11 @@ async function tryProbe(
       ...interruption,
     });
     if (interruption.signal.aborted) return undefined;
-    const failed = result.checks.find((check) => !check.passed);
+    // A busy machine can leave the check open, but a packet that got through is proof enough.
+    const hasArrived = (result.flows.probe?.receivers.receiver?.received ?? 0) > 0;
+    const failed = result.checks.find(
+      (check) => !check.passed && !(check.inconclusive && hasArrived),
+    );
     if (failed) throw new MachineError(`A small lab ran, but failed: ${failed.observed}`);
     return await detail?.(result);
   } finally {

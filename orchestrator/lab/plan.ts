@@ -237,6 +237,11 @@ export function mediumOf(
   return ends.length > 2 && routers.length > 1 ? 'broadcast' : 'point-to-point';
 }
 
+/** Such a lab cannot run in virtual time. */
+export function hasRealPrograms({ nodes, execs }: Plan): boolean {
+  return execs.length > 0 || nodes.some(({ program, container }) => program || container);
+}
+
 /** A router that carries multicast only inside others' tunnels. */
 export function isPlainRouter({ kind, protocols }: PlannedNode): boolean {
   const runs = (key: string): boolean => protocols.some((protocol) => protocol.key === key);

@@ -3,7 +3,7 @@ import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { doubted, verdictOf } from '../checks/check-result.js';
 import type { Judgement } from '../checks/judge.js';
-import type { Plan } from '../lab/plan.js';
+import { hasRealPrograms, type Plan } from '../lab/plan.js';
 import type { RunResult } from '../report/result.js';
 
 const CONFIRMATION = '; it fails in virtual time too, so the busy machine is not the cause';
@@ -41,8 +41,4 @@ export async function withSecondOpinion(
   } finally {
     rmSync(folder, { recursive: true, force: true });
   }
-}
-
-function hasRealPrograms({ nodes, execs }: Plan): boolean {
-  return execs.length > 0 || nodes.some(({ program, container }) => program || container);
 }

@@ -13,9 +13,13 @@ import { itemAt } from '../../orchestrator/lab/plan.js';
 import type { RunResult } from '../../orchestrator/report/result.js';
 import { CLI } from '../bench/measure.js';
 import { Watch } from './leftovers.js';
+import { stallOnceSending } from './stall.js';
 import { roundOf, type Trial } from './trials.js';
 
 type Grade = 'right' | 'inconclusive' | 'wrong';
+
+/** Of the runs that must pass. */
+const MOST_INCONCLUSIVE = 1 / 50;
 
 const { values, positionals } = parseArgs({
   allowPositionals: true,
@@ -47,6 +51,12 @@ for (let run = 0; run < runs; run++) {
   if (grade === 'wrong' || leftovers.length > 0) process.exitCode = 1;
 }
 console.table(Object.fromEntries(tally));
+for (const [kind, { right, inconclusive, wrong }] of tally) {
+  const most = Math.ceil((right + inconclusive + wrong) * MOST_INCONCLUSIVE);
+  if (!kind.startsWith('must pass') || inconclusive <= most) continue;
+  console.log(`${kind}: more than ${most} were inconclusive`);
+  process.exitCode = 1;
+}
 
 /** Keeps the folder of a run that did not give the right verdict. */
 async function runOnce(
@@ -55,7 +65,9 @@ async function runOnce(
   const folder = mkdtempSync(join(tmpdir(), 'testbed-soak-'));
   const watch = new Watch();
   const words = [process.execPath, CLI, 'run', ...trial.words, '--json', '--out', folder];
-  const { stdout, stderr } = await $({ nothrow: true, quiet: true, ...watch.options })`${words}`;
+  const command = $({ nothrow: true, quiet: true, ...watch.options })`${words}`.run();
+  if (trial.stallMs && command.pid) await stallOnceSending(command.pid, folder, trial.stallMs);
+  const { stdout, stderr } = await command;
   const leftovers = watch.leftovers();
   if (stdout === '') return { grade: 'wrong', leftovers, remark: `, did not run: ${stderr}` };
   const grade = gradeOf(JSON.parse(stdout), trial);
@@ -65,6 +77,7 @@ async function runOnce(
 
 function gradeOf({ verdict }: RunResult, trial: Trial): Grade {
   if (verdict === trial.verdict) return 'right';
+  if (trial.verdict === 'not pass') return verdict === 'pass' ? 'wrong' : 'right';
   return verdict === 'inconclusive' ? 'inconclusive' : 'wrong';
 }
 

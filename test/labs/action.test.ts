@@ -32,6 +32,7 @@ describe.concurrent('the GitHub Action', () => {
     expect(commands).toEqual([
       `::error file=labs/a%2Cb.yaml,line=8,title=${title}::expected: at least 1 igmp.query%0Aseen:     0 seen`,
       expect.stringMatching(/^::error file=labs\/broken.yaml,line=4,col=29,.*::unknown node "<b>"/),
+      expect.stringMatching(/^::warning file=\$\(id\).yaml,line=1::this lab expects nothing/),
     ]);
     expect(summary).toContain('### 1 of 3 labs passed');
     expect(summary.replace(/<\/?(code|pre)>/g, '')).not.toMatch(/[<>]/);

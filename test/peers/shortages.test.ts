@@ -3,9 +3,17 @@ import { chmodSync, cpSync, readdirSync, readFileSync, statSync } from 'node:fs'
 import { join } from 'node:path';
 import { describe, it } from 'vitest';
 import { fixture } from '../support/conversions.js';
+import { chainLab } from '../support/labs.js';
 import { liveSession } from '../support/live.js';
 import { FORMAT_1, STORED_RUN, STORED_STUDY } from '../support/stored.js';
-import { AS_ORDINARY_USER, readResult, scratch, testbed } from '../support/testbed.js';
+import {
+  AS_ORDINARY_USER,
+  ENGINES,
+  labFile,
+  readResult,
+  scratch,
+  testbed,
+} from '../support/testbed.js';
 
 const LAB = join(FORMAT_1, 'lab.yaml');
 const VARY = ['--engine', 'sim', '--vary', 'links.r1-r2.delay=1ms,2ms'];
@@ -120,6 +128,26 @@ describe.concurrent.each(Object.entries(WRITERS))('%s', (name, words) => {
     await expectRefusal(words, { prefix }, [3, 'ulimit -n'], expect);
   });
 });
+
+it.concurrent.for(ENGINES)(
+  'a trace that fills the disk on %s leaves the events',
+  async (engine, { expect }) => {
+    const cwd = earlierResults();
+    const lab = labFile(chainLab({ send: { rate: '1000pps', size: 1000 } }));
+    const words = ['run', lab, '--engine', engine, '--out', 'new'];
+    await expectRefusal(
+      words,
+      { cwd, prefix: onSmallDisk(300_000) },
+      [3, 'The disk is full'],
+      expect,
+    );
+    const lines = readFileSync(join(cwd, 'new/events.jsonl'), 'utf8').trimEnd().split('\n');
+    const actions = lines
+      .map((line) => JSON.parse(line))
+      .filter(({ protocol }) => protocol === 'timeline');
+    expect(actions.map(({ type }) => type)).toEqual(['join', 'send']);
+  },
+);
 
 describe.concurrent.each(Object.entries(PRINTERS))('the output of %s', (name, words) => {
   it('is an error on a full disk', async ({ expect }) => {

@@ -9,11 +9,16 @@ export function Checks(props: SectionProps): JSX.Element {
   const { result, history } = props.page;
   const held = useMemo(() => {
     const passed = result.checks.filter((check) => check.passed);
-    const rows = passed.map(({ name, expected, observed }) => [`✓ ${name}`, expected, observed]);
+    const rows = passed.map(({ name, expected, observed, judged }) => [
+      `✓ ${name}`,
+      expected,
+      observed,
+      `${judged ?? ''}`,
+    ]);
     return (
       <details>
         <summary>{counted(rows.length, 'check')} held</summary>
-        <Table headings={['Check', 'Expected', 'Seen']} rows={rows} />
+        <Table headings={['Check', 'Expected', 'Seen', 'Judged']} rows={rows} />
       </details>
     );
   }, [result]);

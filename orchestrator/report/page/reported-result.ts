@@ -18,6 +18,7 @@ const CHECK = z.object({
   inconclusive: z.literal(true).optional(),
   expected: z.string(),
   observed: z.string(),
+  judged: z.number().optional(),
   filter: z.string().optional(),
   frames: z
     .array(z.object({ number: z.number(), link: z.string(), atMs: z.number() }))

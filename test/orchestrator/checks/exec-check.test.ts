@@ -48,6 +48,11 @@ describe('the exec check', () => {
     expect(failed).toEqual(['the check', 'every program started']);
   });
 
+  it('does not find the absence of output in a stream that was never used', () => {
+    const verdictOn = (streams) => judged({ matches: '^$' }, {}, streams).verdict;
+    expect([verdictOn(['error', '']), verdictOn(['', ''])]).toEqual(['fail', 'pass']);
+  });
+
   it('gives up on an expression that would never finish', () => {
     const [check] = judged({ matches: '^(a+)+$' }, {}, [`${'a'.repeat(64)}b`]).checks;
     expect(check).toMatchObject({

@@ -57,12 +57,9 @@ describe.each(Object.entries(FAILURES))('with %s, a run', (_, play) => {
 });
 
 describe('lateness', () => {
-  it('leaves a check that held alone', () => {
-    expect(
-      staged(DELIVERY)
-        .stream(0, 50)
-        .conclude(late([[0, 6000]], 9)).verdict,
-    ).toBe('pass');
+  it('leaves a check alone that held before it', () => {
+    const run = staged({ ...DELIVERY, during: [1000, 1500] }).stream(0, 50);
+    expect(run.conclude(late([[1500, 6000]])).verdict).toBe('pass');
   });
 
   it('does not excuse a flow that never arrives', () => {
@@ -87,10 +84,13 @@ describe('lateness', () => {
   });
 });
 
-it('puts a failure down to a limit of the kernel that was met, and doubts no pass', () => {
+it('puts a failure down to a limit of the kernel that was met, and leaves a pass to virtual time', () => {
   const facts = { limitMet: 'the table was full' };
   const { verdict, checks } = FAILURES['lost packets']().conclude(facts);
   expect(verdict).toBe('inconclusive');
   expect(checks[0].observed).toMatch(/but the table was full$/);
-  expect(staged(DELIVERY).stream(0, 220).conclude(facts).verdict).toBe('pass');
+  expect(staged(DELIVERY).stream(0, 220).conclude(facts)).toMatchObject({
+    verdict: 'pass',
+    slips: { 0: 'the table was full' },
+  });
 });

@@ -32,7 +32,13 @@ export const TOY = {
 };
 
 /** Each link is named by its nodes, joined with `-`. The flow sends every 10 ms from 1 s. */
-export function planOf({ links = TRIANGLE, flows = [{}], checks = [] } = {}) {
+export function planOf({
+  links = TRIANGLE,
+  flows = [{}],
+  checks = [],
+  timeline = [],
+  execs = [],
+} = {}) {
   const names = [...new Set(links.flatMap((link) => link.split('-')))];
   const nodes = names.map((name, index) => ({
     index,
@@ -59,7 +65,8 @@ export function planOf({ links = TRIANGLE, flows = [{}], checks = [] } = {}) {
     trace: { keeps: 'all', snapBytes: 0 },
     nodes,
     links: plannedLinks,
-    timeline: [],
+    timeline,
+    execs,
     flows: flows.map((flow, index) => ({
       index,
       name: index === 0 ? 'video' : `flow${index}`,
@@ -68,6 +75,7 @@ export function planOf({ links = TRIANGLE, flows = [{}], checks = [] } = {}) {
       destination: GROUP,
       startMs: 1000,
       intervalMs: 10,
+      packetCount: 500,
       ttl: 64,
       ...flow,
     })),
@@ -156,6 +164,7 @@ export class StagedRun {
       socketDrops: 0,
       agentFaults: [],
       tableDifferences: [],
+      tablesRead: 0,
       execs: [],
       ...facts,
     });
