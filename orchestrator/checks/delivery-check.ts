@@ -1,6 +1,6 @@
 import { formatTime } from '../../agents/core/units.js';
 import { DueTimes } from '../../agents/traffic/schedule.js';
-import { type DeliveryCheck, itemAt, type Plan, wiredEnds } from '../lab/plan.js';
+import { allowsSilence, type DeliveryCheck, itemAt, type Plan, wiredEnds } from '../lab/plan.js';
 import { displayFilter } from '../trace/data-packets.js';
 import type { RecentCrossings } from '../trace/recent-crossings.js';
 import type { Sighting } from '../trace/senders.js';
@@ -12,6 +12,7 @@ import { KNOCK_ON, spanOf, wrongFor } from './lateness.js';
 import {
   type Basis,
   bounds,
+  CANNOT_FAIL,
   type Check,
   captureDoubt,
   counted,
@@ -64,7 +65,7 @@ export class DeliveryJudge implements Check {
       expected: this.expected(),
       observed: this.observed(),
       basis: this.basis(),
-      caveat: this.unseenFrames(),
+      caveat: this.cannotFail() ?? this.unseenFrames(),
       doubt: this.doubt(breaches, facts),
       misses: breaches.map(({ miss }) => miss),
       frames: this.hasTooManyFrames ? this.arrived?.frames.first : this.nearestSightings(sequences),
@@ -88,12 +89,10 @@ export class DeliveryJudge implements Check {
     const when = windowPhrase(check.during);
     const span = record.spanOf(selection, tally.maxDelayMs);
     const ifNone = `${name} sent nothing${when}`;
-    const boundsLoss = check.maxLost !== undefined || check.minReceived !== undefined;
-    const allowsSilence =
-      check.maxReceived === 0 || check.maxFrames === 0 || !boundsLoss || lost === 0;
-    if (selection.count === 0 || (this.arrived && allowsSilence))
+    if (selection.count === 0 || allowsSilence(check))
       return { judged: selection.count, ifNone, span };
 
+    const boundsLoss = check.maxLost !== undefined || check.minReceived !== undefined;
     const judged = boundsLoss || received === 0 ? received + lost : received;
     const sample = { outOf: selection.count, what: `packets that ${name} sent${when}` };
     const nothing =
@@ -104,12 +103,19 @@ export class DeliveryJudge implements Check {
     return { judged, ifNone, samples, span };
   }
 
+  private cannotFail(): string | undefined {
+    const { minReceived, maxLost, maxDuplicates, maxReceived, maxDelayMs, maxFrames } = this.check;
+    const most = maxLost ?? maxDuplicates ?? maxReceived ?? maxDelayMs ?? maxFrames;
+    return !minReceived && most === undefined ? CANNOT_FAIL : undefined;
+  }
+
   /** A socket hides the frames that its host did not ask for. */
   private unseenFrames(): string | undefined {
     const { check, tally, arrived } = this;
     if (!arrived || check.maxFrames !== undefined) return undefined;
     const { count } = arrived.frames;
-    if (count - tally.lost - tally.duplicates <= (check.maxReceived ?? Infinity)) return undefined;
+    const isOwedAll = tally.received + tally.lost >= tally.selection.count;
+    if (isOwedAll || count - tally.duplicates <= (check.maxReceived ?? Infinity)) return undefined;
     const frames = `${counted(count, 'frame')} of ${this.record.flow.name}`;
     return `${frames} reached ${this.hostName}'s interface. "max-received" counts only what its socket gets: bound the frames with "max-frames"`;
   }

@@ -32,7 +32,7 @@ const NOISE_SHARE = 1 / 10;
 export interface Departure {
   /** Then no check that depends on it passes. */
   readonly isGrave: boolean;
-  /** What happened, by how much, and the remedy. */
+  /** What happened, and by how much. */
   readonly words: string;
 }
 
@@ -84,7 +84,7 @@ export class Departures {
       if (weight > 1) return { isGrave: true, words: `${slip.describe()}: ${REMEDY}` };
       if (weight > worstWeight) [worst, worstWeight] = [slip, weight];
     }
-    const words = worst ? `${worst.describe()}: ${REMEDY}` : lossDoubt(facts);
+    const words = worst?.describe() ?? lossDoubt(facts);
     return words === undefined ? undefined : { isGrave: false, words };
   }
 

@@ -106,7 +106,12 @@ function match(source: string, streams: readonly string[]): Finding {
   // A stream that the program never used must not satisfy an expression that asks for no output.
   const used = streams.filter((text) => text !== '');
   const texts = used.length > 0 ? used : [''];
-  const search = (): boolean => texts.some((text) => expression.test(text));
+  const search = (): boolean =>
+    texts.some((text) => {
+      const at = text.search(expression);
+      // What follows the last newline is not a line.
+      return at >= 0 && !(at === text.length && text.endsWith('\n'));
+    });
   try {
     const holds = runInNewContext('search()', { search }, { timeout: MATCH_TIMEOUT_MS }) === true;
     return { holds, words: `its output ${holds ? 'matches' : 'does not match'}` };

@@ -78,6 +78,7 @@ export interface Miss extends Window {
 
 export const MAX_EXAMPLES = 5;
 const MAX_LISTED_NAMES = 20;
+export const CANNOT_FAIL = 'its bounds allow anything, so it cannot fail';
 export const REMEDY = "lower the flows' rates, free the machine, or use --engine sim";
 
 /** Counts everything and keeps the first few. */

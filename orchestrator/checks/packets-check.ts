@@ -7,6 +7,7 @@ import type { MessageListener, MessageRecord } from './message-record.js';
 import {
   type Basis,
   bounds,
+  CANNOT_FAIL,
   type Check,
   captureDoubt,
   counted,
@@ -16,7 +17,7 @@ import {
   silentBasis,
   windowPhrase,
 } from './outcome.js';
-import { type AbsentField, absentField, carriesAll, matches } from './pattern.js';
+import { type AbsentField, fitOf, matches } from './pattern.js';
 import type { RunClock } from './run-clock.js';
 
 /** Judges how many control messages of a type crossed the links. */
@@ -27,7 +28,7 @@ export class PacketsJudge implements Check, MessageListener {
   private readonly elsewhere = new Examples<Sighting>();
   /** In the right place at the right time, but with other fields. */
   private readonly unlike = new Examples<Sighting>();
-  /** Those of `unlike` that differ only in lacking a field, as one of another version does. */
+  /** Those of `unlike` that have no place for a field, as one of another version may. */
   private muteCount = 0;
   private firstAbsent: AbsentField | undefined;
   private hasSeenFields = false;
@@ -73,7 +74,8 @@ export class PacketsJudge implements Check, MessageListener {
     const isShort = count < min;
     const seen = [`${count} seen`];
     if (isShort && unlike.count > 0) seen.push(`${unlike.count} with other fields`);
-    if (isShort && this.firstAbsent) seen.push(this.absence(this.firstAbsent));
+    if (isShort && this.firstAbsent && !this.hasSeenFields)
+      seen.push(this.absence(this.firstAbsent));
     if (isShort && elsewhere.count > 0) seen.push(`${elsewhere.count} elsewhere`);
     return {
       name,
@@ -93,11 +95,11 @@ export class PacketsJudge implements Check, MessageListener {
     this.unlike.add(sighting);
     const pattern = this.check.where?.pattern;
     if (!pattern) return;
-    this.hasSeenFields ||= carriesAll(fields, pattern);
-    const absent = absentField(fields, pattern);
-    if (!absent) return;
+    const fit = fitOf(fields, pattern);
+    this.hasSeenFields ||= fit === 'has-all';
+    if (typeof fit === 'string') return;
     this.muteCount += 1;
-    this.firstAbsent ??= absent;
+    this.firstAbsent ??= fit;
   }
 
   /** An upper bound asks for silence. It learns nothing from messages that could not have matched. */
@@ -111,8 +113,8 @@ export class PacketsJudge implements Check, MessageListener {
 
   private caveat(): string | undefined {
     const { min = 0, max } = this.check;
-    if (min === 0 && max === undefined) return 'it cannot fail: "min: 0" allows any count';
-    return this.firstAbsent && this.absence(this.firstAbsent);
+    if (max === undefined) return min === 0 ? CANNOT_FAIL : undefined;
+    return this.firstAbsent && this.absence({ ...this.firstAbsent, instead: undefined });
   }
 
   private absence({ path, instead }: AbsentField): string {

@@ -28,50 +28,62 @@ export interface AbsentField {
   readonly instead: string | undefined;
 }
 
-/** For a message that would match, but for a field that no message of its form has. */
-export function absentField(message: Json, pattern: Pattern): AbsentField | undefined {
-  const path = absentPath(message, pattern);
-  if (path === undefined) return undefined;
-  const wanted = leafOf(pattern, path);
+/** Fields by which a pattern chooses one form of a message, or of an item in it. */
+const FORM_FIELDS = ['version', 'type'];
+
+/** The value has a place for each field of the pattern, is of a form that it rules out, or lacks one. */
+type Fit = 'has-all' | 'ruled-out' | { readonly absent: readonly string[] };
+
+/** Whether a message that does not match could have, with other values. */
+export function fitOf(message: Json, pattern: Pattern): 'has-all' | 'ruled-out' | AbsentField {
+  const fit = fitWithin(message, pattern);
+  if (typeof fit === 'string') return fit;
+  const wanted = leafOf(pattern, fit.absent);
+  const path = wanted.join('.');
   const others = pathsIn(message).filter((other) => other.at(-1) === wanted.at(-1));
-  const instead = others
-    .map((other) => other.join('.'))
-    .find((other) => other !== wanted.join('.'));
-  return { path: wanted.join('.'), instead };
+  return { path, instead: others.map((other) => other.join('.')).find((other) => other !== path) };
 }
 
-/** Whether the message could have had each field of the pattern, whatever their values. */
-export function carriesAll(value: Json | undefined, pattern: Pattern): boolean {
+function fitWithin(value: Json | undefined, pattern: Pattern): Fit {
   if (pattern.type === 'fields') {
     const fields = fieldsOf(value);
-    return Object.entries(pattern.fields).every(([key, inner]) =>
-      fields.get(key) === undefined ? isOptional(pattern, key) : carriesAll(fields.get(key), inner),
-    );
+    const wanted = Object.entries(pattern.fields);
+    if (
+      wanted.some(([key, inner]) => FORM_FIELDS.includes(key) && !matches(fields.get(key), inner))
+    )
+      return 'ruled-out';
+    const fits = wanted.map(([key, inner]): Fit => {
+      if (fields.get(key) === undefined)
+        return pattern.optional?.includes(key) ? 'has-all' : { absent: [key] };
+      const fit = fitWithin(fields.get(key), inner);
+      return typeof fit === 'string' ? fit : { absent: [key, ...fit.absent] };
+    });
+    return fits.find(isAbsence) ?? (fits.includes('ruled-out') ? 'ruled-out' : 'has-all');
   }
-  if (pattern.type !== 'contains' || !Array.isArray(value) || value.length === 0) return true;
-  return value.some((item) => carriesAll(item, pattern.item));
+  const items = Array.isArray(value) ? value : [];
+  const fits = itemPatterns(pattern).flatMap((inner) =>
+    items.map((item) => fitWithin(item, inner)),
+  );
+  if (fits.length === 0 || fits.includes('has-all')) return 'has-all';
+  return fits.find(isAbsence) ?? 'ruled-out';
 }
 
-function absentPath(value: Json | undefined, pattern: Pattern): string[] | undefined {
-  if (pattern.type === 'contains' && Array.isArray(value))
-    return value.map((item) => absentPath(item, pattern.item)).find(Boolean);
-  if (pattern.type !== 'fields') return undefined;
-  const fields = fieldsOf(value);
-  const paths = Object.entries(pattern.fields)
-    .filter(([key, inner]) => !matches(fields.get(key), inner))
-    .map(([key, inner]) => {
-      if (fields.get(key) === undefined) return isOptional(pattern, key) ? undefined : [key];
-      const below = absentPath(fields.get(key), inner);
-      return below && [key, ...below];
-    });
-  return paths.every(Boolean) ? paths[0] : undefined;
+function isAbsence(fit: Fit): boolean {
+  return typeof fit !== 'string';
+}
+
+function itemPatterns(pattern: Pattern): readonly Pattern[] {
+  if (pattern.type === 'contains') return [pattern.item];
+  return pattern.type === 'exactly' ? pattern.items : [];
 }
 
 /** Goes on from `path` to a field that the pattern gives a value for. */
-function leafOf(pattern: Pattern, [first, ...rest]: readonly string[]): string[] {
-  if (pattern.type === 'contains') return leafOf(pattern.item, first ? [first, ...rest] : []);
-  if (pattern.type !== 'fields') return [];
-  const key = first ?? Object.keys(pattern.fields)[0] ?? '';
+function leafOf(pattern: Pattern, path: readonly string[]): string[] {
+  if (pattern.type !== 'fields') {
+    const leaves = itemPatterns(pattern).map((inner) => leafOf(inner, path));
+    return leaves.find((leaf) => leaf.length > 0) ?? [];
+  }
+  const [key = Object.keys(pattern.fields)[0] ?? '', ...rest] = path;
   const inner = pattern.fields[key];
   return inner ? [key, ...leafOf(inner, rest)] : [];
 }
@@ -81,10 +93,6 @@ function pathsIn(value: Json | undefined): string[][] {
   return [...fieldsOf(value)].flatMap(([key, inner]) =>
     inner === undefined ? [] : [[key], ...pathsIn(inner).map((path) => [key, ...path])],
   );
-}
-
-function isOptional({ optional }: { readonly optional?: readonly string[] }, key: string): boolean {
-  return optional?.includes(key) ?? false;
 }
 
 function fieldsOf(value: Json | undefined): Map<string, Json | undefined> {

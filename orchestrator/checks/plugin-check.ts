@@ -109,7 +109,7 @@ export class PluginJudge implements Check, TraceObserver {
       };
     });
     return {
-      judged: judged ?? this.heardCount,
+      judged: Math.min(judged ?? Infinity, this.heardCount),
       ifNone: asksForSilence ? SILENCE_IS_EVIDENCE : `it found no packet or message${when}`,
       samples: this.judge?.packet ? samples : [],
     };

@@ -9,6 +9,7 @@ import { spanOf, wrongFor, wrongShare } from './lateness.js';
 import {
   type Basis,
   bounds,
+  CANNOT_FAIL,
   type Check,
   counted,
   lossDoubt,
@@ -35,6 +36,7 @@ export class StatisticsJudge implements Check {
   private readonly parts: Part[] = [];
   /** What each flow sent in the window. */
   private readonly sent = new Map<number, Selection>();
+  private readonly crashed: ReadonlySet<number>;
 
   constructor(
     private readonly check: StatisticsCheck,
@@ -42,6 +44,9 @@ export class StatisticsJudge implements Check {
     private readonly records: readonly FlowRecord[],
   ) {
     const receivers = new PlannedReceivers(plan);
+    this.crashed = new Set(
+      plan.timeline.flatMap(({ action }) => (action.type === 'crash' ? action.node : [])),
+    );
     for (const index of check.flows) {
       const record = itemAt(records, index);
       const { flow } = record;
@@ -95,6 +100,7 @@ export class StatisticsJudge implements Check {
       passed,
       expected: this.expected(),
       basis: this.basis(),
+      caveat: this.canFail ? undefined : CANNOT_FAIL,
       observed: findings.filter(Boolean).join(', ') + (worst ? worst.words : ''),
       doubt: passed ? this.doubtOfPass(facts) : hasTooMany ? undefined : socketDoubt(facts),
       misses,
@@ -122,33 +128,40 @@ export class StatisticsJudge implements Check {
     return lossHelps && this.total('lost') > 0 ? lossDoubt(facts) : undefined;
   }
 
-  /**
-   * Each name needs evidence, and so does each flow that sent in the window. A set is exempt from
-   * that, since its flows are not all meant to have a receiver.
-   */
+  /** Each name needs evidence. So does each flow, but for those that are named only by their set. */
   private basis(): Basis {
-    const { named, flows } = this.check;
+    const { named, host } = this.check;
     const partsByFlow = groupBy(this.parts, ({ flow }) => flow);
-    const partsOf = (some: readonly number[]): Part[] =>
-      some.flatMap((flow) => partsByFlow.get(flow) ?? []);
-    const single = flows
-      .map((flow) => itemAt(this.plan.flows, flow))
-      .filter(({ set, index }) => set === undefined && this.sentOf([index]) > 0);
-    const ofNames = named.map(({ name, flows: some }) =>
-      this.sampleOf(name, some, partsOf(some), this.needsArrivals),
+    const partsOf = (flows: readonly number[]): Part[] =>
+      flows.flatMap((flow) => partsByFlow.get(flow) ?? []);
+    const ofNames = named.map(({ name, flows }) => {
+      const sample = this.sampleOf(name, flows, partsOf(flows), this.needsArrivals);
+      // One host is not meant to get all that a set sends.
+      return host === undefined ? sample : { ...sample, outOf: 0 };
+    });
+    const ofFlows = named.flatMap(({ name, flows }) =>
+      flows.flatMap((flow) => this.samplesOfFlow(flow, name, partsOf([flow]))),
     );
-    const ofFlows = single.flatMap(({ name, index }) => [
-      this.sampleOf(name, [index], partsOf([index]), false),
-      ...[...groupBy(partsOf([index]), ({ host }) => host)].map(([host, parts]) => ({
-        judged: this.judgedIn(parts),
-        outOf: this.sentOf([index]),
-        what: `packets of ${name} at ${itemAt(this.plan.nodes, host).name}`,
-      })),
-    ]);
     const lacksName = ofNames.some(({ judged }) => judged === 0);
     const samples = lacksName ? ofNames : [...ofNames, ...ofFlows];
     const judged = this.total('received') + this.total('lost');
     return { judged, ifNone: 'no host was owed a packet', samples, span: this.span() };
+  }
+
+  /** The members of a set come and go, so each answers only for what it was owed, unless it crashed. */
+  private samplesOfFlow(flow: number, namedAs: string, parts: readonly Part[]): Sample[] {
+    const { name, set } = itemAt(this.plan.flows, flow);
+    const sent = this.sentOf([flow]);
+    const ofHosts = [...groupBy(parts, ({ host }) => host)].map(([host, own]) => {
+      const isOwedAll = set !== namedAs || this.crashed.has(host);
+      return {
+        judged: this.judgedIn(own),
+        outOf: isOwedAll ? sent : totalIn(own, 'received') + totalIn(own, 'lost'),
+        what: `packets of ${name} at ${itemAt(this.plan.nodes, host).name}`,
+      };
+    });
+    const isNeeded = set !== namedAs && sent > 0;
+    return isNeeded ? [this.sampleOf(name, [flow], parts, false), ...ofHosts] : ofHosts;
   }
 
   private sampleOf(
@@ -170,6 +183,12 @@ export class StatisticsJudge implements Check {
       what: `packets that ${name} sent${when}`,
       ifNone: outOf === 0 ? `${name} sent nothing${when}` : unjudged,
     };
+  }
+
+  private get canFail(): boolean {
+    const { loss, meanDelayMs, maxDuplicates } = this.check;
+    const boundsLoss = (loss.min ?? 0) > 0 || (loss.max ?? 1) < 1;
+    return boundsLoss || isBounded(meanDelayMs) || maxDuplicates !== undefined;
   }
 
   /** Only packets that arrive have a delay or a duplicate. A least loss asks for silence. */

@@ -75,10 +75,24 @@ export class ToldJudge implements Check, MessageListener {
       expected: `the last answer for ${flow}${windowPhrase(check.during)} is: ${this.say(check)}`,
       observed: last ? `${this.say(last)}${when}` : 'no answer',
       basis: { judged: this.answerCount, ifNone: `no answer came to ${this.host.name}` },
+      caveat: this.unanswered(),
       doubt: captureDoubt(facts),
       misses: [this.miss()],
       frames: last?.frame ? [last.frame] : [],
     };
+  }
+
+  /** The last answer may be to an earlier request than the last. */
+  private unanswered(): string | undefined {
+    const { check, last, plan } = this;
+    const { name } = itemAt(plan.flows, check.flow);
+    const untilMs = Math.min(check.flowEndMs, check.during?.untilMs ?? Infinity);
+    const request = plan.timeline.findLast(({ atMs, action }) => {
+      if (action.type !== 'call' || action.node !== check.host || atMs >= untilMs) return false;
+      return action.logged.type === 'reserve' && [action.logged.flows].flat().includes(name);
+    });
+    if (!last || !request || request.atMs <= this.clock.sinceZero(last.timeMs)) return undefined;
+    return `no answer came to the later request at ${formatTime(request.atMs)}`;
   }
 
   /** Lateness can change the order of two requests, or keep an answer from coming in time. */

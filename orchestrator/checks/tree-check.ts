@@ -24,6 +24,7 @@ export class TreeJudge implements Check, CrossingListener {
   private readonly lastMsByLink: Float64Array;
   private readonly countByLink: Float64Array;
   private readonly sent: Selection;
+  private wasForwarded = false;
 
   constructor(
     private readonly check: TreeCheck,
@@ -39,6 +40,7 @@ export class TreeJudge implements Check, CrossingListener {
 
   addCrossing({ number, timeMs, sender }: Crossing): void {
     if (!this.clock.isWithin(this.check.during, timeMs)) return;
+    this.wasForwarded ||= sender.node !== this.record.flow.host;
     this.lastMsByLink[sender.link] = timeMs;
     this.countByLink[sender.link] = (this.countByLink[sender.link] ?? 0) + 1;
     if (this.firstByLink.has(sender.link)) return;
@@ -76,8 +78,9 @@ export class TreeJudge implements Check, CrossingListener {
     const { links, avoids, during } = this.check;
     const { name } = this.record.flow;
     const frameCount = this.countByLink.reduce((total, count) => total + count, 0);
-    // With no loss, a link that carried little is a branch that was rightly pruned.
-    const samples = (avoids || this.record.total('lost') === 0 ? [] : links).map((link) => ({
+    // Unless much was lost, a link that carried little is a branch that was rightly pruned.
+    const hasLostMuch = this.record.total('lost') > this.sent.count / 2;
+    const samples = (avoids || !hasLostMuch ? [] : links).map((link) => ({
       judged: this.countByLink[link] ?? 0,
       outOf: this.sent.count,
       what: `packets of ${name}, since the rest did not cross ${this.names([link])}`,
@@ -86,11 +89,13 @@ export class TreeJudge implements Check, CrossingListener {
     return { judged: frameCount || this.sent.count, ifNone, samples };
   }
 
-  /** Any flow keeps off a link if it dies at its source. */
+  /** Any flow keeps off a link if it dies on the way, or if nobody ever wants it. */
   private deadEnd(): string | undefined {
     const { record } = this;
-    const isLostToAll = record.total('received') === 0 && record.total('lost') > 0;
-    return isLostToAll ? `${record.flow.name} reached none of its receivers` : undefined;
+    const { name } = record.flow;
+    if (record.total('received') === 0) return `${name} reached no host`;
+    const isCutOff = !this.wasForwarded && record.total('lost') >= this.sent.count;
+    return isCutOff ? `no router forwarded ${name} then, and its packets were lost` : undefined;
   }
 
   private strayed({ sender, timeMs }: Sighting): Miss {

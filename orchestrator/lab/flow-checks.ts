@@ -11,7 +11,7 @@ import type { DraftFlow } from './flows.js';
 import { applyMembership, wantedOf } from './membership.js';
 import { reference } from './names.js';
 import type { DraftNode } from './nodes.js';
-import type { DeliveryCheck, PlannedFlow, TreeCheck } from './plan.js';
+import { allowsSilence, type DeliveryCheck, type PlannedFlow, type TreeCheck } from './plan.js';
 import type { Problems } from './problems.js';
 import type { Timeline } from './timeline.js';
 import { quote } from './words.js';
@@ -70,9 +70,8 @@ export function readDelivery(
   if (!DELIVERY_BOUNDS.some((key) => fields.has(key))) {
     fields.written.set('max-lost', 0).set('max-duplicates', 0);
   }
-  return {
+  const check = {
     type: 'delivery',
-    name: claimOf(fields, flow.name, host.name),
     flow: flow.index,
     host: host.index,
     maxLost: fields.get('max-lost'),
@@ -81,17 +80,17 @@ export function readDelivery(
     maxReceived,
     maxDelayMs: fields.get('max-delay'),
     maxFrames: fields.get('max-frames'),
-  };
+  } as const;
+  return { ...check, name: claimOf(check, flow.name, host.name) };
 }
 
 /** A check that silence would satisfy must not say that the flow reaches the host. */
-function claimOf(fields: Fields<typeof DELIVERY_KEYS>, flow: string, host: string): string {
-  const [packets, frames] = [fields.get('max-received'), fields.get('max-frames')];
-  if (packets === 0 || frames === 0) return `${flow} does not reach ${host}`;
-  const most = packets ?? frames;
-  const wantsSome = ['max-lost', 'min-received', 'max-delay'].some((key) => fields.has(key));
-  if (most === undefined || wantsSome) return `${flow} reaches ${host}`;
-  return `${host} gets at most ${most} of ${flow}'s ${packets === undefined ? 'frames' : 'packets'}`;
+function claimOf(check: Omit<Draft<DeliveryCheck>, 'name'>, flow: string, host: string): string {
+  const { maxReceived, maxFrames } = check;
+  if (!allowsSilence(check)) return `${flow} reaches ${host}`;
+  if (maxReceived === 0 || maxFrames === 0) return `${flow} does not reach ${host}`;
+  const unit = maxReceived === undefined ? 'frames' : 'packets';
+  return `${host} gets at most ${maxReceived ?? maxFrames} of ${flow}'s ${unit}`;
 }
 
 export function readTree(

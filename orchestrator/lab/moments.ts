@@ -27,7 +27,7 @@ export function readMoments(
   return [atMs];
 }
 
-/** Evenly spaced, and also between any two actions that would otherwise have no reading between. */
+/** Evenly spaced, and also after each action whose effect could otherwise go unread. */
 function momentsWithin({ fromMs, untilMs }: Window, actionsMs: readonly number[]): number[] {
   const lengthMs = untilMs - fromMs;
   const count = Math.min(Math.ceil(lengthMs / READINGS.intervalMs), READINGS.most);
@@ -36,9 +36,8 @@ function momentsWithin({ fromMs, untilMs }: Window, actionsMs: readonly number[]
   const extra = inside
     .sort((a, b) => a - b)
     .flatMap((ms, index) => {
-      const nextMs = inside[index + 1];
-      if (nextMs === undefined || nextMs - ms > lengthMs / count) return [];
-      return (ms + nextMs) / 2;
+      const nextMs = inside[index + 1] ?? untilMs;
+      return nextMs - ms > lengthMs / count ? [] : (ms + nextMs) / 2;
     });
   return [...new Set([...even, ...extra.slice(0, READINGS.most)])].sort((a, b) => a - b);
 }

@@ -9,7 +9,7 @@ import type { AgentEvent, NetworkInterface, NodeKind } from '../../agents/core/p
 import type { AgentCall } from '../../agents/core/protocol.js';
 import type { Advertise } from '../../agents/rsvp/calls.js';
 import type { FlowSchedule } from '../../agents/traffic/schedule.js';
-import type { PlannedCheck } from './planned-checks.js';
+import type { DeliveryCheck, PlannedCheck } from './planned-checks.js';
 
 export type * from './planned-checks.js';
 
@@ -235,6 +235,14 @@ export function mediumOf(
 ): NetworkInterface['medium'] {
   const routers = ends.filter(({ node }) => itemAt(nodes, node).kind === 'router');
   return ends.length > 2 && routers.length > 1 ? 'broadcast' : 'point-to-point';
+}
+
+/** The check bounds what arrives from above, and does not claim that anything does. */
+export function allowsSilence(check: Omit<DeliveryCheck, 'name' | 'during'>): boolean {
+  const { maxReceived, maxFrames, maxLost, minReceived, maxDelayMs } = check;
+  if (maxReceived === 0 || maxFrames === 0) return true;
+  const wantsSome = Boolean(minReceived) || (maxLost ?? maxDelayMs) !== undefined;
+  return (maxReceived ?? maxFrames) !== undefined && !wantsSome;
 }
 
 /** Such a lab cannot run in virtual time. */

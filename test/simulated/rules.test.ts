@@ -46,6 +46,17 @@ describe('nothing to judge', () => {
       other(),
       'of b on r2-rx',
     ],
+    [
+      delivery({ 'max-lost': 0, 'max-frames': 100, during: ['1s', '2s'] }),
+      { timeline: [{ at: '600ms', crash: 'rx' }] },
+      'was not a member',
+    ],
+    [reports({ group: GROUP, 'records.type': 'ALLOW' }), {}, 'no place for "group"'],
+    [
+      { packets: { type: 'ospf.ls-update', where: { lsas: [{ metric: 7 }] }, max: 0 } },
+      { protocols: { ospf: {} } },
+      'write "lsas.links.metric"',
+    ],
     [{ 'no-loop': {} }, DEAD, 'no data packet was forwarded'],
     [{ 'no-leak': { at: '0s' } }, { timeline: [] }, 'nothing was read after time zero'],
     [reports({ 'records.group': GROUP }), VERSION_2, '"records.group": write "group"'],
@@ -115,7 +126,20 @@ describe('a pass on little evidence warns', () => {
     [delivery({ 'max-delay': '1s' }), CUT, 'judged only 10 of the 100 packets'],
     [{ tree: { flow: 'video', links: ['src-r1', 'r1-r2', 'r2-rx'] } }, CUT, 'did not cross r1-r2'],
     [{ dscp: { flows: 'video', link: 'r2-rx', value: 0 } }, CUT, 'only 10 of the 100'],
-    [{ tree: { flow: 'video', avoids: ['r2-rx'] } }, DEAD, 'video reached none of its receivers'],
+    [{ tree: { flow: 'video', avoids: ['r2-rx'] } }, DEAD, 'video reached no host'],
+    [
+      { tree: { flow: 'video', avoids: ['r2-rx'], during: ['1s', '2s'] } },
+      { timeline: [{ at: '595ms', 'link-down': 'src-r1' }] },
+      'no router forwarded',
+    ],
+    [delivery({ 'max-lost': 0, 'max-frames': 100 }), CRASH, 'judged only 10 of the 100 packets'],
+    [
+      statistics({ flows: 'tv', host: 'rx', 'max-loss': '0%' }),
+      { ...CRASH, send: { set: 'tv' } },
+      '10 of the 100 packets of video at rx',
+    ],
+    [statistics({ 'max-loss': '100%' }), DEAD, 'it cannot fail'],
+    [delivery({ 'min-received': 0 }), {}, 'it cannot fail'],
     [{ packets: { type: 'pim.assert', min: 0 } }, {}, 'it cannot fail'],
   ])('%j with %j', async ([check, options, words]) => {
     const warnings = [expect.stringContaining(words)];
@@ -140,6 +164,11 @@ describe('the reserved check', () => {
       passed: false,
       observed: '100kbit in 1 class at 1.02s',
     });
+  });
+
+  it('sees a change just before the end of its window', async () => {
+    const ending = { ...nothing, during: ['600ms', '1020ms'] };
+    expect((await judge({ reserved: ending }, brief)).passed).toBe(false);
   });
 
   it('warns when "at" leaves its window one reading', async () => {
@@ -191,6 +220,7 @@ describe("a plugin's check that would always hold", () => {
   it.for([
     [{ during: ['0s', '100ms'] }, {}],
     [{ judged: 0 }, {}],
+    [{ judged: 1, during: ['0s', '100ms'] }, {}],
     [{}, UNPLUGGED],
     [{ flow: 'b', during: EARLY }, other()],
     [{ silence: true, during: ['0s', '100ms'] }, {}],

@@ -50,7 +50,7 @@ describe('the exec check', () => {
 
   it('does not find the absence of output in a stream that was never used', () => {
     const verdictOn = (streams) => judged({ matches: '^$' }, {}, streams).verdict;
-    expect([verdictOn(['error', '']), verdictOn(['', ''])]).toEqual(['fail', 'pass']);
+    expect([verdictOn(['error\n', '']), verdictOn(['', ''])]).toEqual(['fail', 'pass']);
   });
 
   it('gives up on an expression that would never finish', () => {
