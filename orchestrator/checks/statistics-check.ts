@@ -29,6 +29,9 @@ interface Part {
   readonly tally: DeliveryTally;
 }
 
+/** A member that joins as a flow of a workload ends may miss this many, and show nothing by that. */
+const BRIEF_STAY_PACKETS = 10;
+
 type Count = 'received' | 'lost' | 'duplicates' | 'totalDelayMs';
 
 /** Judges the loss ratio, the duplicates and the mean delay of some flows together. */
@@ -154,9 +157,11 @@ export class StatisticsJudge implements Check {
     const sent = this.sentOf([flow]);
     const ofHosts = [...groupBy(parts, ({ host }) => host)].map(([host, own]) => {
       const isOwedAll = set !== namedAs || this.crashed.has(host);
+      const owed = totalIn(own, 'received') + totalIn(own, 'lost');
+      const owedInEarnest = owed > BRIEF_STAY_PACKETS ? owed : 0;
       return {
         judged: this.judgedIn(own),
-        outOf: isOwedAll ? sent : totalIn(own, 'received') + totalIn(own, 'lost'),
+        outOf: isOwedAll ? sent : owedInEarnest,
         what: `packets of ${name} at ${itemAt(this.plan.nodes, host).name}`,
       };
     });

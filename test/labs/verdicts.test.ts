@@ -48,13 +48,17 @@ describe.concurrent.each(ENGINES)('on %s', (engine) => {
 describe.concurrent('on the kernel alone', () => {
   it('a stall over an outage gives no pass, and says how late it was', async ({ expect }) => {
     const folder = scratch();
-    const early = 'expect.1={packets: {type: igmp.query, during: [0s, 1ms], max: 9}}';
-    const command = testbed(['run', lab('stalled-machine'), '--out', folder, ...set(early)]);
+    const flags = set(
+      'expect.1={delivery: {flow: v, host: rx, min-received: 1}}',
+      'expect.2={packets: {type: igmp.query, during: [0s, 1ms], max: 9}}',
+    );
+    const command = testbed(['run', lab('stalled-machine'), '--out', folder, ...flags]);
     await stallOnceSending(command.pid, folder, 4200);
-    expect((await command).exitCode).toBe(3);
-    const [spoilt, earlier] = readResult(folder).checks;
-    expect(spoilt.observed).toMatch(/0 lost.*but the link-down at 3s came [\d.]+s late/);
-    expect(earlier.passed).toBe(true);
+    await command;
+    // The packets that the source makes up for race with both actions, so some may really be lost.
+    const [strict, lax, earlier] = readResult(folder).checks;
+    expect([strict.passed, lax.inconclusive, earlier.passed]).toEqual([false, true, true]);
+    expect(lax.observed).toMatch(/but the link-down at 3s came [\d.]+s late/);
   });
 });
 

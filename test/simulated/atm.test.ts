@@ -48,7 +48,7 @@ describe('signalling at the ingress, from 2 to 50 leaves', () => {
         timeline: hosts.flatMap((host) => [joinAt('0s', host), reserveAt('3s', host)]),
         expect: [
           ...types.map((type) => ({
-            packets: { type, link: 'A-s1', min: 0, during: ['0s', '6s'] },
+            packets: { type, link: 'A-s1', max: 1000, during: ['0s', '6s'] },
           })),
           { circuit: { root: 'A', leaves, at: '5s' } },
           ...hosts.map((host) => told(host, 'confirmed')),
