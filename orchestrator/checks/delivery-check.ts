@@ -100,7 +100,7 @@ export class DeliveryJudge implements Check {
         ? `${hostName} got none of the ${counted(lost, 'packet')} of ${name} that it was owed${when}`
         : `${hostName} got nothing, and was not a member when ${name} was sent${when}`;
     const samples = [{ ...sample, judged: received > 0 ? judged : 0, ifNone: nothing }];
-    return { judged, ifNone, samples, span };
+    return { judged, ifNone, samples, span, restsOnArrivals: !this.arrived };
   }
 
   private cannotFail(): string | undefined {

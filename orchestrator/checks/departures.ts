@@ -23,7 +23,7 @@ const LEAST_GRAVE_MS = 50;
 /** A source or a reading may be no later than this. Nor may an action, close to what is judged. */
 const GRAVE_MS = 250;
 
-/** An action may be no later than this, however long before. */
+/** Nor may an action be later than this, however long the span in which it falls. */
 const GRAVE_ACTION_MS = 1000;
 
 /** Lateness of up to this share of what is grave is the ordinary noise of real time. */
@@ -46,6 +46,8 @@ interface Slip extends Delay {
   readonly limitMs: number;
   /** What it changes lasts, so it matters to a check of any later time. */
   readonly isAction?: boolean;
+  /** As far as it shows, no action and no packet was late. */
+  readonly isBareStall?: boolean;
   describe(): string;
 }
 
@@ -71,7 +73,7 @@ export class Departures {
   }
 
   /** Of all that could have changed what a check saw in `span`: whatever came before its end. */
-  worstFor(span: Window): Departure | undefined {
+  worstFor(span: Window, restsOnArrivals = false): Departure | undefined {
     const { facts, zeroMs } = this;
     if (facts.endMs < zeroMs + Math.min(span.untilMs, this.plan.durationMs)) {
       const endMs = Math.max(0, facts.endMs - zeroMs);
@@ -80,7 +82,8 @@ export class Departures {
     let worst: Slip | undefined;
     let worstWeight = NOISE_SHARE;
     for (const slip of this.slips) {
-      const weight = weightOf(slip, span);
+      const isExcused = restsOnArrivals && slip.isBareStall;
+      const weight = Math.min(weightOf(slip, span), isExcused ? 1 : Infinity);
       if (weight > 1) return { isGrave: true, words: `${slip.describe()}: ${REMEDY}` };
       if (weight > worstWeight) [worst, worstWeight] = [slip, weight];
     }
@@ -137,7 +140,7 @@ export class Departures {
       const [lateMs, fromMs] = [delay.lateMs, delay.fromMs];
       const describe = (): string =>
         `${part} ran late for ${rounded(lateMs)} from ${rounded(fromMs)}`;
-      return { ...delay, limitMs: Infinity, describe };
+      return { ...delay, limitMs: Infinity, isBareStall: true, describe };
     });
   }
 
@@ -171,7 +174,11 @@ function weightOf(slip: Slip, span: Window): number {
   // Timers that were put off stay late, so even a stall long before the span is more than noise.
   const aftermath = Math.min(1, lateMs / GRAVE_MS);
   if (isAction) {
-    const leadLimitMs = Math.max(GRAVE_MS, (span.untilMs - fromMs) * GRAVE_SHARE);
+    const leadLimitMs = Math.max(
+      GRAVE_MS,
+      Math.min(GRAVE_ACTION_MS, (span.untilMs - fromMs) * GRAVE_SHARE),
+      (span.fromMs - fromMs) * GRAVE_SHARE,
+    );
     return Math.max(aftermath, lateMs / Math.min(limitMs, leadLimitMs));
   }
   if (untilMs <= span.fromMs) return aftermath;
@@ -185,8 +192,8 @@ function weightOf(slip: Slip, span: Window): number {
 }
 
 /**
- * A late action also makes longer or shorter the state between it and its nearest peer. `isFinal` says
- * that virtual time cannot be asked about a small slip, which must then leave half of that state.
+ * A late action shortens the state that it begins, which its next peer ends. `isFinal` says that
+ * virtual time cannot be asked about a small slip, which must then leave half of that state.
  */
 function actionSlip(
   entry: TimelineEntry,
@@ -194,14 +201,11 @@ function actionSlip(
   peers: readonly TimelineEntry[],
   isFinal: boolean,
 ): Slip {
-  const gapOf = ({ atMs }: TimelineEntry): number => Math.abs(atMs - entry.atMs) || Infinity;
-  const nearest = peers.reduce((found, peer) => (gapOf(peer) < gapOf(found) ? peer : found), entry);
-  const gapMs = gapOf(nearest);
-  const limitMs = Math.min(GRAVE_ACTION_MS, limitFor(gapMs), isFinal ? gapMs / 2 : Infinity);
-  const beside =
-    limitMs < GRAVE_ACTION_MS
-      ? `, with only ${rounded(gapMs)} between it and ${nameOf(nearest)}`
-      : '';
+  const next = peers.find(({ atMs }) => atMs > entry.atMs);
+  const gapMs = (next?.atMs ?? Infinity) - entry.atMs;
+  const limitMs = Math.min(limitFor(gapMs), isFinal ? gapMs / 2 : Infinity);
+  const isClose = next && lateMs > limitMs * NOISE_SHARE;
+  const beside = isClose ? `, with only ${rounded(gapMs)} between it and ${nameOf(next)}` : '';
   return {
     fromMs: entry.atMs,
     untilMs: entry.atMs + lateMs,

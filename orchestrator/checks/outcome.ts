@@ -36,6 +36,8 @@ export interface Basis {
   readonly ifNone: string | typeof SILENCE_IS_EVIDENCE;
   /** The parts that it must each have judged, such as one for each flow that it names. */
   readonly samples?: readonly Sample[];
+  /** It holds by packets that arrived, which agents that stood still cannot have faked. */
+  readonly restsOnArrivals?: boolean;
   /** When it judged, where that is not its window. A single reading has no length. */
   readonly span?: Window | undefined;
 }

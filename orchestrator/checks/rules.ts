@@ -37,7 +37,8 @@ export class Rules {
     const lack = outcome.passed || basis.judged === 0 ? lackOf(basis) : undefined;
     if (!outcome.passed && lack === undefined) return this.withExcuse(outcome);
 
-    const departure = this.departures.worstFor(basis.span ?? spanOf(during, this.plan));
+    const span = basis.span ?? spanOf(during, this.plan);
+    const departure = this.departures.worstFor(span, basis.restsOnArrivals);
     const doubt = outcome.doubt ?? (departure?.isGrave ? departure.words : undefined);
     if (lack === undefined) return { ...outcome, doubt, slip: departure?.words };
     return this.withExcuse({

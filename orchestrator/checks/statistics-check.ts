@@ -148,7 +148,9 @@ export class StatisticsJudge implements Check {
     const lacksName = ofNames.some(({ judged }) => judged === 0);
     const samples = lacksName ? ofNames : [...ofNames, ...ofFlows];
     const judged = this.total('received') + this.total('lost');
-    return { judged, ifNone: 'no host was owed a packet', samples, span: this.span() };
+    const restsOnArrivals = !this.check.loss.min && !this.check.meanDelayMs.min;
+    const ifNone = 'no host was owed a packet';
+    return { judged, ifNone, samples, span: this.span(), restsOnArrivals };
   }
 
   /** The members of a set come and go, so each answers only for what it was owed, unless it crashed. */

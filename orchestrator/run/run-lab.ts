@@ -306,7 +306,8 @@ export function scheduleTimeline(
     const dueMs = timeZeroMs + atMs;
     engine.timers.at(dueMs, () => {
       lab.apply(action);
-      judge.acted(dueMs, engine.timers.nowMs());
+      // A flow is started by its host's application, and is only logged here.
+      if (action.type !== 'send') judge.acted(dueMs, engine.timers.nowMs());
     });
   }
   scheduleReadings(plan, engine, timeZeroMs, judge);

@@ -8,7 +8,8 @@ import type { RunResult } from '../report/result.js';
 
 const CONFIRMATION = '; it fails in virtual time too, so the busy machine is not the cause';
 const CONTRADICTION = 'it fails in virtual time, and here ';
-const UNCONFIRMED = 'the checks that held could not be tried again in virtual time, although ';
+export const UNCONFIRMED =
+  'the checks that held could not be tried again in virtual time, although ';
 
 type Opinion = Omit<Judgement, 'verdict'> & Pick<RunResult, 'verdict'>;
 

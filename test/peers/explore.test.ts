@@ -23,7 +23,8 @@ const BUGS = {
   igmp: {
     what: 'never takes over from a querier that has gone',
     file: 'querier-election.js',
-    right: 'this.otherQuerierPresentTimer.start(this.otherQuerierPresentIntervalMs);',
+    right:
+      'this.otherQuerierPresentTimer.start(otherQuerierPresentIntervalMs(this.settingsInUse));',
     wrong: '',
     links: TWO_LANS,
     protocols: { copy: {}, pim: { rp: 'c' } },

@@ -3,6 +3,8 @@ import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { it } from 'vitest';
 import { parse } from 'yaml';
+import { EXPECTS_NOTHING } from '../../orchestrator/checks/rules.js';
+import { UNCONFIRMED } from '../../orchestrator/run/second-opinion.js';
 import { simulate } from '../support/simulate.js';
 import { ROOT, run } from '../support/testbed.js';
 
@@ -57,7 +59,8 @@ it.concurrent.for([
     const lab = example();
     change(lab);
     const { failures, folder, result } = await run(lab);
-    expect([...failures, ...result.warnings]).toEqual([]);
+    const warnings = result.warnings.filter((line) => !line.startsWith(UNCONFIRMED));
+    expect([...failures, ...warnings]).toEqual(lab.expect.length > 0 ? [] : [EXPECTS_NOTHING]);
     const mixed = JSON.parse(readFileSync(join(folder, 'state.json'), 'utf8'));
     const statesOn = (name) => mixed[name].ospf.neighbours.map(({ state }) => state);
     expect(statesOn('a')).toEqual(['full']);

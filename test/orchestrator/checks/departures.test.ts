@@ -114,6 +114,10 @@ it.for([
   expect(standing(staged(SILENCE).stream(0, 500), stalled(...stall))).toBe(expected);
 });
 
+it('agents that were busy all through leave packets that arrived to virtual time', () => {
+  expect(standing(staged(DELIVERY).stream(0, 500), stalled(1000, 6000))).toBe('slip');
+});
+
 it('a run that was stopped passes no check that it did not finish', () => {
   const checks = [SILENCE, DELIVERY, { ...DELIVERY, during: [1000, 2000] }];
   const run = new StagedRun({ checks }).join('rx').stream(0, 150);
