@@ -3,7 +3,13 @@ import { findLoop } from '../trace/loops.js';
 import type { Crossing, RecentCrossings } from '../trace/recent-crossings.js';
 import type { ClosingFacts } from './evidence.js';
 import type { CrossingListener, FlowRecord } from './flow-record.js';
-import { type Check, type Outcome, windowPhrase } from './outcome.js';
+import {
+  type Basis,
+  type Check,
+  type Outcome,
+  SILENCE_IS_EVIDENCE,
+  windowPhrase,
+} from './outcome.js';
 import type { RunClock } from './run-clock.js';
 import { noLoop } from './unasked-checks.js';
 
@@ -34,11 +40,15 @@ export class NoLoopJudge implements Check, CrossingListener {
   }
 
   conclude(facts: ClosingFacts): Outcome {
-    const { name, during } = this.check;
+    const { name, during, allowsSilence } = this.check;
     const outcome = noLoop(this.plan, [...this.loopsByFlow.values()], this.frameCount, facts);
     const when = windowPhrase(during);
     const what = this.frameCount > 0 ? 'was forwarded' : 'crossed a link';
-    const basis = { judged: this.forwardedCount, ifNone: `no data packet ${what}${when}` };
+    const lack = `no data packet ${what}${when}; if that is right, write "allow-silence: true"`;
+    const basis: Basis = {
+      judged: this.forwardedCount,
+      ifNone: allowsSilence ? SILENCE_IS_EVIDENCE : lack,
+    };
     return { ...outcome, name, expected: outcome.expected + when, basis };
   }
 }

@@ -53,7 +53,9 @@ export function trialLab(subject: Subject, { seed, schedule, only }: Trial): str
     { 'no-leak': { at: formatTime(endMs) } },
   ];
   // It also excuses the loops that a protocol may make while it repairs its trees.
-  const noLoop = timeline.some(({ send }) => send) ? [{ 'no-loop': { during } }] : [];
+  // The faults may rightly leave nothing to forward.
+  const hasFlows = timeline.some(({ send }) => send);
+  const noLoop = hasFlows ? [{ 'no-loop': { during, 'allow-silence': true } }] : [];
   return [
     writeYaml({ name: plan.name, seed, duration: formatTime(endMs) }),
     subject.network,

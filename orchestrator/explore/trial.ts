@@ -25,17 +25,14 @@ export async function breachesOf(
 ): Promise<Breach[]> {
   const path = join(subject.plan.directory, `${subject.plan.name}-${trial.seed}.yaml`);
   const plan = parseLab(trialLab(subject, trial), path, { engine: 'sim', trace: 'none' });
-  const checks = await checksOf(plan, signal);
-  const breaches = checks.map(({ name, expected, observed, passed, judged }, index) => {
-    const invariant = plan.checks[index]?.type ?? name;
-    // Faults may rightly leave nothing to forward, and so nothing that could loop.
-    const isMoot = invariant === 'no-loop' && judged === 0;
-    return passed || isMoot ? [] : { invariant, name, expected, observed };
-  });
+  const checks = await judged(plan, signal);
+  const breaches = checks.map(({ name, expected, observed, passed }, index) =>
+    passed ? [] : { invariant: plan.checks[index]?.type ?? name, name, expected, observed },
+  );
   return [...breaches.slice(plan.checks.length), ...breaches.slice(0, plan.checks.length)].flat();
 }
 
-async function checksOf(plan: Plan, signal: AbortSignal): Promise<readonly CheckResult[]> {
+async function judged(plan: Plan, signal: AbortSignal): Promise<readonly CheckResult[]> {
   const network = new NetworkState(plan);
   const judge = new Judge(plan);
   const engine = new SimEngine({

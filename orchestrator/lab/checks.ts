@@ -1,12 +1,12 @@
 /** The kinds of check. A new one is a row of `CHECKS`. */
 import type { EngineName } from '../engines/engine.js';
 import { BUILT_IN, type Registry } from '../plugins/registry.js';
-import { COMMON_KEYS } from './check-keys.js';
+import type { COMMON_KEYS } from './check-keys.js';
 import { CIRCUIT_KEYS, readCircuit } from './circuit-check.js';
 import { EXEC_CHECK_FORM } from './exec-check.js';
 import type { Fields, Form } from './fields.js';
 import { DELIVERY_KEYS, readDelivery, readTree, TREE_KEYS } from './flow-checks.js';
-import { NO_LEAK_KEYS, readNoLeak, readNoLoop } from './invariant-checks.js';
+import { NO_LEAK_KEYS, NO_LOOP_KEYS, readNoLeak, readNoLoop } from './invariant-checks.js';
 import type { Links } from './links.js';
 import type { Nodes } from './nodes.js';
 import { packetsKind } from './packets-check.js';
@@ -111,7 +111,7 @@ export const CHECKS: ReadonlyMap<string, CheckKind> = new Map<string, CheckKind>
     'no-loop',
     {
       description: 'No packet goes round within "during". At other times, one may.',
-      form: { what: '"no-loop"', shape: COMMON_KEYS },
+      form: { what: '"no-loop"', shape: NO_LOOP_KEYS },
       read: readNoLoop,
     },
   ],

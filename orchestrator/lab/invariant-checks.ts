@@ -1,4 +1,5 @@
 /** The `no-loop` and `no-leak` checks. */
+import { z } from 'zod';
 import { time } from '../../agents/core/units.js';
 import { COMMON_KEYS } from './check-keys.js';
 import type { CheckContext, Draft, PlacedWindow } from './checks.js';
@@ -11,15 +12,24 @@ export const NO_LEAK_KEYS = {
   ...COMMON_KEYS,
 };
 
+export const NO_LOOP_KEYS = {
+  'allow-silence': z
+    .boolean()
+    .optional()
+    .describe('It also holds if no router forwards a packet in its window.'),
+  ...COMMON_KEYS,
+};
+
 export function readNoLoop(
-  fields: Fields<typeof COMMON_KEYS>,
+  fields: Fields<typeof NO_LOOP_KEYS>,
   _during: PlacedWindow | undefined,
   { timeline }: CheckContext,
 ): Draft<NoLoopCheck> {
   if (timeline.flows.all.length === 0 && timeline.isWhole('send')) {
     fields.reportWhole('this lab has no flow that could loop');
   }
-  return { type: 'no-loop', name: 'no forwarding loop' };
+  const allowsSilence = fields.get('allow-silence') ?? false;
+  return { type: 'no-loop', name: 'no forwarding loop', allowsSilence };
 }
 
 export function readNoLeak(

@@ -51,6 +51,7 @@ export interface TreeCheck extends CheckBase {
 
 export interface NoLoopCheck extends CheckBase {
   readonly type: 'no-loop';
+  readonly allowsSilence: boolean;
 }
 
 export interface NoLeakCheck extends CheckBase {

@@ -83,6 +83,7 @@ describe('silence', () => {
     [{ packets: { type: 'pim.assert', where: { group: GROUP }, max: 0 } }, {}],
     [{ packets: { type: 'pim.hello', where: { unknownOptions: 99 }, max: 0 } }, {}],
     [{ packets: { type: 'pim.join-prune', where: { 'groups.prunes.source': 'rx' }, max: 0 } }, {}],
+    [{ 'no-loop': { 'allow-silence': true } }, DEAD],
     [reports({ 'records.group': '239.9.9.9' }), {}],
     [reports({ version: 2, group: GROUP }), {}],
   ])('can be asked for by %j with %j', async ([check, options]) => {
