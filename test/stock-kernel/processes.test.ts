@@ -4,7 +4,7 @@ import { crashLab } from '../support/crash-lab.js';
 import { onStockKernel, runOnStockKernel } from '../support/stock-kernel.js';
 
 it("a node's process takes over mroute, also from the one that was killed", async () => {
-  const [{ failures, result }] = await runOnStockKernel([crashLab(25)]);
+  const [{ failures, result }] = await runOnStockKernel([crashLab(25, 5)]);
   expect(failures).toEqual([]);
   expect(result.backends.forwarding).toBe('mroute');
 });

@@ -4,15 +4,18 @@ export const ODD_NAME = `r2 "$(exit)" 'x'`;
 
 /**
  * `src - r1 = r2 - rx`. A link fails while r2 is down, and rx joins while its process starts: the
- * flow returns only if neither misses that. `startSeconds` is what a restart may take.
+ * flow returns only if neither misses that. `startSeconds` is what a restart may take, and
+ * `slowness` stretches the time before it, for a kernel on which the crash itself takes long.
  */
-export function crashLab(startSeconds) {
-  const settled = [`${2 + startSeconds}s`, `${3 + startSeconds}s`];
+export function crashLab(startSeconds, slowness = 1) {
+  const at = (ms) => `${ms * slowness}ms`;
+  const settledSeconds = 2 * slowness + startSeconds;
+  const settled = [`${settledSeconds}s`, `${settledSeconds + 1}s`];
   const join = { host: 'rx', group: GROUP };
   return {
     isolation: 'process',
     timers: 'fast',
-    duration: `${3.2 + startSeconds}s`,
+    duration: `${settledSeconds + 1.2}s`,
     nodes: {
       src: { kind: 'host', isolation: 'shared' },
       r1: { kind: 'router', isolation: 'shared' },
@@ -29,16 +32,16 @@ export function crashLab(startSeconds) {
     timeline: [
       { at: '0s', join },
       { at: '0s', send: { flow: 'f', host: 'src', to: GROUP, rate: '20pps', for: settled[1] } },
-      { at: '1s', crash: ODD_NAME },
-      { at: '1.5s', crash: 'rx' },
-      { at: '1.5s', 'link-down': 'short' },
-      { at: '1.5s', restart: ODD_NAME },
-      { at: '1.5s', restart: 'rx' },
-      { at: '1.5s', join },
+      { at: at(1000), crash: ODD_NAME },
+      { at: at(1500), crash: 'rx' },
+      { at: at(1500), 'link-down': 'short' },
+      { at: at(1500), restart: ODD_NAME },
+      { at: at(1500), restart: 'rx' },
+      { at: at(1500), join },
     ],
     expect: [
-      { tree: { flow: 'f', links: ['src-r1', 'short', 'last'], during: ['0.5s', '1s'] } },
-      { delivery: { flow: 'f', host: 'rx', 'max-received': 0, during: ['1.3s', '1.5s'] } },
+      { tree: { flow: 'f', links: ['src-r1', 'short', 'last'], during: [at(500), at(1000)] } },
+      { delivery: { flow: 'f', host: 'rx', 'max-received': 0, during: [at(1300), at(1500)] } },
       { tree: { flow: 'f', links: ['src-r1', 'long', 'last'], during: settled } },
       { delivery: { flow: 'f', host: 'rx', 'max-lost': 0, 'min-received': 19, during: settled } },
     ],
