@@ -14,20 +14,34 @@ import { type ClosingFacts, PUNCTUAL_MS, type Stall, type Strain } from './evide
 import type { FlowRecord } from './flow-record.js';
 import { lossDoubt, REMEDY } from './outcome.js';
 
-/** Lateness is grave beyond this share of what it disturbs: an outage, a flow or a window. */
-const GRAVE_SHARE = 1 / 4;
+/** Lateness is grave beyond a share of what it disturbs, kept within bounds. */
+interface Allowance {
+  readonly share: number;
+  readonly leastMs: number;
+  readonly mostMs: number;
+}
 
-/** A busy machine stalls for this long, so less is left to virtual time, however short that thing. */
-const LEAST_GRAVE_MS = 50;
+/** Two busy cores stall a thread for some hundreds of milliseconds. Less is left to virtual time. */
+const ALLOWED = {
+  /** For a source that is behind, of its flow. */
+  source: { share: 1 / 4, leastMs: 50, mostMs: 1000 },
+  /** For an action, of the time until the one that undoes it. */
+  shortening: { share: 1 / 2, leastMs: 50, mostMs: Infinity },
+  /** The same, where virtual time cannot be asked about what is less. */
+  finalShortening: { share: 1 / 4, leastMs: 50, mostMs: Infinity },
+  /** For an action, of the time until a check's span ends. */
+  move: { share: 1 / 2, leastMs: 250, mostMs: 1000 },
+  /** For any stall, of a check's span. */
+  stall: { share: 1 / 2, leastMs: 250, mostMs: Infinity },
+} as const satisfies Record<string, Allowance>;
 
-/** A source or a reading may be no later than this. Nor may an action, close to what is judged. */
-const GRAVE_MS = 250;
+const LATEST_READING_MS = 500;
 
-/** Nor may an action be later than this, however long the span in which it falls. */
-const GRAVE_ACTION_MS = 1000;
+/** An action long before a check's span may be late by this share of the time between. */
+const LEAD_SHARE = 1 / 4;
 
-/** Lateness of up to this share of what is grave is the ordinary noise of real time. */
-const NOISE_SHARE = 1 / 10;
+/** Lateness is the ordinary noise of real time if it is within both of these. */
+const NOISE = { shareOfGrave: 1 / 10, ms: 25 } as const;
 
 export interface Departure {
   /** Then no check that depends on it passes. */
@@ -80,7 +94,7 @@ export class Departures {
       return { isGrave: true, words: `the run was stopped at ${rounded(endMs)}` };
     }
     let worst: Slip | undefined;
-    let worstWeight = NOISE_SHARE;
+    let worstWeight: number = NOISE.shareOfGrave;
     for (const slip of this.slips) {
       const isExcused = restsOnArrivals && slip.isBareStall;
       const weight = Math.min(weightOf(slip, span), isExcused ? 1 : Infinity);
@@ -95,7 +109,7 @@ export class Departures {
   private ofSource({ flow, log }: FlowRecord): Slip[] {
     const start = `${flow.name} fell short of its rate`;
     const lengthMs = lengthMsOf(flow);
-    const limitMs = Math.min(GRAVE_MS, limitFor(lengthMs));
+    const limitMs = limitOf(ALLOWED.source, lengthMs);
     const delays = this.onLabClock(log.lateness.stalls).map((delay): Slip => {
       const { fromMs, untilMs, lateMs } = delay;
       const words = (): string =>
@@ -172,22 +186,16 @@ function weightOf(slip: Slip, span: Window): number {
   if (isReading ? fromMs > span.untilMs : fromMs >= span.untilMs) return 0;
 
   // Timers that were put off stay late, so even a stall long before the span is more than noise.
-  const aftermath = Math.min(1, lateMs / GRAVE_MS);
+  const aftermath = Math.min(1, (lateMs / NOISE.ms) * NOISE.shareOfGrave);
   if (isAction) {
-    const leadLimitMs = Math.max(
-      GRAVE_MS,
-      Math.min(GRAVE_ACTION_MS, (span.untilMs - fromMs) * GRAVE_SHARE),
-      (span.fromMs - fromMs) * GRAVE_SHARE,
-    );
-    return Math.max(aftermath, lateMs / Math.min(limitMs, leadLimitMs));
+    const leadMs = (span.fromMs - fromMs) * LEAD_SHARE;
+    const moveMs = Math.max(limitOf(ALLOWED.move, span.untilMs - fromMs), leadMs);
+    return Math.max(aftermath, lateMs / Math.min(limitMs, moveMs));
   }
   if (untilMs <= span.fromMs) return aftermath;
-  const startMs = Math.max(fromMs, span.fromMs);
-  const coveredMs = Math.min(
-    lateMs,
-    (isReading ? untilMs : Math.min(untilMs, span.untilMs)) - startMs,
-  );
-  const allowedMs = isReading ? GRAVE_MS : limitFor(lengthMs);
+  const endMs = isReading ? untilMs : Math.min(untilMs, span.untilMs);
+  const coveredMs = Math.min(lateMs, endMs - Math.max(fromMs, span.fromMs));
+  const allowedMs = isReading ? LATEST_READING_MS : limitOf(ALLOWED.stall, lengthMs);
   return Math.max(aftermath, lateMs / limitMs, coveredMs / allowedMs);
 }
 
@@ -203,8 +211,10 @@ function actionSlip(
 ): Slip {
   const next = peers.find(({ atMs }) => atMs > entry.atMs);
   const gapMs = (next?.atMs ?? Infinity) - entry.atMs;
-  const limitMs = Math.min(limitFor(gapMs), isFinal ? gapMs / 2 : Infinity);
-  const isClose = next && lateMs > limitMs * NOISE_SHARE;
+  const limitMs = isFinal
+    ? Math.min(limitOf(ALLOWED.finalShortening, gapMs), gapMs / 2)
+    : limitOf(ALLOWED.shortening, gapMs);
+  const isClose = next && lateMs > limitMs * NOISE.shareOfGrave;
   const beside = isClose ? `, with only ${rounded(gapMs)} between it and ${nameOf(next)}` : '';
   return {
     fromMs: entry.atMs,
@@ -244,8 +254,8 @@ function nameOf({ atMs, action }: TimelineEntry): string {
   return `the ${action.type === 'call' ? action.logged.type : action.type} at ${formatTime(atMs)}`;
 }
 
-function limitFor(lengthMs: number): number {
-  return Math.max(LEAST_GRAVE_MS, lengthMs * GRAVE_SHARE);
+function limitOf({ share, leastMs, mostMs }: Allowance, lengthMs: number): number {
+  return Math.min(mostMs, Math.max(leastMs, lengthMs * share));
 }
 
 function rounded(ms: number): string {

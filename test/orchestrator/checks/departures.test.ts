@@ -36,7 +36,8 @@ describe('a late action', () => {
     [1000, 2, 'pass'],
     [1000, 20, 'pass'],
     [1000, 100, 'slip'],
-    [1000, 300, 'inconclusive'],
+    [1000, 300, 'slip'],
+    [1000, 600, 'inconclusive'],
     [30, 10, 'slip'],
     [30, 60, 'inconclusive'],
   ])('that starts an outage of %ims, by %ims, gives %s', ([lengthMs, lateMs, expected]) => {
@@ -54,7 +55,8 @@ describe('a late action', () => {
     expect([within([1000, 3000]), within([5000, 6000])]).toEqual(['pass', 'inconclusive']);
   });
 
-  it('may take only half of an outage where virtual time cannot be asked', () => {
+  it('may take less of an outage where virtual time cannot be asked', () => {
+    expect(standing(lateAction(300, { execs: [{}] }))).toBe('inconclusive');
     const options = { timeline: outage(30), execs: [{}] };
     expect([10, 20].map((ms) => standing(lateAction(ms, options)))).toEqual([
       'slip',
