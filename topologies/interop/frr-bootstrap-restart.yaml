@@ -5,7 +5,7 @@ name: frr-bootstrap-restart
 description: A restarted router learns the RP from the unicast Bootstrap message of its FRR neighbour.
 tags: [stock-kernel]
 timers: fast
-duration: 7s
+duration: 8500ms
 
 nodes:
   src: host
@@ -25,12 +25,12 @@ protocols:
 
 timeline:
   - { at: 1s, crash: last }
-  - { at: 1500ms, restart: last }
-  - { at: 3s, join: { host: rx, group: 239.1.1.1 } }
-  - { at: 4500ms, send: { flow: video, host: src, to: 239.1.1.1, rate: 10pps, for: 2s } }
+  - { at: 3s, restart: last }
+  - { at: 4500ms, join: { host: rx, group: 239.1.1.1 } }
+  - { at: 6s, send: { flow: video, host: src, to: 239.1.1.1, rate: 10pps, for: 2s } }
 
 expect:
   - name: the bootstrap router says nothing more
-    packets: { type: pim.bootstrap, from: bsr, during: [1s, 7s], max: 0 }
-  - packets: { type: pim.bootstrap, from: frr, link: frr-last, during: [1500ms, 3s] }
-  - delivery: { flow: video, host: rx, during: [5s, 6s] }
+    packets: { type: pim.bootstrap, from: bsr, during: [1s, 8500ms], max: 0 }
+  - packets: { type: pim.bootstrap, from: frr, link: frr-last, during: [3s, 4500ms] }
+  - delivery: { flow: video, host: rx, during: [6500ms, 7500ms] }
