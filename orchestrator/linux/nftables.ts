@@ -153,8 +153,13 @@ export class Table {
     );
   }
 
-  addDispatch(map: string, key: AddressPair | number, chain: string): Request {
-    const parts = oneElement(map, key, nested(ELEMENT.data, toChain('goto', chain)));
+  addDispatch(
+    map: string,
+    key: AddressPair | number,
+    how: 'goto' | 'jump',
+    chain: string,
+  ): Request {
+    const parts = oneElement(map, key, nested(ELEMENT.data, toChain(how, chain)));
     return this.creation('an nftables map element', MESSAGE.newElement, ...parts);
   }
 

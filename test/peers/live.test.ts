@@ -99,6 +99,10 @@ describe.concurrent('a live lab', () => {
     expect((await waiting).exitCode).toBe(42);
     expect((await start('exec rx -- /no/such/program')).exitCode).toBe(127);
 
+    // The flow ends at 1.5s.
+    await expect
+      .poll(async () => (await json('list'))[0].elapsedMs, PATIENTLY)
+      .toBeGreaterThan(1500);
     const [{ pid }] = await json('list');
     process.kill(pid, 'SIGTERM');
     await expect.poll(() => ok('list'), PATIENTLY).toBe('No lab is up.');

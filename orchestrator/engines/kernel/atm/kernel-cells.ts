@@ -102,7 +102,7 @@ export class KernelCells implements CellDevice {
     }
     const hooking = vcis.has(vci)
       ? []
-      : marks.map((mark) => table.addDispatch(CHANNEL_MAP, mark, chain));
+      : marks.map((mark) => table.addDispatch(CHANNEL_MAP, mark, 'goto', chain));
     vcis.add(vci);
     return [table.addChain(chain), ...table.replaceRules(chain, rules), ...hooking];
   }

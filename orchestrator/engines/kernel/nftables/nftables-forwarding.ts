@@ -27,7 +27,9 @@ export class NftablesForwarding implements ForwardingTable {
             TABLE.addChain(name),
             TABLE.addCounter(name),
             ...rules,
-            TABLE.addDispatch(ENTRY_MAP, entry, name),
+            // A packet that is under way at the commit finds the new chain, but none of its rules.
+            // After a jump it comes back and goes to the agent as a miss. A goto would lose it.
+            TABLE.addDispatch(ENTRY_MAP, entry, 'jump', name),
           ],
     );
     this.names.add(name);
